@@ -1,0 +1,53 @@
+"""Three ways to run one job. Brian2 is imported only by those that need it."""
+
+import warnings
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING
+
+from brian_models.backends import toolchain
+from brian_models.backends.cache import compiled_program
+from brian_models.backends.program import run_program
+from brian_models.errors import unknown
+from brian_models.job import Job, Outcome, Progress, no_progress
+
+if TYPE_CHECKING:
+    from brian_models.backends.project import CompiledSimulation
+    from brian_models.backends.runtime import RuntimeSimulation
+
+BACKENDS = ("standalone", "stock", "runtime")
+
+
+def choose_backend(requested: str | None) -> str:
+    """The default is `standalone` where there is a compiler."""
+    if requested is not None:
+        if requested not in BACKENDS:
+            raise unknown("backend", requested, BACKENDS)
+        return requested
+    if toolchain.find_compiler():
+        return "standalone"
+    warnings.warn(
+        "No C++ compiler and make were found, so the much slower runtime backend is used. "
+        f"To get them, {toolchain.HOW_TO_GET_A_COMPILER}.",
+        stacklevel=2,
+    )
+    return "runtime"
+
+
+def simulate(job: Job, backend: str, progress: Progress = no_progress) -> Outcome:
+    if backend == "standalone":
+        return run_program([str(compiled_program(job.blueprint, progress))], job, progress)
+    with open_simulation(job, backend) as simulation:
+        return simulation.run(progress)
+
+
+def open_simulation(
+    job: Job, backend: str
+) -> "AbstractContextManager[RuntimeSimulation | CompiledSimulation]":
+    """The live Brian2 objects. Their device is the active one until the context ends."""
+    if backend == "runtime":
+        from brian_models.backends.runtime import open_runtime
+
+        return open_runtime(job)
+    from brian_models.backends.project import open_compiled
+
+    return open_compiled(job, stock=backend == "stock")

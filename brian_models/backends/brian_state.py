@@ -1,0 +1,28 @@
+"""Brian2 has one active device and one set of preferences. Borrow them, and put them back."""
+
+import contextlib
+import threading
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import brian2
+import numpy as np
+from brian2.devices.device import reset_device
+
+_IN_USE = threading.RLock()
+
+
+@contextlib.contextmanager
+def borrowed(device: Any, preferences: Mapping[str, Any]) -> Iterator[None]:
+    preferences = {"core.default_float_dtype": np.float64, **preferences}
+    with _IN_USE:
+        previous = {name: brian2.prefs[name] for name in preferences}
+        brian2.set_device(device, build_on_run=False)
+        try:
+            for name, value in preferences.items():
+                brian2.prefs[name] = value
+            yield
+        finally:
+            for name, value in previous.items():
+                brian2.prefs[name] = value
+            reset_device()

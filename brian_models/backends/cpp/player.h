@@ -1,0 +1,121 @@
+// Plays playlist.bin, whose cues point into clips.bin, as spike counts in inputs.X.
+// Only a small buffer of either file is in memory at a time.
+#pragma once
+#include <algorithm>
+#include <cmath>
+
+#include "variables.h"
+
+namespace rig {
+
+struct Cue {
+    int64_t steps, training, label, key;
+    int64_t rates_offset, rates_rows, rates_columns, spikes_offset, spike_count;
+    double peak_rate, jump_scale;
+};
+
+struct Spike {
+    int32_t step, input;
+};
+
+class Player {
+public:
+    Player(const std::string& folder, uint64_t seed)
+        : playlist(folder + "/playlist.bin", "rb"),
+          rate_file(folder + "/clips.bin", "rb"),
+          spike_file(folder + "/clips.bin", "rb"),
+          inputs(find("inputs.X")),
+          channels(inputs.size()),
+          seed(seed) {
+        File(folder + "/channels.bin", "rb").read(channels.data(), channels.size() * sizeof(int32_t));
+    }
+
+    void play() {
+        if (step == cue.steps) next_cue();
+        *trained_steps = trained;
+        trained += cue.training;
+        inputs.visit([&](auto* counts) {
+            for (int32_t input : spiking) counts[input] = 0;
+            spiking.clear();
+            if (cue.peak_rate > 0) add_poisson_spikes();
+            add_given_spikes();
+            for (int32_t input : spiking) counts[input] += 1;
+        });
+        step++;
+    }
+
+private:
+    void next_cue() {
+        playlist.read(&cue, sizeof cue);
+        step = 0;
+        *training = cue.training;
+        *label = cue.label;
+        spikes_left = cue.spike_count;
+        spikes.clear();
+        next_spike = 0;
+        if (spikes_left) spike_file.seek(cue.spikes_offset);
+        if (cue.peak_rate > 0) {
+            rate_file.seek(cue.rates_offset);
+            rates.resize(cue.rates_columns);
+            counter = mix(mix(seed) ^ cue.key);
+            candidate = -1;
+            jump();
+        }
+    }
+
+    void add_given_spikes() {
+        for (;; next_spike++) {
+            if (next_spike == spikes.size()) {
+                if (!spikes_left) return;
+                spikes.resize(std::min<int64_t>(spikes_left, 4096));
+                spike_file.read(spikes.data(), spikes.size() * sizeof(Spike));
+                spikes_left -= spikes.size();
+                next_spike = 0;
+            }
+            if (spikes[next_spike].step != step) return;
+            spiking.push_back(spikes[next_spike].input);
+        }
+    }
+
+    // Jump between candidate inputs at the cue's peak rate, and thin each to its own rate.
+    void add_poisson_spikes() {
+        if (step < cue.rates_rows) rate_file.read(rates.data(), rates.size() * sizeof(double));
+        const int64_t size = channels.size();
+        for (; candidate < size; jump())
+            if (uniform() * cue.peak_rate <= rates[channels[candidate]]) spiking.push_back(candidate);
+        candidate -= size;
+    }
+
+    void jump() { candidate += 1 + int64_t(std::min(std::log(uniform()) * cue.jump_scale, 1e18)); }
+
+    // SplitMix64, in (0, 1].
+    static constexpr uint64_t GOLDEN = 0x9E3779B97F4A7C15;
+    static uint64_t mix(uint64_t z) {
+        z += GOLDEN;
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9;
+        z = (z ^ z >> 27) * 0x94D049BB133111EB;
+        return z ^ z >> 31;
+    }
+    double uniform() {
+        const int64_t bits = mix(counter) >> 11;
+        counter += GOLDEN;
+        return (bits + 1) * 0x1p-53;
+    }
+
+    static double* scalar(const char* name) { return static_cast<double*>(find(name).data); }
+
+    File playlist, rate_file, spike_file;
+    const Variable& inputs;
+    double* const training = scalar("protocol.training");
+    double* const trained_steps = scalar("protocol.trained_steps");
+    double* const label = scalar("protocol.label");
+    std::vector<int32_t> channels, spiking;
+    std::vector<double> rates;
+    std::vector<Spike> spikes;
+    Cue cue{};
+    uint64_t seed, counter = 0;
+    int64_t step = 0, trained = 0, candidate = 0, spikes_left = 0;
+    size_t next_spike = 0;
+};
+
+}  // namespace rig

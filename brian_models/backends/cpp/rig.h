@@ -1,0 +1,29 @@
+// The rig around a Brian2 network: it sets the parameters, plays the stimulus and records.
+// It knows variables by name only, and holds no equation.
+#pragma once
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace rig {
+
+enum class Type { float64, float32, int32, boolean };
+
+inline Type type_of(double*) { return Type::float64; }
+inline Type type_of(float*) { return Type::float32; }
+inline Type type_of(int32_t*) { return Type::int32; }
+inline Type type_of(char*) { return Type::boolean; }
+
+// main() calls these in this order.
+void expose(const char* name, void* data, Type type, std::vector<size_t> shape);
+void configure(const std::vector<std::string>& arguments);
+uint32_t seed();
+void load_initial_state();
+void start();
+int64_t steps();
+int32_t play(int64_t step);    // first in each step
+int32_t record(int64_t step);  // last in each step
+void finish();
+
+}  // namespace rig

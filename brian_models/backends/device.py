@@ -1,0 +1,75 @@
+"""Brian2's standalone device, with a plain loop for a scheduler and a single file to compile."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from brian_models.errors import InputError
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("brian_models.backends"),
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+
+
+class LeanDevice(CPPStandaloneDevice):
+    def network_run(self, net: Any, duration: Any, *arguments: Any, **options: Any) -> None:
+        """Brian2's scheduler searches its clocks for every object, and 2.9 also reads the time."""
+        super().network_run(net, duration, *arguments, **options)
+        index = next(i for i, (kind, _) in enumerate(self.main_queue) if kind == "run_network")
+        clocks = sorted({obj.clock for obj in net.sorted_objects}, key=lambda clock: clock.name)
+        loop = _TEMPLATES.get_template("loop.cpp").render(
+            periods=_periods(clocks, net["protocol"].clock),
+            calls=[
+                (obj.clock.name, code_object.name)
+                for obj in net.sorted_objects
+                for code_object in obj.code_objects
+                if obj.active
+            ],
+        )
+        lines = [
+            *self.code_lines["before_network_run"],
+            *loop.splitlines(),
+            *self.code_lines["after_network_run"],
+        ]
+        self.main_queue[index] = ("run_network", (net, lines))
+
+    def generate_makefile(self, writer: Any, *arguments: Any, **options: Any) -> None:
+        """Brian2's makefile names this machine's paths, and parses the same headers 40 times."""
+        functions = {
+            f"_{prefix}_{name}": f"code_objects/{stem}.cpp"
+            for name, code_object in sorted(self.code_objects.items())
+            for prefix, stem in [
+                ("run", name),
+                *((block, f"{block}_{name}") for block in code_object.before_after_blocks),
+            ]
+        }
+        others = sorted(writer.source_files - set(functions.values()))
+        code = "".join(Path(writer.project_dir, name).read_text() for name in functions.values())
+        unity = _TEMPLATES.get_template("unity.cpp").render(
+            headers=dict.fromkeys(re.findall(r'^#include\s*([<"].+[>"])', code, re.MULTILINE)),
+            functions=functions,
+            others=others,
+        )
+        writer.write("unity.cpp", unity)
+        writer.write("makefile", _TEMPLATES.get_template("makefile").render())
+
+
+def _periods(clocks: list[Any], step_clock: Any) -> dict[str, int]:
+    """How many steps lie between each clock's ticks."""
+    periods = {}
+    for clock in clocks:
+        ratio = float(getattr(clock, "dt_", 0)) / float(step_clock.dt_)
+        if ratio < 0.5 or abs(ratio - round(ratio)) > 1e-9:
+            raise InputError(
+                f"On standalone, every dt must be a multiple of the model's, {step_clock.dt}. "
+                "Give added objects that dt or the network's clock, or use the stock backend."
+            )
+        periods[clock.name] = round(ratio)
+    return periods

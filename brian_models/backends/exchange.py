@@ -1,0 +1,96 @@
+"""The files that a compiled program reads and writes. Their C++ side is in `cpp/`."""
+
+import struct
+import weakref
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from brian_models.errors import InputError
+from brian_models.job import Job, Outcome
+from brian_models.poisson import jump_scale
+
+_CUE = struct.Struct("<9q2d")  # `Cue` in player.h
+
+
+def write_input(job: Job, folder: Path, fixed: Collection[str] = ()) -> None:
+    """`fixed` names the parameters that the program's command line must not change."""
+    folder.mkdir(parents=True)
+    _write_lines(
+        folder / "parameters.txt",
+        "name, value in SI units, and whether only a new export can change it",
+        [f"steps {job.stimulus.steps} fixed", f"noise_seed {job.seed}"]
+        + [f"{n} {v!r}{' fixed' if n in fixed else ''}" for n, v in job.constants.items()],
+    )
+    _write_lines(
+        folder / "recordings.txt",
+        "name, variable, first step, step after the last, steps per sample, all or events",
+        [
+            f"{name} {r.variable} {r.steps.start} {r.steps.stop} {r.every} "
+            + ("events" if r.events else "all")
+            for name, r in job.recordings.items()
+        ],
+    )
+    _write_lines(folder / "initial.txt", "variables that start from NAME.bin", list(job.initial))
+    for name, values in job.initial.items():
+        (folder / f"{name}.bin").write_bytes(np.asarray(values, "<f8").tobytes())
+    (folder / "channels.bin").write_bytes(job.stimulus.channels.astype("<i4").tobytes())
+    with open(folder / "playlist.bin", "wb") as playlist, open(folder / "clips.bin", "wb") as clips:
+        _write_playlist(job, playlist, _ClipStore(clips))
+
+
+def _write_lines(path: Path, comment: str, lines: list[str]) -> None:
+    path.write_text("\n".join([f"# {comment}", *lines, ""]), "utf-8")
+
+
+class _ClipStore:
+    """Writes each array once, however often it is played, and keeps none alive."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._offsets: dict[int, int] = {}
+
+    def offset(self, array: NDArray[Any], dtype: DTypeLike) -> int:
+        if id(array) not in self._offsets:
+            self._offsets[id(array)] = self._file.tell()
+            weakref.finalize(array, self._offsets.pop, id(array))
+            self._file.write(np.ascontiguousarray(array, dtype).data)
+        return self._offsets[id(array)]
+
+
+def _write_playlist(job: Job, playlist: BinaryIO, store: _ClipStore) -> None:
+    for clip, steps, training, key in job.cues():
+        rates, spikes, peak = (0, 0, 0), (0, 0), 0.0
+        if clip.rates is not None:
+            rows, columns = np.atleast_2d(clip.rates).shape
+            rates, peak = (store.offset(clip.rates, "<f8"), rows, columns), float(clip.rates.max())
+        if clip.spikes is not None and clip.spikes.size:
+            spikes = (store.offset(clip.spikes, "<i4"), len(clip.spikes))
+        scale = jump_scale(peak, job.blueprint.dt)
+        playlist.write(_CUE.pack(steps, training, clip.label, key, *rates, *spikes, peak, scale))
+
+
+def read_summary(folder: Path) -> dict[str, str]:
+    """The parameters that the program ran with, its compiler and its time."""
+    if not (folder / "finished.txt").is_file():
+        raise InputError(f"{folder} holds no finished simulation. Run ./main to its end first.")
+    lines = (folder / "finished.txt").read_text("utf-8").splitlines()
+    return {name: value for name, _, value in (line.partition(" ") for line in lines)}
+
+
+def read_output(folder: Path, processor: str) -> Outcome:
+    summary = read_summary(folder)
+    try:
+        return Outcome(
+            recorded={path.stem: np.load(path) for path in sorted(folder.glob("*.npy"))},
+            state={path.stem: np.load(path) for path in sorted(folder.glob("state/*.npy"))},
+            steps=int(summary["steps"]),
+            simulate_seconds=float(summary["simulate_seconds"]),
+            processor=processor,
+            compiler=summary["compiler"],
+        )
+    except (ValueError, KeyError, EOFError) as error:
+        raise InputError(f"The output in {folder} is damaged ({error}).") from error

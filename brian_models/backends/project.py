@@ -1,0 +1,127 @@
+"""Generate a C++ project: Brian2's code for the network, inside the rig of `cpp/`."""
+
+import contextlib
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import brian2
+from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
+
+from brian_models.backends import toolchain
+from brian_models.backends.brian_state import borrowed
+from brian_models.backends.device import LeanDevice
+from brian_models.backends.program import run_program
+from brian_models.blueprint import Blueprint
+from brian_models.dense import DenseSynapses
+from brian_models.job import Job, Outcome, Progress, no_progress
+from brian_models.network import Circuit, all_to_all
+
+
+class Project:
+    """A network on a standalone device. With `stock`, the device and templates are Brian2's own."""
+
+    def __init__(self, blueprint: Blueprint, device: Any, stock: bool) -> None:
+        self.device = device
+        self.circuit = Circuit(blueprint, all_to_all if stock else DenseSynapses)
+        device.headers.append('"rig/rig.h"')
+        self._insert(*(self._expose(name) for name in self.circuit.observable))
+        self._insert(
+            "rig::configure(args);",
+            "args.clear();  // or Brian2 would take them for run_args",
+            "_random_generators[0].seed(rig::seed());",
+        )
+        self.circuit.initialise()
+        self._insert("rig::load_initial_state();")
+        self._hook("play", when="start", order=-100)
+        self._hook("record", when="end", order=100)
+
+    def write(self, folder: Path, steps: int = 1, keep_results: bool = False) -> None:
+        """Only `stock` compiles `steps` in. `keep_results` lets Brian2 write its own files too."""
+        self.device.insert_code("before_network_run", "rig::start();")
+        self.device.insert_code("after_network_run", "rig::finish();")
+        if not keep_results:
+            self.device.insert_code("before_end", "return 0;  // the rig has written the output")
+        self.circuit.run(steps)
+        shutil.copytree(
+            Path(__file__).parent / "cpp", folder / "rig", copy_function=shutil.copyfile
+        )
+        self.device.build(
+            directory=str(folder), compile=False, run=False, additional_source_files=["rig/rig.cpp"]
+        )
+
+    def _insert(self, *lines: str) -> None:
+        for line in lines:
+            self.device.insert_code("main", line)
+
+    def _expose(self, name: str) -> str:
+        variable, shape = self.circuit.observable[name]
+        data = f"&{self.device.get_array_name(variable, access_data=False)}[0]"
+        lengths = ", ".join(map(str, shape))
+        return f'rig::expose("{name}", {data}, rig::type_of({data}), {{{lengths}}});'
+
+    def _hook(self, name: str, when: str, order: int) -> None:
+        """Call the rig once a step. A network operation would be ignored in standalone mode."""
+        function = brian2.Function(
+            None,
+            arg_units=[1],
+            return_unit=1,
+            arg_types=["integer"],
+            return_type="integer",
+            stateless=False,
+        )
+        function.implementations.add_implementation("cpp", f"using rig::{name};", name=name)
+        group = self.circuit.protocol
+        group.namespace[name] = function
+        group.run_regularly(
+            f"hook = {name}(t_in_timesteps)", when=when, order=order, name=f"rig_{name}"
+        )
+
+
+@contextlib.contextmanager
+def open_project(blueprint: Blueprint, stock: bool = False) -> Iterator[Project]:
+    # A new device each time: Brian2's shared one can build only once in a process.
+    device = CPPStandaloneDevice() if stock else LeanDevice()
+    flags = [*brian2.prefs["codegen.cpp.extra_compile_args_gcc"], "-std=c++17"]  # for the rig
+    preferences = {
+        "codegen.cpp.extra_compile_args_gcc": flags,
+        "devices.cpp_standalone.openmp_threads": 0,  # trials in parallel pay better than threads
+    }
+    with borrowed(device, preferences):
+        yield Project(blueprint, device, stock)
+
+
+class CompiledSimulation:
+    """Builds afresh, so the network may be extended and its objects read after the run."""
+
+    def __init__(self, job: Job, project: Project, folder: Path) -> None:
+        self._job, self._project, self._folder = job, project, folder
+        self.circuit = project.circuit
+
+    def run(self, progress: Progress = no_progress) -> Outcome:
+        progress("compiling", 0)
+        self._project.write(self._folder, self._job.stimulus.steps, keep_results=True)
+        toolchain.require_compiler().make(self._folder, f"ARCH={toolchain.NATIVE}")
+        outcome = run_program([str(self._folder / "main")], self._job, progress, self._folder)
+        self._load_results()
+        return outcome
+
+    def _load_results(self) -> None:
+        """Read Brian2's result files now, so that monitors outlive the build folder."""
+        device = self._project.device
+        device.has_been_run = True
+        device.array_cache.clear()
+        for variable in device.arrays:
+            device.array_cache[variable] = device.get_value(variable)
+
+
+@contextlib.contextmanager
+def open_compiled(job: Job, stock: bool) -> Iterator[CompiledSimulation]:
+    toolchain.require_compiler()
+    with (
+        tempfile.TemporaryDirectory(prefix="selfteach-") as folder,
+        open_project(job.blueprint, stock) as project,
+    ):
+        yield CompiledSimulation(job, project, Path(folder))

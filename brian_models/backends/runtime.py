@@ -1,0 +1,130 @@
+"""The `runtime` backend: Brian2's runtime mode on NumPy, which needs no compiler."""
+
+import contextlib
+import itertools
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import brian2
+import numpy as np
+from numpy.typing import NDArray
+
+from brian_models.backends import toolchain
+from brian_models.backends.brian_state import borrowed
+from brian_models.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES
+from brian_models.errors import RunError
+from brian_models.job import Job, Outcome, Progress, Recording, no_progress
+from brian_models.network import Circuit
+from brian_models.poisson import cue_spikes
+
+
+@contextlib.contextmanager
+def open_runtime(job: Job) -> Iterator["RuntimeSimulation"]:
+    # Brian2's rand() is NumPy's global generator here, so the caller's state is put back.
+    callers_state = np.random.get_state()  # noqa: NPY002
+    try:
+        with borrowed("runtime", {"codegen.target": "numpy"}):
+            yield RuntimeSimulation(job)
+    finally:
+        np.random.set_state(callers_state)  # noqa: NPY002
+
+
+class RuntimeSimulation:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self.circuit = Circuit(job.blueprint)
+        for name, value in job.constants.items():
+            self._array(f"{PROTOCOL}.{name}")[:] = value
+        brian2.seed(job.seed)
+        self.circuit.initialise()
+        for name, values in job.initial.items():
+            self._array(name)[:] = np.ravel(values)
+        self._steps_done = 0
+
+    def run(self, progress: Progress = no_progress) -> Outcome:
+        recorders = {
+            name: _Recorder(recording, self._array(recording.variable))
+            for name, recording in self._job.recordings.items()
+        }
+        playing, recording = self._play(), self._record(list(recorders.values()), progress)
+        clock, steps = self.circuit.clock, self._job.stimulus.steps
+        self.circuit.network.add(
+            brian2.NetworkOperation(lambda: next(playing), clock=clock, when="start", order=-100),
+            brian2.NetworkOperation(lambda: next(recording), clock=clock, when="end", order=100),
+        )
+        with np.errstate(all="ignore"):  # a sigmoid may overflow; divergence is checked for
+            self.circuit.run(steps)
+        if self._steps_done < steps:  # Brian2 turns Ctrl-C into an early, normal return
+            raise KeyboardInterrupt
+        return Outcome(
+            recorded={name: recorder.result() for name, recorder in recorders.items()},
+            state={
+                name: self._array(name).astype(np.float64).reshape(stored.shape)
+                for name, stored in sorted(self.circuit.observable.items())
+                if not name.startswith(f"{PROTOCOL}.")
+            },
+            steps=steps,
+            simulate_seconds=time.perf_counter() - self._started,
+            processor=toolchain.processor(),
+            compiler="none",
+        )
+
+    def _array(self, name: str) -> NDArray[Any]:
+        array: NDArray[Any] = self.circuit.find(name).variable.get_value()
+        return array
+
+    def _play(self) -> Iterator[None]:
+        job, counts, trained = self._job, self._array(INPUT), 0
+        training, trained_steps, label = (
+            self._array(f"{PROTOCOL}.{name}") for name in PROTOCOL_VARIABLES
+        )
+        self._started = time.perf_counter()
+        for cue in job.cues():
+            spikes = cue_spikes(cue, job.stimulus.channels, job.blueprint.dt, job.seed)
+            edges = np.searchsorted(spikes[:, 0], np.arange(cue.steps + 1))
+            training[0], label[0] = cue.training, cue.clip.label
+            for first, last in itertools.pairwise(edges):
+                counts[:] = np.bincount(spikes[first:last, 1], minlength=len(counts))
+                trained_steps[0] = trained
+                trained += cue.training
+                yield
+
+    def _record(self, recorders: list["_Recorder"], progress: Progress) -> Iterator[None]:
+        steps = self._job.stimulus.steps
+        report_every = min(-(-steps // 100), 1000)
+        for step in range(steps):
+            for recorder in recorders:
+                recorder.record(step)
+            self._steps_done = step + 1
+            if step % report_every == 0 or self._steps_done == steps:
+                self._check_finite()
+                progress("simulating", self._steps_done / steps)
+            yield
+
+    def _check_finite(self) -> None:
+        for name in self.circuit.observable:
+            if not np.isfinite(self._array(name)).all():
+                raise RunError(
+                    f"The simulation diverged: {name} is NaN or infinite "
+                    f"by step {self._steps_done}."
+                )
+
+
+class _Recorder:
+    def __init__(self, recording: Recording, source: NDArray[Any]) -> None:
+        self._source, self._events = source, recording.events
+        self._due = recording.steps[recording.every - 1 :: recording.every]
+        self._rows: list[NDArray[Any]] = [np.empty((0, 3 if self._events else len(source)))]
+
+    def record(self, step: int) -> None:
+        if step not in self._due:
+            return
+        if not self._events:
+            self._rows.append(self._source[np.newaxis].copy())
+        elif (active := np.flatnonzero(self._source)).size:
+            sample = np.full(len(active), self._due.index(step))
+            self._rows.append(np.column_stack([sample, active, self._source[active]]))
+
+    def result(self) -> NDArray[np.float64]:
+        return np.concatenate(self._rows)

@@ -1,0 +1,95 @@
+"""What a backend is asked to simulate, and what it gives back."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from brian_models.blueprint import INPUT, Blueprint
+from brian_models.errors import InputError
+from brian_models.stimulus import Cue, Stimulus
+
+Arrays = dict[str, NDArray[Any]]
+# Called with what is going on ("compiling", "simulating") and the fraction of it that is done.
+Progress = Callable[[str, float], None]
+
+
+def no_progress(activity: str, fraction: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`variable` at the end of each block of `every` steps, as an array of samples × elements.
+
+    With `events`, only where it is not zero, as rows of (sample, element, value).
+    """
+
+    variable: str
+    steps: range
+    every: int = 1
+    events: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    blueprint: Blueprint
+    constants: Mapping[str, float]
+    stimulus: Stimulus
+    recordings: Mapping[str, Recording]
+    seed: int
+    initial: Arrays = field(default_factory=dict)  # by `group.variable`; set after `initially`
+
+    def __post_init__(self) -> None:
+        shapes = self.blueprint.shapes
+        inputs, (group, _) = len(self.stimulus.channels), INPUT.split(".")
+        if shapes.get(group) != (inputs,):
+            raise InputError(f"The stimulus needs a NeuronGroup '{group}' of {inputs} neurons.")
+        for name, values in self.initial.items():
+            shape = shapes.get(name.split(".")[0])
+            if np.shape(values) not in ((), shape):
+                raise InputError(
+                    f"The starting values of {name} have shape {np.shape(values)}, "
+                    f"and this network needs {shape}."
+                )
+
+    def cues(self) -> Iterator[Cue]:
+        """The playlist, checked: the C++ player indexes arrays with what is in it."""
+        inputs, columns = len(self.stimulus.channels), int(self.stimulus.channels.max()) + 1
+        if self.stimulus.channels.min() < 0:
+            raise InputError("A stimulus's channels count from 0.")
+        for cue in self.stimulus.cues(self.seed):
+            rates, spikes = cue.clip.rates, cue.clip.spikes
+            if rates is not None:
+                rows_fit = rates.ndim == 1 or (rates.ndim == 2 and len(rates) == cue.clip.steps)
+                if not (rows_fit and rates.shape[-1] >= columns and rates.min() >= 0):
+                    raise InputError(
+                        f"A clip's rates must be {columns} numbers from 0 up, or a row a step."
+                    )
+            if spikes is not None and spikes.size and not _spikes_fit(spikes, inputs):
+                raise InputError(
+                    f"A clip's spikes must be rows of (step, input below {inputs}), sorted by step."
+                )
+            yield cue
+
+
+def _spikes_fit(spikes: NDArray[np.integer], inputs: int) -> bool:
+    return bool(
+        spikes.shape[1:] == (2,)
+        and spikes.dtype.kind in "iu"
+        and spikes.min() >= 0
+        and spikes[:, 1].max() < inputs
+        and (spikes[1:, 0] >= spikes[:-1, 0]).all()
+    )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    recorded: Arrays
+    state: Arrays  # every stored variable at the end, by `group.variable`
+    steps: int
+    simulate_seconds: float
+    processor: str
+    compiler: str

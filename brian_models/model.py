@@ -1,0 +1,27 @@
+"""A model is its equation text, the parameters that the text may use, and what is read from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from brian_models.parameters import OURS, Parameters, quantity
+
+
+class ModelParameters(Parameters):
+    dt: float = quantity("1ms", "time step", OURS, above=0)
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    parameters: type[ModelParameters]
+    # Equation text that only measures. It is appended to the model's, or to the user's.
+    probes: str = ""
+    observed: tuple[str, ...] = ()
+    # Final state that a run folder keeps under a plain name, and state that it leaves out.
+    saved_as: Mapping[str, str] = field(default_factory=dict)
+    transient: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        return (Path(__file__).parent / "equations" / f"{self.name}.txt").read_text("utf-8")

@@ -1,0 +1,145 @@
+"""Parameters, each declared once with its unit, meaning, source and range.
+
+Values are held in SI units: `tau` is 0.015, whether it was given as `15ms` or `0.015s`.
+"""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Self, dataclass_transform
+
+from brian_models import units
+from brian_models.errors import InputError, unknown
+
+Value = float | int | str
+Source = Literal["paper", "authors' code", "ours", "user"]
+PAPER: Source = "paper"
+CODE: Source = "authors' code"
+OURS: Source = "ours"
+USER: Source = "user"
+
+
+@dataclass(frozen=True)
+class Declaration:
+    kind: type
+    unit: str
+    meaning: str
+    source: Source
+    at_least: float = -math.inf
+    above: float = -math.inf
+    at_most: float = math.inf
+    below: float = math.inf
+    choices: tuple[str, ...] = ()
+
+    def parse(self, name: str, given: object) -> Value:
+        """The value of text like `50ms`, of a plain number, or of a Brian2 quantity."""
+        try:
+            return self._text(name, str(given)) if self.kind is str else self._number(given)
+        except InputError as error:
+            raise InputError(f"{name}={given}: {error}") from None
+
+    def shown(self, value: Value) -> Value:
+        """The value in the declared unit."""
+        return units.in_unit(float(value), self.unit) if self.kind is float else value
+
+    def with_unit(self, value: Value) -> str:
+        shown = self.shown(value)
+        return f"{shown:.15g}{self.unit}" if self.kind is float else str(shown)
+
+    def _text(self, name: str, given: str) -> str:
+        if not self.choices:
+            return given
+        if given.strip().lower() not in self.choices:
+            raise unknown(name, given, self.choices)
+        return given.strip().lower()
+
+    def _number(self, given: Any) -> float:
+        if hasattr(given, "dim"):
+            value, dimensions = units.parse_quantity(repr(float(given))).si, tuple(given.dim._dims)
+        else:
+            value, dimensions = units.parse_quantity(str(given))
+        bare_zero = value == 0 and dimensions == units.DIMENSIONLESS
+        if dimensions != units.parse_unit(self.unit).dimensions and not bare_zero:
+            raise InputError(f"needs a unit like {self.unit}" if self.unit else "takes no unit")
+        for holds, words, bound in [
+            (value >= self.at_least, "at least", self.at_least),
+            (value > self.above, "above", self.above),
+            (value <= self.at_most, "at most", self.at_most),
+            (value < self.below, "below", self.below),
+        ]:
+            if not holds:
+                raise InputError(f"must be {words} {self.with_unit(bound)}")
+        if self.kind is int and value != int(value):
+            raise InputError("must be a whole number")
+        return int(value) if self.kind is int else value
+
+
+def _field(default: Value, declaration: Declaration) -> Any:
+    value = declaration.parse("default", default)
+    return dataclasses.field(default=value, metadata={"declaration": declaration})
+
+
+def quantity(default: str | float, meaning: str, source: Source, **limits: Any) -> Any:
+    """A real number. The default's unit is the one in which it is shown. Limits are in SI."""
+    _, unit = units.split_value(str(default))
+    return _field(default, Declaration(float, unit, meaning, source, **limits))
+
+
+def count(default: int, meaning: str, source: Source, at_least: int = 1, **limits: Any) -> Any:
+    return _field(default, Declaration(int, "", meaning, source, at_least, **limits))
+
+
+def choice(choices: tuple[str, ...], meaning: str, source: Source) -> Any:
+    """One of a few words. The first is the default."""
+    return _field(choices[0], Declaration(str, "", meaning, source, choices=choices))
+
+
+def text(default: str, meaning: str, source: Source) -> Any:
+    return _field(default, Declaration(str, "", meaning, source))
+
+
+@dataclass(frozen=True)
+class _Override:
+    default: Value
+    source: Source
+
+
+def override(default: Value, source: Source) -> Any:
+    """Another default for an inherited parameter, which keeps its unit, meaning and range."""
+    return _Override(default, source)
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+@dataclass(frozen=True)
+class Parameters:
+    """Subclasses are frozen dataclasses. `__post_init__` is for checks across parameters."""
+
+    def __init_subclass__(cls) -> None:
+        inherited = {}
+        for base in reversed(cls.__bases__):
+            if issubclass(base, Parameters):
+                inherited.update(base.declarations())
+        for name, value in list(vars(cls).items()):
+            if isinstance(value, _Override):
+                declaration = dataclasses.replace(inherited[name], source=value.source)
+                setattr(cls, name, _field(value.default, declaration))
+        dataclass(frozen=True, kw_only=True)(cls)
+
+    def __post_init__(self) -> None:
+        pass
+
+    @classmethod
+    def declarations(cls) -> dict[str, Declaration]:
+        """Other fields, such as a user's recording, are data and not parameters."""
+        fields = dataclasses.fields(cls)
+        return {field.name: field.metadata["declaration"] for field in fields if field.metadata}
+
+    def updated(self, given: Mapping[str, object]) -> Self:
+        declarations = self.declarations()
+        for name in given.keys() - declarations.keys():
+            raise unknown("parameter", name, declarations)
+        values: dict[str, Any] = {
+            name: declarations[name].parse(name, value) for name, value in given.items()
+        }
+        return dataclasses.replace(self, **values)
