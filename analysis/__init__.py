@@ -1,0 +1,1 @@
+"""Scores, statistics and comparison methods: arrays in, numbers out."""

@@ -1,0 +1,34 @@
+"""Pearson correlations. A constant signal correlates 0 with everything, never NaN."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+def correlation_matrix(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
+    """Each row of `first` against each row of `second`."""
+    return np.clip(_unit_rows(first) @ _unit_rows(second).T, -1, 1)
+
+
+def _unit_rows(signals: ArrayLike) -> NDArray[np.float64]:
+    rows = np.atleast_2d(np.asarray(signals, np.float64))
+    span = np.ptp(rows, axis=1, keepdims=True)
+    # Dividing by the span first keeps the squares of a nearly silent output from underflowing.
+    scaled = (rows - rows.mean(axis=1, keepdims=True)) / np.where(span > 0, span, np.inf)
+    length = np.linalg.norm(scaled, axis=1, keepdims=True)
+    unit: NDArray[np.float64] = scaled / np.where(length > 0, length, 1)
+    return unit
+
+
+def correlation_from_sums(
+    x: NDArray[np.float64],
+    y: NDArray[np.float64],
+    xx: NDArray[np.float64],
+    yy: NDArray[np.float64],
+    xy: NDArray[np.float64],
+    samples: int,
+) -> NDArray[np.float64]:
+    """The correlation of x and y from the sums of x, y, x², y² and xy over `samples` values."""
+    spread_x, spread_y = xx - x * x / samples, yy - y * y / samples
+    varies = (spread_x > 1e-9 * xx) & (spread_y > 1e-9 * yy) & (spread_x * spread_y > 0)
+    scale = np.sqrt(np.where(varies, spread_x * spread_y, np.inf))
+    return np.clip((xy - x * y / samples) / scale, -1, 1)

@@ -1,0 +1,1 @@
+"""Plots of runs. Only this package imports Matplotlib."""

@@ -1,0 +1,1 @@
+"""Stimuli, readers of users' files, the experiments, and their trials."""

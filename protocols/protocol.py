@@ -1,0 +1,46 @@
+"""A protocol is a frozen set of parameters that knows its stimulus, recordings and scores."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from brian_models.errors import InputError
+from brian_models.job import Arrays, Recording
+from brian_models.model import Model, ModelParameters
+from brian_models.stimulus import Stimulus
+
+Scores = dict[str, float]
+MAX_STEPS = 2**31 - 1  # Brian2's `timestep` is a 32-bit integer on some platforms
+
+
+class Protocol(ModelParameters):
+    """The first line of a subclass's docstring is what `selfteach list` says of it."""
+
+    name: ClassVar[str]
+    model: ClassVar[Model]
+    presets: ClassVar[Mapping[str, Mapping[str, object]]] = {}
+
+    def stimulus(self, rng: np.random.Generator) -> Stimulus:
+        """`rng` is for what stays fixed in a trial, such as its patterns."""
+        raise NotImplementedError
+
+    def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
+        raise NotImplementedError
+
+    def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
+        """The arrays to keep, and the scores."""
+        raise NotImplementedError
+
+    def data(self) -> dict[str, str]:
+        """What identifies any data that the protocol reads beside its parameters."""
+        return {}
+
+    @classmethod
+    def summary(cls) -> str:
+        return (cls.__doc__ or "").strip().partition("\n")[0]
+
+    def steps(self, seconds: float) -> int:
+        if seconds / self.dt > MAX_STEPS:
+            raise InputError(f"{seconds:g} s is more than the limit of {MAX_STEPS:,} time steps.")
+        return round(seconds / self.dt)

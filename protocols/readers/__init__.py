@@ -1,0 +1,1 @@
+"""Readers of users' files. Times become seconds here, once."""

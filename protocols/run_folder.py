@@ -1,0 +1,108 @@
+"""Writing a run folder without ever losing what it held."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import filelock
+
+from brian_models.errors import InputError
+from protocols import results
+from protocols.atomic import remove, whole_file, writing
+from protocols.results import RESULT, Run, Trial
+from protocols.setups import Setup
+
+SUMMARY = "summary.png"
+
+
+@contextlib.contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Create the folder and keep other runs out of it. A new one that stays empty is removed."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; the output needs a folder.")
+    is_new, lock = not folder.exists(), filelock.FileLock(folder / ".lock", timeout=0)
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(f"Another run is writing to {folder}.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+        with contextlib.suppress(OSError):
+            (folder / ".lock").unlink(missing_ok=True)
+            if is_new:
+                folder.rmdir()
+
+
+def occupied(folder: Path) -> InputError:
+    return InputError(
+        f"{folder} holds another result. Choose another --out, or add --overwrite to replace it."
+    )
+
+
+class RunFolder:
+    """Trials are kept as they finish, so the same run again computes only what is missing.
+
+    A different run is refused, or with `overwrite` is built aside and swapped in when whole.
+    """
+
+    def __init__(
+        self, folder: Path, setup: Setup, backend: str, seeds: Sequence[int], overwrite: bool
+    ) -> None:
+        self._folder, self._setup, self._backend, self._seeds = folder, setup, backend, seeds
+        self._fingerprint = setup.fingerprint(backend)
+        self._replacing = overwrite and bool(self._contents(folder))
+        if not overwrite and not self._only_grows():
+            raise occupied(folder)
+        self._work = folder / ".replacement" if self._replacing else folder
+
+    def saved(self, seed: int) -> Trial | None:
+        return results.saved_trial(self._work, seed, self._fingerprint)
+
+    def save(self, trial: Trial) -> None:
+        results.save_trial(self._work, trial, self._fingerprint)
+
+    def finish(self, draw_summary: Callable[[Run, Path], None]) -> Run:
+        trials = tuple(filter(None, map(self.saved, self._seeds)))
+        run = Run(**self._setup.description(), backend=self._backend, trials=trials)
+        with whole_file(self._work / SUMMARY) as partial:
+            draw_summary(run, partial)
+        if self._replacing:
+            self._swap_in()
+        results.save_result(self._folder, run, self._fingerprint)
+        return results.load_run(self._folder)
+
+    def _swap_in(self) -> None:
+        with writing(self._folder):
+            for old in self._contents(self._folder):
+                remove(old)
+            trials = [results.trial_folder(self._work, seed) for seed in self._seeds]
+            for new in [*trials, self._work / SUMMARY]:
+                new.replace(self._folder / new.name)
+            remove(self._work)
+
+    @staticmethod
+    def _contents(folder: Path) -> list[Path]:
+        """What a run owns in a folder. The result comes first, so that it is removed first."""
+        trials = [path for path in folder.glob("trial-*") if path.name[6:].isdigit()]
+        return [path for path in (folder / RESULT, folder / SUMMARY, *trials) if path.exists()]
+
+    def _only_grows(self) -> bool:
+        """Whether all that the folder holds would be part of this run."""
+        contents = self._contents(self._folder)
+        wanted = {results.trial_folder(self._folder, seed) for seed in self._seeds}
+        if contents == [self._folder / SUMMARY]:
+            return False
+        for path in set(contents) - {self._folder / SUMMARY}:
+            if path.name != RESULT and path not in wanted:
+                return False
+            try:
+                record = results.read_json(path if path.name == RESULT else path / "trial.json")
+            except InputError:
+                return False
+            if record.get("fingerprint") != self._fingerprint:
+                return False
+        return True

@@ -1,0 +1,160 @@
+"""A protocol with the user's changes: all that fixes a trial's result, except its seed."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from brian_models import equation_text, units
+from brian_models.blueprint import Blueprint, draw_blueprint
+from brian_models.equation_text import EquationText
+from brian_models.errors import InputError, unknown
+from brian_models.job import Arrays, Job, Outcome
+from brian_models.parameters import OURS, USER, Declaration, Value
+from brian_models.stimulus import generator
+from protocols.protocol import Protocol
+from protocols.results import Trial
+
+MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Setup:
+    protocol: Protocol
+    equations: EquationText
+    declarations: Mapping[str, Declaration]  # the protocol's, and the equation text's own
+    values: Mapping[str, Value]
+    blueprint: Blueprint
+    preset: str | None = None
+    start: Arrays = field(default_factory=dict)  # a trained network's state
+    notes: Mapping[str, str] = field(default_factory=dict)  # what else decides the result
+
+    def job(self, seed: int) -> Job:
+        check_seed(seed)
+        stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
+        constants = {name: float(self.values[name]) for name in self.blueprint.constants}
+        recordings = self.protocol.recordings(stimulus)
+        return Job(self.blueprint, constants, stimulus, recordings, seed, self.start)
+
+    def trial(self, seed: int, outcome: Outcome) -> Trial:
+        model = self.protocol.model
+        arrays, scores = self.protocol.analyse(outcome.recorded)
+        for name, values in outcome.state.items():
+            if name not in model.transient:
+                arrays[model.saved_as.get(name, name)] = values
+        return Trial(
+            seed=seed,
+            steps=outcome.steps,
+            simulate_seconds=outcome.simulate_seconds,
+            scores=scores,
+            processor=outcome.processor,
+            compiler=outcome.compiler,
+            arrays=arrays,
+        )
+
+    def starting_from(self, trial: Trial) -> "Setup":
+        """Begin with a trained network's weights and state."""
+        variables = {saved: name for name, saved in self.protocol.model.saved_as.items()}
+        names = [name for name in trial.arrays if name in variables or "." in name]
+        start = {variables.get(name, name): trial.arrays[name] for name in names}
+        notes = {**self.notes, "starting_state": digest(*(start[name] for name in sorted(start)))}
+        return dataclasses.replace(self, start=start, notes=notes)
+
+    def description(self) -> dict[str, Any]:
+        """What `result.json` says of the setup."""
+        return {
+            "protocol": self.protocol.name,
+            "preset": self.preset,
+            "parameters": {
+                name: {
+                    "value": declaration.shown(self.values[name]),
+                    "unit": declaration.unit,
+                    "source": declaration.source,
+                }
+                for name, declaration in self.declarations.items()
+            },
+            "equations": self.equations.text,
+            "data": {**self.protocol.data(), **self.notes},
+        }
+
+    def fingerprint(self, backend: str) -> str:
+        """Equal for setups that give the same trials, however they were asked for."""
+        data = self.description()["data"]
+        parts = [self.protocol.name, self.values, repr(self.blueprint), data, backend]
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def digest(*arrays: np.ndarray) -> str:
+    return hashlib.sha256(b"".join(np.asarray(array).tobytes() for array in arrays)).hexdigest()
+
+
+def check_seed(seed: int) -> None:
+    if not isinstance(seed, int | np.integer) or not 0 <= seed <= MAX_SEED:
+        raise InputError(f"A seed is a whole number from 0 to {MAX_SEED}, not {seed}.")
+
+
+def configure(
+    protocol: Protocol,
+    settings: Mapping[str, object] | None = None,
+    equations: EquationText | None = None,
+    preset: str | None = None,
+) -> Setup:
+    """Later sources win: the defaults, the preset, the text's `[parameters]`, the settings."""
+    model = protocol.model
+    equations = equations or equation_text.parse(model.text, f"the {model.name} equations")
+    if preset is not None and preset not in protocol.presets:
+        raise unknown(f"preset of {protocol.name}", preset, protocol.presets)
+    from_preset = protocol.presets[preset] if preset else {}
+    declarations = protocol.declarations()
+    from_text = _read_parameters(equations, declarations)
+    given = {**from_preset, **from_text, **(settings or {})}
+    for name in given.keys() - declarations.keys():
+        raise unknown("parameter", name, declarations)
+
+    known = protocol.declarations()
+    changed = protocol.updated({name: value for name, value in given.items() if name in known})
+    values = {name: getattr(changed, name) for name in known}
+    values |= {n: declarations[n].parse(n, value) for n, value in given.items() if n not in known}
+    for name in given.keys() & known.keys():
+        if values[name] != getattr(protocol, name):
+            as_preset = name in from_preset and values[name] == known[name].parse(
+                name, from_preset[name]
+            )
+            declarations[name] = dataclasses.replace(
+                known[name], source=OURS if as_preset else USER
+            )
+
+    # The stimulus's parameters are hidden from the equations, and leave their names free.
+    visible = {n: declarations[n] for n in (*model.parameters.declarations(), *from_text)}
+    sections = equations.sections + _probes(protocol)
+    blueprint = draw_blueprint(sections, values, visible, model.observed)
+    return Setup(changed, equations, declarations, values, blueprint, preset)
+
+
+def _probes(protocol: Protocol) -> tuple[equation_text.Section, ...]:
+    if not protocol.model.probes:
+        return ()
+    origin = f"what {protocol.name} measures (it needs these names)"
+    return equation_text.parse(protocol.model.probes, origin).sections
+
+
+def _read_parameters(text: EquationText, declarations: dict[str, Declaration]) -> dict[str, str]:
+    """The values under `[parameters]`. Those with new names are added to `declarations`."""
+    values: dict[str, str] = {}
+    for line in text.parameters:
+        name, value = line.assignment()
+        if name in values:
+            raise line.error(f"'{name}' is given twice")
+        try:
+            if name not in declarations:
+                _, unit = units.split_value(value)
+                declarations[name] = Declaration(float, unit, line.comment, USER)
+            values[name] = value.strip("'\"")
+            declarations[name].parse(name, values[name])
+        except InputError as error:
+            raise line.error(error) from None
+    return values

@@ -1,0 +1,1 @@
+"""Generators of input, shared between experiments."""

@@ -1,0 +1,5 @@
+import sys
+
+from selfteach.cli import main
+
+sys.exit(main())

@@ -1,0 +1,284 @@
+"""The Python API. Each command of the command line is one call here.
+
+Common arguments:
+    settings: parameter values by name: text like "50ms", plain numbers, or Brian2 quantities.
+    equations: the path of an edited equation file, or its text.
+    preset: the name of one of our improvements on the published form.
+    backend: "standalone", "stock" or "runtime". By default the first that can run here.
+    out: the folder to write. With None nothing is written. A last part `{name}` becomes one made
+        of the protocol, its parameters and the seed.
+    overwrite: whether a different result in `out` may be replaced.
+"""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from brian_models import backends, equation_text
+from brian_models.errors import InputError, RunError, unknown
+from protocols import results
+from protocols.experiments import all_protocols, find_protocol
+from protocols.export import collect_trial, export_project
+from protocols.fit import Fit
+from protocols.progress import progress_bar
+from protocols.protocol import Protocol
+from protocols.readers.spikes import read_spikes
+from protocols.readers.text import read_text
+from protocols.results import Run, Trial
+from protocols.run_folder import RunFolder, claimed
+from protocols.setups import Setup, check_seed, configure
+from protocols.trials import Task, compute_trials, failure_report
+
+__all__ = ["InputError", "Run", "RunError", "Trial"]
+
+PathLike = str | os.PathLike[str]
+Settings = Mapping[str, object] | None
+MAX_TRIALS = 100_000
+
+
+def list_protocols() -> dict[str, str]:
+    """Each protocol's name and a line about it."""
+    return {name: protocol.summary() for name, protocol in all_protocols().items()}
+
+
+class Parameter(NamedTuple):
+    value: float | int | str
+    unit: str
+    meaning: str
+    source: str
+
+
+def parameters(
+    protocol: str,
+    *,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+) -> dict[str, Parameter]:
+    """The parameters of a protocol, or of "fit"."""
+    chosen = Fit() if protocol == Fit.name else find_protocol(protocol)()
+    setup = _setup(chosen, settings, equations, preset)
+    return {
+        name: Parameter(
+            declaration.shown(setup.values[name]),
+            declaration.unit,
+            declaration.meaning
+            + (": " if declaration.choices else "")
+            + ", ".join(declaration.choices),
+            declaration.source,
+        )
+        for name, declaration in setup.declarations.items()
+    }
+
+
+def equations(model: str) -> str:
+    """A model's equation text, ready to save and edit."""
+    models = {protocol.model.name: protocol.model for protocol in all_protocols().values()}
+    if model not in models:
+        raise unknown("model", model, models)
+    return models[model].text
+
+
+def run(
+    protocol: str,
+    *,
+    seed: int = 0,
+    trials: int = 1,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+    backend: str | None = None,
+    start_from: Run | PathLike | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Run:
+    """Simulate and score seeds `seed` to `seed + trials - 1`, on `jobs` cores (default: all).
+
+    `start_from` is a finished run whose network is trained further.
+    """
+    setup = _setup(find_protocol(protocol)(), settings, equations, preset)
+    if start_from is not None:
+        setup = setup.starting_from(_trial_to_continue(start_from, seed))
+    return _run(setup, _seeds(seed, trials), backend, out, overwrite, jobs, progress)
+
+
+def fit(
+    file: PathLike,
+    *,
+    seed: int = 0,
+    trials: int = 1,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+    backend: str | None = None,
+    time_unit: str | None = None,
+    time_column: str | None = None,
+    unit_column: str | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    jobs: int | None = None,
+    progress: bool = True,
+) -> Run:
+    """Train on a table of units and spike times. Responses are to the recording itself."""
+    spikes = read_spikes(Path(file), time_unit, time_column, unit_column)
+    if progress:
+        print(f"Read {spikes}.", file=sys.stderr)
+    setup = _setup(Fit.of(spikes), settings, equations, preset)
+    return _run(setup, _seeds(seed, trials), backend, out, overwrite, jobs, progress)
+
+
+def export(
+    protocol: str,
+    out: PathLike,
+    *,
+    seed: int = 0,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Write a C++ project in which `make && ./main` runs the whole protocol."""
+    setup = _setup(find_protocol(protocol)(), settings, equations, preset)
+    export_project(setup, seed, Path(out), overwrite)
+    return Path(out)
+
+
+def collect(
+    project: PathLike,
+    *,
+    output: PathLike | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+) -> Run:
+    """Score what an exported project wrote to `output`. The run goes to `out`, or `project/run`."""
+    setup, trial = collect_trial(Path(project), Path(output or Path(project, "output")))
+    path = Path(out or Path(project, "run"))
+    with claimed(path):
+        folder = RunFolder(path, setup, "exported", [trial.seed], overwrite)
+        folder.save(trial)
+        return folder.finish(_draw_summary)
+
+
+def load(folder: PathLike) -> Run:
+    """Open a run folder. Nothing in it is executed."""
+    return results.load_run(Path(folder))
+
+
+class Simulation:
+    """One trial's live Brian2 objects: `simulation["outputs"]` is a NeuronGroup.
+
+    Set variables, and add monitors or other objects to `network`, before calling `run`.
+    """
+
+    def __init__(self, setup: Setup, seed: int, live: Any) -> None:
+        self._setup, self._seed, self._live = setup, seed, live
+        self._can_run = True
+        self.network = live.circuit.network
+        self.clock = live.circuit.clock
+
+    def __getitem__(self, name: str) -> Any:
+        groups = self._live.circuit.groups
+        if name not in groups:
+            raise unknown("group", name, groups)
+        return groups[name]
+
+    def run(self, progress: bool = True) -> Trial:
+        """Run the whole protocol. Afterwards, groups and monitors can be read as usual."""
+        if not self._can_run:
+            raise InputError("A simulation runs once, inside its `with` block. Build another.")
+        self._can_run = False
+        with progress_bar(progress) as report:
+            return self._setup.trial(self._seed, self._live.run(report))
+
+
+@contextlib.contextmanager
+def build(
+    protocol: str,
+    *,
+    seed: int = 0,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+    backend: str | None = None,
+) -> Iterator[Simulation]:
+    """Hand out the network before it runs. The C++ backends compile it afresh each time."""
+    setup = _setup(find_protocol(protocol)(), settings, equations, preset)
+    with backends.open_simulation(setup.job(seed), backends.choose_backend(backend)) as live:
+        simulation = Simulation(setup, seed, live)
+        try:
+            yield simulation
+        finally:
+            simulation._can_run = False
+
+
+def _setup(
+    protocol: Protocol, settings: Settings, equations: PathLike | None, preset: str | None
+) -> Setup:
+    text = None
+    if isinstance(equations, str) and "\n" in equations:
+        text = equation_text.parse(equations, "the equations")
+    elif equations is not None:
+        content = read_text(Path(equations), max_bytes=1_000_000).content
+        text = equation_text.parse(content, Path(equations).name)
+    return configure(protocol, settings, text, preset)
+
+
+def _seeds(seed: int, trials: int) -> range:
+    if not 1 <= trials <= MAX_TRIALS:
+        raise InputError(f"trials must be from 1 to {MAX_TRIALS:,}.")
+    check_seed(seed)
+    check_seed(seed + trials - 1)
+    return range(seed, seed + trials)
+
+
+def _trial_to_continue(source: Run | PathLike, seed: int) -> Trial:
+    trials = (source if isinstance(source, Run) else load(source)).trials
+    for trial in trials:
+        if trial.seed == seed or len(trials) == 1:
+            return trial
+    raise InputError(f"The run to start from has several trials, and none with seed {seed}.")
+
+
+def _run(
+    setup: Setup,
+    seeds: Sequence[int],
+    backend: str | None,
+    out: PathLike | None,
+    overwrite: bool,
+    jobs: int | None,
+    progress: bool,
+) -> Run:
+    chosen = backends.choose_backend(backend)
+
+    def compute(missing: Sequence[int], keep: Any) -> None:
+        tasks = [Task(setup, seed, chosen) for seed in missing]
+        with progress_bar(progress) as report:
+            failures = compute_trials(tasks, lambda _, trial: keep(trial), report, jobs)
+        if failures:
+            raise failure_report(failures, len(seeds))
+
+    if out is None:
+        trials: list[Trial] = []
+        compute(seeds, trials.append)
+        in_order = tuple(sorted(trials, key=lambda trial: trial.seed))
+        return Run(**setup.description(), backend=chosen, trials=in_order)
+    path = Path(out)
+    if path.name == "{name}":
+        path = path.with_name(
+            f"{setup.protocol.name}-{setup.fingerprint(chosen)[:6]}-seed{seeds[0]}"
+        )
+    with claimed(path):
+        folder = RunFolder(path, setup, chosen, seeds, overwrite)
+        compute([seed for seed in seeds if not folder.saved(seed)], folder.save)
+        return folder.finish(_draw_summary)
+
+
+def _draw_summary(run: Run, path: Path) -> None:
+    from figures.summary import draw_summary  # Matplotlib is slow to import
+
+    draw_summary(run, path)

@@ -1,0 +1,180 @@
+"""The command line: parse, call the API, print. Exit status 2 is bad input, and 1 a failure."""
+
+import argparse
+import difflib
+import os
+import re
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import selfteach
+from selfteach import printing
+from selfteach.name_clashes import ignore_users_modules
+
+DEFAULT_OUT = "runs/{name}"
+
+
+class _Parser(argparse.ArgumentParser):
+    """Short errors, with a suggestion for a mistyped command or flag."""
+
+    known_flags: set[str] = set()  # noqa: RUF012
+
+    def add_argument(self, *names: str, **options: Any) -> argparse.Action:
+        self.known_flags.update(name for name in names if name.startswith("--"))
+        return super().add_argument(*names, **options)
+
+    def error(self, message: str) -> NoReturn:
+        if wrong := re.search(r"invalid choice: '(.*?)' \(choose from (.*)\)", message):
+            close = difflib.get_close_matches(wrong[1], re.findall(r"[\w-]+", wrong[2]), n=1)
+        elif wrong := re.search(r"unrecognized arguments: (--[\w-]+)", message):
+            close = difflib.get_close_matches(wrong[1], self.known_flags - {wrong[1]}, n=1)
+        else:
+            close = []
+        hint = f"Did you mean '{close[0]}'?" if close else f"See `{self.prog} --help`."
+        self.exit(2, f"selfteach: {message}. {hint}\n")
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+def _model_options(add: Any) -> None:
+    add(
+        "--set",
+        dest="settings",
+        action="append",
+        type=_assignment,
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter, as in tau_syn=50ms; repeatable",
+    )
+    add("--equations", metavar="FILE", help="use edited equation text")
+    add("--preset", metavar="NAME", help="use one of our improvements on the published form")
+
+
+def _seed_option(add: Any) -> None:
+    add("--seed", type=int, default=0, metavar="N", help="the first seed (default 0)")
+
+
+def _overwrite_option(add: Any) -> None:
+    add("--overwrite", action="store_true", help="replace a different result in the folder")
+
+
+def _computing_options(add: Any) -> None:
+    add(
+        "--backend",
+        choices=("standalone", "stock", "runtime"),
+        help="default: standalone, or runtime where there is no compiler",
+    )
+    add("--jobs", type=int, metavar="N", help="trials at a time (default: one a core)")
+    add("--quiet", dest="progress", action="store_false", help="show no progress")
+
+
+def _trial_options(add: Any) -> None:
+    _seed_option(add)
+    add("--trials", type=int, default=1, metavar="K", help="run seeds N to N+K-1")
+    _model_options(add)
+    _computing_options(add)
+    add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
+    _overwrite_option(add)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="selfteach", description="Self-supervised sequence learners in Brian2.")
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(name: str, summary: str, function: str, show: Any) -> Any:
+        """Each flag's name is an argument of the API's `function`, whose result goes to `show`."""
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(function=function, show=show)
+        return sub.add_argument
+
+    command("list", "list the protocols", "list_protocols", printing.catalogue)
+
+    add = command("show", "show a protocol's parameters", "parameters", printing.parameters)
+    add("protocol", help="a name from `selfteach list`, or fit")
+    _model_options(add)
+
+    add = command("equations", "print a model's equations, to edit", "equations", printing.text)
+    add("model", help="mril")
+
+    add = command("run", "train, test and score a protocol", "run", printing.run)
+    add("protocol", help="a name from `selfteach list`")
+    _trial_options(add)
+    add("--from", dest="start_from", metavar="RUN", help="go on training this run's network")
+
+    add = command("export", "write a C++ project that needs no Python", "export", printing.project)
+    add("protocol", help="a name from `selfteach list`")
+    add("--out", required=True, metavar="DIR", help="the project's folder")
+    _seed_option(add)
+    _model_options(add)
+    _overwrite_option(add)
+
+    add = command("collect", "score what an exported project computed", "collect", printing.run)
+    add("project", metavar="DIR", help="the exported project")
+    add("--output", metavar="DIR", help="what ./main was given as --output (default: DIR/output)")
+    add("--out", metavar="RUN", help="the run folder to write (default: DIR/run)")
+    _overwrite_option(add)
+
+    add = command("fit", "learn from your own spikes", "fit", printing.run)
+    add("file", help="a table with a unit and a time in each row")
+    _trial_options(add)
+    add("--time-unit", metavar="UNIT", help="s, ms, or a sampling rate like 30kHz")
+    add("--time-column", metavar="COLUMN", help="its name, or its number from 1")
+    add("--unit-column", metavar="COLUMN", help="its name, or its number from 1")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    options = vars(parser.parse_args(arguments))
+    if options.pop("version"):
+        from importlib.metadata import version
+
+        print(f"selfteach {version('selfteach')}")
+        return 0
+    if "function" not in options:
+        parser.print_help()
+        return 0
+    if "settings" in options:
+        options["settings"] = dict(options["settings"])
+    ignore_users_modules()
+    return _call(getattr(selfteach, options.pop("function")), options.pop("show"), options)
+
+
+def _call(function: Any, show: Any, options: dict[str, Any]) -> int:
+    # A cluster's SIGTERM unwinds like Ctrl-C, so that children and scratch files go too.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            show(function(**options))
+        sys.stdout.flush()
+    except selfteach.InputError as error:
+        return _say(error, status=2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (selfteach.RunError, OSError) as error:
+        return _say(error, status=1)
+    except KeyboardInterrupt:
+        return _say("Interrupted. Finished trials are kept: the same command goes on.", status=130)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say(message)
+
+
+def _say(message: object, status: int = 0) -> int:
+    print(f"selfteach: {message}", file=sys.stderr)
+    return status
