@@ -2,7 +2,8 @@
 
 {% block before_row %}
         {{c_data_type(_target_var.dtype)}} _sum = 0;
-        #pragma omp simd reduction(+:_sum)
+        {# Brian2's -ffast-math vectorises this. `omp simd reduction` would hold GCC to one
+           accumulator, and was measured to be slower. #}
 {% endblock %}
 
 {% block after_synapse %}
