@@ -126,7 +126,9 @@ def _whole_equations(lines: list[Line]) -> tuple[Line, ...]:
     """As in Brian2, an equation runs on until its `: unit`."""
     whole: list[Line] = []
     for line in lines:
-        starts_one = re.match(r"(d\w+\s*/\s*dt|\w+)\s*=[^=]", line.code)
+        starts_one = bool(re.match(r"(d\w+\s*/\s*dt|\w+)\s*=[^=]", line.code))
+        if re.match(r"\w+\s*:", line.code) and whole and whole[-1].code[-1] not in "+-*/(=":
+            starts_one = True
         if whole and ":" not in whole[-1].code and not starts_one:
             whole[-1] = _joined(whole[-1], line)
         else:

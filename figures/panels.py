@@ -47,8 +47,15 @@ def chunk_legend(axes: Axes, names: Sequence[str]) -> None:
 
 def raster(axes: Axes, times: Array, spikes: Array, inputs: int) -> None:
     spikes = spikes[spikes[:, 0] < len(times)]
-    size = 1.6 if len(spikes) < 10_000 else 0.8
-    axes.plot(times[spikes[:, 0]], spikes[:, 1], "k.", ms=size, mew=0, rasterized=True)
+    size = max(80 / inputs, 0.9 if len(spikes) < 10_000 else 0.35)
+    axes.plot(
+        times[spikes[:, 0]],
+        spikes[:, 1],
+        "k|",
+        ms=min(size, 6),
+        mew=min(size, 0.6),
+        rasterized=True,
+    )
     axes.set(ylabel="Input neuron", ylim=(-1, inputs))
 
 

@@ -22,6 +22,10 @@ def borrowed(device: Any, preferences: Mapping[str, Any]) -> Iterator[None]:
             for name, value in preferences.items():
                 brian2.prefs[name] = value
             yield
+        except BaseException:
+            # Or each half-built group would add a paragraph of warning under the real error.
+            brian2.BrianLogger.suppress_name("unused_brian_object")
+            raise
         finally:
             for name, value in previous.items():
                 brian2.prefs[name] = value

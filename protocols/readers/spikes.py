@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from brian_models import units
 from brian_models.errors import InputError, unknown
-from protocols.readers.table import Table, read_table
+from protocols.readers.table import Table, read_table, words
 
 MAX_UNITS = 20_000
 MAX_SPAN = 7 * 24 * 3600.0
@@ -53,8 +53,8 @@ def read_spikes(
     unit_column: str | None = None,
 ) -> SpikeTrains:
     """Columns are given by name or by number from 1. `time_unit` is like `ms` or `30kHz`."""
-    table = read_table(path)
-    if any("trial" in _words(name) for name in table.header or []):
+    table = read_table(path, _TIME_WORDS | _UNIT_WORDS)
+    if any("trial" in words(name) for name in table.header or []):
         raise InputError(f"{path} has a trial column. Give times on one clock, and remove it.")
     unit_index, time_index = _columns(table, unit_column, time_column)
     times = table.numbers(time_index)
@@ -63,10 +63,6 @@ def read_spikes(
     names, indices = _unit_names(table, unit_index)
     order = np.lexsort((indices, seconds))
     return SpikeTrains(names, indices[order], seconds[order])
-
-
-def _words(name: str) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower()))
 
 
 def _columns(table: Table, unit_column: str | None, time_column: str | None) -> tuple[int, int]:
@@ -86,10 +82,10 @@ def _columns(table: Table, unit_column: str | None, time_column: str | None) -> 
     return unit[0], time[0]
 
 
-def _find(table: Table, given: str | None, words: set[str]) -> list[int]:
+def _find(table: Table, given: str | None, expected: set[str]) -> list[int]:
     header = [name.lower() for name in table.header or []]
     if given is None:
-        return [index for index, name in enumerate(table.header or []) if _words(name) & words]
+        return [index for index, name in enumerate(table.header or []) if words(name) & expected]
     numbers = [str(index + 1) for index in range(len(table.columns))]
     for names in (header, numbers):
         if str(given).lower() in names:
@@ -114,10 +110,10 @@ def _seconds_per_unit(
             if scale > 0 and dimensions == units.parse_unit(unit).dimensions:
                 return float(scale**power)
         raise InputError(f"--time-unit {given}: expected s, ms, or a sampling rate like 30kHz.")
-    words = _words(table.header[column]) if table.header else set()
-    for word in words & _TIME_UNITS.keys():
+    said = words(table.header[column]) if table.header else set()
+    for word in said & _TIME_UNITS.keys():
         return _TIME_UNITS[word]
-    if words & _COUNTED or not (times % 1).any():
+    if said & _COUNTED or not (times % 1).any():
         raise InputError(
             f"The times in {table.path} may be samples or milliseconds, not seconds. "
             "Say which with --time-unit: s, ms, or a sampling rate like 30kHz."

@@ -5,7 +5,7 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -72,11 +72,12 @@ def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path, expected: Collection[str] = ()) -> Table:
+    """`expected` are words that mark a header."""
     content, guessed = read_text(path, MAX_BYTES)
     try:
         separator, width = _layout(path, content)
-        header, rows = _skip_to_data(_rows(io.StringIO(content), separator), width)
+        header, rows = _skip_to_data(_rows(io.StringIO(content), separator), width, expected)
         columns: list[list[str]] = [[] for _ in range(width)]
         lines, shared = [], dict[str, str]()
         for line, cells in rows:
@@ -127,21 +128,29 @@ def _layout(path: Path, content: str) -> tuple[str, int]:
     return next((separator, width) for count, separator, width in found if count >= 0.8 * best)
 
 
-def _skip_to_data(rows: Iterator[Row], width: int) -> tuple[list[str] | None, Iterator[Row]]:
-    """The header is the last row of words above the data, and as wide. Above it is a title."""
+def _skip_to_data(
+    rows: Iterator[Row], width: int, expected: Collection[str]
+) -> tuple[list[str] | None, Iterator[Row]]:
+    """The header is a row of words as wide as the data. What stands above it is a title."""
     opening = list(itertools.islice(rows, 100))
-    header, first = None, 0
-    for index, (_, cells) in enumerate(opening):
-        names = _uncommented(cells)
-        if len(names) == width and not any(map(_is_number, names)):
-            header, first = names, index + 1
-        elif not _is_data(cells, width) or cells[0].startswith("#"):
-            first = index + 1
-        elif header or all(map(_is_number, cells)):
-            break  # otherwise it may still be a line like "rate,30000" above a header
-        elif index + 1 == len(opening) or index - first > 8:
-            break
-    return header, itertools.chain(opening[first:], rows)
+    names = [_uncommented(cells) for _, cells in opening]
+    wordy = [
+        i for i, row in enumerate(names) if len(row) == width and not any(map(_is_number, row))
+    ]
+    named = [i for i in wordy if any(words(name) & set(expected) for name in names[i])]
+    data = [i for i, (_, cells) in enumerate(opening) if _is_data(cells, width)]
+    if named and not any(all(map(_is_number, names[i])) for i in data if i < named[0]):
+        # Lines like "rate,30000" above it look like data, and are not.
+        wordy, data = named, [i for i in data if i > named[0]]
+    first = data[0] if data else len(opening)
+    above = [i for i in wordy if i < first]
+    header, start = (names[above[-1]], above[-1] + 1) if above else (None, first)
+    return header, itertools.chain(opening[start:], rows)
+
+
+def words(name: str) -> set[str]:
+    """`spikeTime_ms` → {spike, time, ms}."""
+    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower()))
 
 
 def _uncommented(cells: list[str]) -> list[str]:

@@ -1,0 +1,64 @@
+"""A mistake in the text is reported in a few lines that name the equation."""
+
+import pytest
+from harness import SMALL, edited
+
+import selfteach
+
+SOMA = "du/dt = -u/tau + g_D*(v - u) - inhibition : 1"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [
+        (SOMA, "du/dt = -u + v : 1", "has unit 1, and the left has Hz"),
+        (SOMA, "du/dt = (-u/tau : 1", "syntax error"),
+        (SOMA, "du/dt = -u/tau +* v : 1", "syntax error"),
+        (SOMA, "du/dt = -u/tau + v : 1", "unit"),
+        (SOMA, "du/dt = -u/tau", "ends in its unit"),
+        (SOMA, "du/dt = -u/tau : vlot", "vlot"),
+        (SOMA, "du/dt = -u/tua : 1", "Did you mean 'tau'"),
+        ("v_post = w*x_pre : 1 (summed)", "v_post = w*x_pre/ms : 1 (summed)", "unit"),
+        ("theta = mu + sigma*theta0", "theta = mu + sigma*tau", "unit"),
+        ("theta = mu + sigma*theta0", "theta = tau", "unit"),
+        ("theta = mu + sigma*theta0", "thetta = mu + sigma*theta0", "neither declared nor used"),
+        ("theta = mu + sigma*theta0", "theta = mu + sigma*theta0 : 1", "no ': unit'"),
+        ("theta = mu + sigma*theta0", "theta0 = 1", "cannot be changed"),
+        ("rand() < f*phi0*dt", "rand() < f*phi0", "unit"),
+        ("rand() < f*phi0*dt", "f*phi0*dt", "one condition"),
+        ("sent_p += 1", "sent_p += ms", "unit"),
+        ("w = randn()/sqrt(N_pre)", "w = randn()*volt", "unit"),
+        ("total : 1", "tau : second", "already a parameter"),
+        ("total : 1", "v : 1", "already declared"),
+        ("[outputs: threshold]", "[outputs: treshold]", "Did you mean 'threshold'"),
+        ("[outputs: threshold]", "[output: threshold]", "Did you mean 'outputs'"),
+        ("[lateral: initially]", "[lateral: reset]", "has no reset"),
+        ("[outputs: threshold]", "[outputs: threshold] if open('x')", "cannot work out"),
+        ("[inputs: NeuronGroup(N_in)]", "[inputs: NeuronGroup(N_in - N_in)]", "at least 1"),
+        ("[lateral: Synapses(outputs, outputs)]", "[lateral: Synapses(outputs)]", "source, target"),
+        ("oldest = history.past[slot]", "oldest = history.passed[slot]", "passed"),
+        ("# tau_slow = 200*ms", "tau_slow = 200*parsec", "not a unit"),
+        ("# tau_slow = 200*ms", "tau = 3", "needs a unit like ms"),
+    ],
+)
+def test_the_message_names_the_line(old, new, problem):
+    text = edited(old, new)
+    line = edited(old, "\0").partition("\0")[0].count("\n") + 1
+    with pytest.raises(selfteach.InputError) as raised:
+        selfteach.run("assemblies", settings=SMALL, equations=text, backend="runtime")
+    message = str(raised.value)
+    assert message.startswith(f"the equations, line {line}: ")
+    assert problem in message
+    assert message.endswith(new)
+    assert len(message) < 400
+
+
+def test_a_differential_equation_cannot_silently_move_the_others():
+    text = edited("total : 1", "dtotal/dt = -total/tau : 1")
+    with pytest.raises(selfteach.InputError, match="go in one section"):
+        selfteach.run("assemblies", settings=SMALL, equations=text, backend="runtime")
+
+
+def test_plain_brian2_text_is_told_where_to_start():
+    with pytest.raises(selfteach.InputError, match="line 1: expected a section header"):
+        selfteach.run("assemblies", equations="du/dt = -u/tau : 1\n")

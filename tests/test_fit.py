@@ -1,0 +1,110 @@
+"""Reading a spike table, and training on it."""
+
+import numpy as np
+import pytest
+from harness import shared_file
+
+import selfteach
+from protocols.fit import Fit
+from protocols.readers.spikes import read_spikes
+
+CLEAN = "unit,time\n10,0.25\n2,1.5\n2,1250.125\n"
+
+
+def read(tmp_path, content, encoding="utf-8", **options):
+    path = tmp_path / "spikes.csv"
+    path.write_bytes(content.encode(encoding))
+    spikes = read_spikes(path, **options)
+    return [
+        (spikes.names[unit], time) for unit, time in zip(spikes.units, spikes.seconds, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "encoding"),
+    [
+        (CLEAN, "utf-8-sig"),
+        (CLEAN.replace("\n", "\r\n"), "utf-16"),
+        (CLEAN.replace("\n", "\r"), "utf-16-le"),
+        ("Séance 3\n\n" + CLEAN, "cp1252"),
+        ("Rat 7, day 2\n" + CLEAN, "utf-8"),
+        ("Exported,,\nrate,30000,\n" + CLEAN.replace("\n", ",\n") + ",,\n", "utf-8"),
+        ("# Unit Time\n10 0.25\n\n  2\t1.5\n# a remark\n2   1250.125", "utf-8"),
+        ("sep=;\nUNIT;TIME\n10;0,25\n;\n2;1,5\n2;1.250,125\n", "utf-8"),
+        ('"Spike Time (s)","Cell ID"\n"1,250.125",2\n0.25,10\n1.5,2\n', "utf-8"),
+        ("1.0e+01\t0.25\n2.0\t1.5\n2\t1250.125\n", "utf-8"),
+        ("0.25,10\n1.5,2\n1250.125,2\n", "utf-8"),
+        ("sender\ttime_ms\n10\t250\n2\t1500\n2\t1250125\n", "utf-8"),
+        (",unit,time,depth\n0,10,0.25,7\n1,2,1.5,7\n2,2,1250.125,7\n", "utf-8"),
+        ("unit,time\n10,0.25\nunit,time\n2,1.5\n2,1250.125\n", "utf-8"),
+    ],
+)
+def test_files_as_people_save_them(tmp_path, content, encoding):
+    assert read(tmp_path, content, encoding) == [("10", 0.25), ("2", 1.5), ("2", 1250.125)]
+
+
+@pytest.mark.parametrize(
+    "names", [["CA1 a", "=SUM(1)"], ["3.1", "3.10"], ["007", "7"], ["#1", "#2"]]
+)
+def test_unit_names_stay_text(tmp_path, names):
+    content = f"unit,time\n{names[0]},0.5\n{names[1]},1.5\n"
+    assert read(tmp_path, content) == [(names[0], 0.5), (names[1], 1.5)]
+
+
+def test_named_units_need_no_header(tmp_path):
+    assert read(tmp_path, "a,0.5\nb,1.5\n") == [("a", 0.5), ("b", 1.5)]
+
+
+def test_flags_settle_what_is_ambiguous(tmp_path):
+    assert read(tmp_path, "1,300\n2,600\n", time_column="2", time_unit="0.3kHz") == [
+        ("1", 1),
+        ("2", 2),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "problem"),
+    [
+        ("", "no rows"),
+        ("unit,time\n", "no rows"),
+        ("1,300\n2,600\n", "--time-column"),
+        ("unit,time\n1,300\n2,600\n", "--time-unit"),
+        ("1,0.5,3\n2,0.7,3\n", "--time-column"),
+        ("trial,unit,time\n1,1,0.5\n2,1,0.2\n", "trial column"),
+        (CLEAN + "3,soon\n", "line 5: 'soon' is not a number"),
+        ("unit,time\nx,soon\n1,0.5\n2,0.7\n", "line 2: 'soon' is not a number"),
+        ("unit,time\n1\n1,0.5\n2,0.7\n", "line 2: 1 cells"),
+        (CLEAN + "3,nan\n", "line 5: 'nan' is not a finite number"),
+        (CLEAN + "3\n", "line 5: 1 cells"),
+        (CLEAN + ",2.5\n", "line 5: the unit is empty"),
+        (CLEAN + "3,1.7e9\n", "line 5: .* longer than the limit"),
+        ("unit;time\n1;0,5\n2;1.234\n", "line 3: .* decimal mark"),
+        ("\0\1\2\3\0\0", "not a text file"),
+    ],
+)
+def test_what_cannot_be_read_is_named(tmp_path, content, problem):
+    with pytest.raises(selfteach.InputError, match=problem):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize("backend", ["standalone", "runtime"])
+def test_no_spike_is_dropped_in_binning(tmp_path, backend):
+    rows = ["a,100.0", "a,100.0", "a,100.09", "b,100.1", "a,100.3", "b,102.0"]
+    (tmp_path / "spikes.csv").write_text("\n".join(rows[::-1]))
+    settings = {"bin": "100ms", "duration": "100ms", "t0": "20ms", "N_out": 2}
+    selfteach.fit(tmp_path / "spikes.csv", settings=settings, backend=backend, out=tmp_path / "run")
+    arrays = selfteach.load(tmp_path / "run").trials[0].arrays
+    assert arrays["input_spikes"].tolist() == [[0, 0, 3], [1, 1, 1], [3, 0, 1], [20, 1, 1]]
+    assert arrays["unit_names"].tolist() == ["a", "b"]
+    np.testing.assert_allclose(arrays["times"], 100.05 + 0.1 * np.arange(21))
+    assert arrays["responses"].shape == (2, 21)
+
+
+@pytest.mark.parametrize(
+    ("name", "units"), [("linear-track/spikes.csv", 31), ("hvc/songbird_spikes.txt", 74)]
+)
+def test_real_recordings_keep_every_spike(name, units):
+    path = shared_file(f"data/{name}")
+    spikes = read_spikes(path)
+    rows = sum(line[0].isdigit() for line in path.read_text().splitlines())
+    assert (len(Fit.of(spikes).clip().spikes), len(spikes.names)) == (rows, units)
