@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 .PHONY: demo test lint
 
 demo: $(VENV)/installed
-	$(BIN)/selfteach run assemblies --out runs/demo --overwrite
+	$(BIN)/selfteach run assemblies --trials 5 --out runs/demo --overwrite
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile

@@ -15,9 +15,9 @@ from brian_models.equation_text import EQUATION_KINDS, GROUP_KINDS, Line, Sectio
 from brian_models.errors import InputError, unknown
 
 
-def all_to_all(source: Any, target: Any, **arguments: Any) -> Any:
+def all_to_all(source: Any, target: Any, model: Any, **arguments: Any) -> Any:
     """Stock synapses, in the order of a postsynaptic × presynaptic matrix."""
-    synapses = brian2.Synapses(source, target, **arguments)
+    synapses = brian2.Synapses(source, target, model, **arguments)
     synapses.connect(i="_k for _k in range(N_pre)", namespace={})
     return synapses
 

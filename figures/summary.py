@@ -1,4 +1,4 @@
-"""`summary.png`: a run at a glance. The traces are its first trial's, never the best one's."""
+"""`summary.png`: a run at a glance. The traces are its median trial's, never the best one's."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,14 +11,15 @@ from protocols.results import Run
 
 
 def draw_summary(run: Run, path: Path) -> None:
-    trial = run.trials[0]
+    trial = run.typical()
     arrays = dict(trial.arrays)
     steps = min(len(arrays["labels"]), 3000)
     times = arrays.get("times", np.arange(steps) * run.value("dt"))[:steps]
     labels, order = arrays["labels"][:steps], panels.output_order(arrays)
     with new_figure(10, 8.5, path) as figure:
         axes = figure.subplot_mosaic("aa;bb;cd", height_ratios=(2, 3, 2.2), width_ratios=(3, 2))
-        figure.suptitle(f"{run.protocol}, seed {trial.seed}{_headline(trial.scores)}")
+        among = f", the median of {len(run.trials)} trials" if len(run.trials) > 1 else ""
+        figure.suptitle(f"{run.protocol}, seed {trial.seed}{among}{_headline(trial.scores)}")
         panels.raster(axes["a"], times, arrays["input_spikes"], run.value("N_in"))
         axes["a"].set(title="Input in the test", xlabel="Time (s)")
         panels.stacked_responses(axes["b"], times, arrays["responses"][:, :steps], order)

@@ -55,6 +55,13 @@ class Run:
         """One score, for each trial."""
         return np.array([trial.scores[name] for trial in self.trials])
 
+    def typical(self, score: str | None = None) -> Trial:
+        """The trial to show as an example: the median one by a score, by default the first."""
+        name = score or next(iter(self.trials[0].scores))
+        return sorted(self.trials, key=lambda trial: trial.scores[name])[
+            (len(self.trials) - 1) // 2
+        ]
+
     def value(self, name: str) -> Any:
         """A parameter's value, in SI units."""
         value, unit = self.parameters[name]["value"], self.parameters[name]["unit"]
