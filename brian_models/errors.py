@@ -20,3 +20,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
         return InputError(f"Unknown {kind} '{name}'. Did you mean '{by_lowercase[close[0]]}'?")
     choices = ", ".join(by_lowercase.values()) or "none"
     return InputError(f"Unknown {kind} '{name}'. Available: {choices}.")
+
+
+def missing_extra(feature: str, extra: str) -> InputError:
+    return InputError(
+        f"{feature} needs more packages. In selfteach's folder, run: pip install '.[{extra}]'"
+    )

@@ -120,10 +120,12 @@ class Circuit:
         return "\n".join(section.code for section in self.blueprint.of(group, kind)) or None
 
     def _neurons(self, section: Section, **arguments: Any) -> Any:
+        threshold = self._code(section.group, "threshold")
         return brian2.NeuronGroup(
             self.blueprint.shapes[section.group][0],
-            threshold=self._code(section.group, "threshold"),
-            reset=self._code(section.group, "reset"),
+            threshold=threshold,
+            # An empty reset tells Brian2 that a threshold without one is meant.
+            reset=self._code(section.group, "reset") or ("" if threshold else None),
             refractory=section.arguments.get("refractory", False),
             **arguments,
         )

@@ -3,6 +3,7 @@
 Values are held in SI units: `tau` is 0.015, whether it was given as `15ms` or `0.015s`.
 """
 
+import copy
 import dataclasses
 import math
 from collections.abc import Mapping
@@ -116,14 +117,21 @@ class Parameters:
     """Subclasses are frozen dataclasses. `__post_init__` is for checks across parameters."""
 
     def __init_subclass__(cls) -> None:
-        inherited = {}
-        for base in reversed(cls.__bases__):
-            if issubclass(base, Parameters):
-                inherited.update(base.declarations())
-        for name, value in list(vars(cls).items()):
+        inherited: dict[str, dataclasses.Field] = {}
+        for base in reversed(cls.__mro__[1:]):
+            inherited |= vars(base).get("_own_fields", {})
+        own = {}
+        for name, value in vars(cls).items():
             if isinstance(value, _Override):
-                declaration = dataclasses.replace(inherited[name], source=value.source)
-                setattr(cls, name, _field(value.default, declaration))
+                declaration = inherited[name].metadata["declaration"]
+                value = _field(value.default, dataclasses.replace(declaration, source=value.source))
+            if isinstance(value, dataclasses.Field):
+                own[name] = value
+        cls._own_fields = own  # type: ignore[attr-defined]
+        # Left alone, `dataclass` lets one base's inherited default hide another base's override.
+        cls.__annotations__ = dict.fromkeys(inherited, Any) | cls.__annotations__
+        for name, field in (inherited | own).items():
+            setattr(cls, name, copy.copy(field))
         dataclass(frozen=True, kw_only=True)(cls)
 
     def __post_init__(self) -> None:

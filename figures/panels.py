@@ -1,6 +1,6 @@
 """Panels that several figures draw."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from analysis.chunks import intervals
-from figures.style import colour
-from protocols.results import Run
+from analysis.chunks import chunk_correlations, intervals
+from figures.style import CONTROL, colour, literal
+from protocols.results import Run, Trial
 
 Array = NDArray[Any]
 
@@ -19,7 +19,7 @@ Array = NDArray[Any]
 def output_order(arrays: Mapping[str, Array]) -> Array:
     """Outputs by the chunk that they prefer, where that is known, and then by assembly."""
     keys = [arrays[name] for name in ("assembly", "preferred") if name in arrays]
-    return np.lexsort(keys)
+    return np.lexsort(keys) if keys else np.arange(len(arrays["responses"]))
 
 
 def shade_chunks(axes: Axes, times: Array, labels: Array) -> None:
@@ -39,9 +39,14 @@ def shade_chunks(axes: Axes, times: Array, labels: Array) -> None:
 
 
 def chunk_legend(axes: Axes, names: Sequence[str]) -> None:
-    patches = [Patch(color=colour(i), alpha=0.4, lw=0, label=name) for i, name in enumerate(names)]
+    patches = [Patch(color=colour(chunk), alpha=0.4, lw=0) for chunk in range(len(names))]
     axes.legend(
-        handles=patches, ncols=len(names), loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0
+        patches,
+        list(map(literal, names)),
+        ncols=len(names),
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        borderaxespad=0,
     )
 
 
@@ -101,3 +106,76 @@ def inhibition_matrix(axes: Axes, inhibition: Array, order: Array) -> None:
         axis.set_ticks(np.arange(len(order))[::every], [str(output) for output in order[::every]])
     axes.set(xlabel="From output", ylabel="To output")
     axes.figure.colorbar(image, ax=axes, label="Inhibitory weight G", ticks=MaxNLocator(4))
+
+
+def normalised(responses: Array) -> Array:
+    """Each output between its own least and greatest value."""
+    span = np.ptp(responses, axis=1, keepdims=True)
+    return (responses - responses.min(axis=1, keepdims=True)) / np.where(span > 0, span, 1)
+
+
+def selective_responses(axes: Axes, run: Run, trial: Trial, seconds: float = 2) -> None:
+    """For each chunk, the output that follows it best, in that chunk's colour."""
+    responses, labels = trial.arrays["responses"], trial.arrays["labels"]
+    names = trial.arrays["chunk_names"]
+    best = chunk_correlations(responses, labels, len(names)).argmax(axis=0)
+    times = np.arange(len(labels))[: round(seconds / run.value("dt"))] * run.value("dt")
+    chunk_traces(axes, times, responses[best], labels, names)
+
+
+def chunk_traces(axes: Axes, times: Array, traces: Array, labels: Array, names: Array) -> None:
+    for chunk, trace in enumerate(normalised(traces)):
+        axes.plot(times, 0.9 * trace[: len(times)] - chunk, color=colour(chunk), lw=1.1)
+    shade_chunks(axes, times, labels[: len(times)])
+    axes.set_yticks(0.45 - np.arange(len(names)), list(map(literal, names)))
+    axes.set(xlabel="Time (s)", ylabel="Best output for each\nchunk, normalised")
+
+
+def all_responses(axes: Axes, run: Run, trial: Trial, seconds: float = 2) -> None:
+    steps = round(seconds / run.value("dt"))
+    responses, labels = trial.arrays["responses"][:, :steps], trial.arrays["labels"][:steps]
+    times = np.arange(len(labels)) * run.value("dt")
+    stacked_responses(axes, times, responses, output_order(trial.arrays))
+    shade_chunks(axes, times, labels)
+
+
+def score_curve(
+    axes: Axes, values: Sequence[Any], runs: Sequence[Run], score: str, shade: str, label: str
+) -> None:
+    """A score's mean and SD against a parameter, beside its control before training."""
+    counts = sorted({len(run.trials) for run in runs})
+    size = f"n = {counts[0]}" if len(counts) == 1 else f"n = {counts[0]} to {counts[-1]}"
+    shown = [literal(value) if isinstance(value, str) else value for value in values]
+    points = [(value, run) for value, run in zip(shown, runs, strict=True) if run.trials]
+    if not isinstance(values[0], str):
+        points.sort(key=lambda point: point[0])
+        if min(values) > 0 and max(values) >= 30 * min(values):
+            axes.set_xscale("log")
+    looks: dict[str, dict[str, Any]] = {
+        score: {"color": shade, "label": f"{literal(label)} ({size})", "marker": "o"},
+        f"{score}_before": {"color": CONTROL, "label": "before training", "ls": "--"},
+    }
+    for name, look in looks.items():
+        if points and name in points[0][1].trials[0].scores:
+            samples = [run.scores(name) for _, run in points]
+            errors = [sample.std(ddof=1) if len(sample) > 1 else 0 for sample in samples]
+            means = [sample.mean() for sample in samples]
+            axes.errorbar([value for value, _ in points], means, errors, ms=4, capsize=2, **look)
+
+
+def trial_points(axes: Axes, groups: Mapping[str, Array], controls: Collection[str] = ()) -> None:
+    """Every trial as a dot, with the mean and SD of each group."""
+    for place, (name, values) in enumerate(groups.items()):
+        offsets = np.linspace(-0.2, 0.2, len(values))
+        shade = CONTROL if name in controls else colour(2)
+        axes.plot(place + offsets, values, "o", color=shade, ms=3, alpha=0.6, mew=0)
+        deviation = values.std(ddof=1) if len(values) > 1 else 0
+        axes.errorbar(place, values.mean(), deviation, color="k", marker="_", ms=14, capsize=3)
+    axes.set_xticks(range(len(groups)), [f"{name}\nn = {len(v)}" for name, v in groups.items()])
+    axes.set_xlim(-0.6, len(groups) - 0.4)
+
+
+def trained_beside_untrained(axes: Axes, run: Run, score: str) -> None:
+    groups = {"before": run.scores(f"{score}_before"), "trained": run.scores(score)}
+    trial_points(axes, groups, controls=["before"])
+    axes.set_ylabel(score)

@@ -16,6 +16,11 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
+def literal(text: str) -> str:
+    """Users' text, which Matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
 @contextlib.contextmanager
 def new_figure(width: float, height: float, *paths: Path) -> Iterator[Figure]:
     """Draw on the figure inside the context; it is saved to each path at the end."""
@@ -28,7 +33,6 @@ def new_figure(width: float, height: float, *paths: Path) -> Iterator[Figure]:
             "axes.spines.right": False,
             "legend.frameon": False,
             "legend.fontsize": 8,
-            "text.parse_math": False,  # users' names may hold a $
             "svg.fonttype": "none",  # text stays editable
             "pdf.fonttype": 42,
         }

@@ -55,6 +55,15 @@ class Run:
         """One score, for each trial."""
         return np.array([trial.scores[name] for trial in self.trials])
 
+    def score_names(self) -> list[str]:
+        """Without their controls."""
+        return [name for name in self.trials[0].scores if not name.endswith("_before")]
+
+    def shown(self, name: str) -> str:
+        """A parameter's value with its unit, as `--set` takes it."""
+        value, unit = self.parameters[name]["value"], self.parameters[name]["unit"]
+        return value if isinstance(value, str) else f"{value:.12g}{unit}"
+
     def typical(self, score: str | None = None) -> Trial:
         """The trial to show as an example: the median one by a score, by default the first."""
         name = score or next(iter(self.trials[0].scores))
@@ -93,6 +102,11 @@ class _SavedArrays(Mapping[str, NDArray[Any]]):
 
 def trial_folder(folder: Path, seed: int) -> Path:
     return folder / f"trial-{int(seed)}"
+
+
+def saved_seeds(folder: Path) -> list[int]:
+    names = (path.name.removeprefix("trial-") for path in folder.glob("trial-*"))
+    return [int(name) for name in names if name.isascii() and name.isdigit()]
 
 
 def save_trial(folder: Path, trial: Trial, fingerprint: str) -> None:

@@ -87,7 +87,7 @@ class RunFolder:
     @staticmethod
     def _contents(folder: Path) -> list[Path]:
         """What a run owns in a folder. The result comes first, so that it is removed first."""
-        trials = [path for path in folder.glob("trial-*") if path.name[6:].isdigit()]
+        trials = [results.trial_folder(folder, seed) for seed in results.saved_seeds(folder)]
         return [path for path in (folder / RESULT, folder / SUMMARY, *trials) if path.exists()]
 
     def _only_grows(self) -> bool:

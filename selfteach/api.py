@@ -1,4 +1,4 @@
-"""The Python API. Each command of the command line is one call here.
+"""The API for single runs. Each command of the command line is one call, here or in `studies.py`.
 
 Common arguments:
     settings: parameter values by name: text like "50ms", plain numbers, or Brian2 quantities.
@@ -7,18 +7,19 @@ Common arguments:
     backend: "standalone", "stock" or "runtime". By default the first that can run here.
     out: the folder to write. With None nothing is written. A last part `{name}` becomes one made
         of the protocol, its parameters and the seed.
+    jobs: how many trials run at a time; by default one for each core.
+    scheduler: the address of a Dask scheduler, to run them there instead.
     overwrite: whether a different result in `out` may be replaced.
 """
 
 import contextlib
-import os
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from brian_models import backends, equation_text
-from brian_models.errors import InputError, RunError, unknown
+from brian_models import backends
+from brian_models.errors import InputError, unknown
 from protocols import results
 from protocols.experiments import all_protocols, find_protocol
 from protocols.export import collect_trial, export_project
@@ -26,17 +27,11 @@ from protocols.fit import Fit
 from protocols.progress import progress_bar
 from protocols.protocol import Protocol
 from protocols.readers.spikes import read_spikes
-from protocols.readers.text import read_text
 from protocols.results import Run, Trial
 from protocols.run_folder import RunFolder, claimed
-from protocols.setups import Setup, check_seed, configure
-from protocols.trials import Task, compute_trials, failure_report
-
-__all__ = ["InputError", "Run", "RunError", "Trial"]
-
-PathLike = str | os.PathLike[str]
-Settings = Mapping[str, object] | None
-MAX_TRIALS = 100_000
+from protocols.setups import Setup, configure
+from protocols.trials import Task, Workers, failure_report
+from selfteach.arguments import PathLike, Settings, output_folder, read_equations, seed_range
 
 
 def list_protocols() -> dict[str, str]:
@@ -95,16 +90,19 @@ def run(
     out: PathLike | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
-    """Simulate and score seeds `seed` to `seed + trials - 1`, on `jobs` cores (default: all).
+    """Simulate and score seeds `seed` to `seed + trials - 1`.
 
     `start_from` is a finished run whose network is trained further.
     """
     setup = _setup(find_protocol(protocol)(), settings, equations, preset)
     if start_from is not None:
         setup = setup.starting_from(_trial_to_continue(start_from, seed))
-    return _run(setup, _seeds(seed, trials), backend, out, overwrite, jobs, progress)
+    return _run(
+        setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
+    )
 
 
 def fit(
@@ -122,6 +120,7 @@ def fit(
     out: PathLike | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
     """Train on a table of units and spike times. Responses are to the recording itself."""
@@ -129,7 +128,9 @@ def fit(
     if progress:
         print(f"Read {spikes}.", file=sys.stderr)
     setup = _setup(Fit.of(spikes), settings, equations, preset)
-    return _run(setup, _seeds(seed, trials), backend, out, overwrite, jobs, progress)
+    return _run(
+        setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
+    )
 
 
 def export(
@@ -219,21 +220,7 @@ def build(
 def _setup(
     protocol: Protocol, settings: Settings, equations: PathLike | None, preset: str | None
 ) -> Setup:
-    text = None
-    if isinstance(equations, str) and "\n" in equations:
-        text = equation_text.parse(equations, "the equations")
-    elif equations is not None:
-        content = read_text(Path(equations), max_bytes=1_000_000).content
-        text = equation_text.parse(content, Path(equations).name)
-    return configure(protocol, settings, text, preset)
-
-
-def _seeds(seed: int, trials: int) -> range:
-    if not 1 <= trials <= MAX_TRIALS:
-        raise InputError(f"trials must be from 1 to {MAX_TRIALS:,}.")
-    check_seed(seed)
-    check_seed(seed + trials - 1)
-    return range(seed, seed + trials)
+    return configure(protocol, settings, read_equations(equations), preset)
 
 
 def _trial_to_continue(source: Run | PathLike, seed: int) -> Trial:
@@ -250,28 +237,27 @@ def _run(
     backend: str | None,
     out: PathLike | None,
     overwrite: bool,
-    jobs: int | None,
+    workers: Workers,
     progress: bool,
 ) -> Run:
-    chosen = backends.choose_backend(backend)
+    chosen = workers.backend(backend)
 
-    def compute(missing: Sequence[int], keep: Any) -> None:
+    def compute(missing: Sequence[int], keep: Callable[[Trial], None]) -> None:
         tasks = [Task(setup, seed, chosen) for seed in missing]
         with progress_bar(progress) as report:
-            failures = compute_trials(tasks, lambda _, trial: keep(trial), report, jobs)
+            failures = workers.compute(tasks, lambda _, trial: keep(trial), report)
         if failures:
-            raise failure_report(failures, len(seeds))
+            raise failure_report(
+                [(f"seed {t.seed}", why) for t, why in failures.items()], len(seeds)
+            )
 
     if out is None:
         trials: list[Trial] = []
         compute(seeds, trials.append)
         in_order = tuple(sorted(trials, key=lambda trial: trial.seed))
         return Run(**setup.description(), backend=chosen, trials=in_order)
-    path = Path(out)
-    if path.name == "{name}":
-        path = path.with_name(
-            f"{setup.protocol.name}-{setup.fingerprint(chosen)[:6]}-seed{seeds[0]}"
-        )
+    name = f"{setup.protocol.name}-{setup.fingerprint(chosen)[:6]}-seed{seeds[0]}"
+    path = output_folder(out, name)
     with claimed(path):
         folder = RunFolder(path, setup, chosen, seeds, overwrite)
         compute([seed for seed in seeds if not folder.saved(seed)], folder.save)

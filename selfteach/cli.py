@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import selfteach
-from selfteach import printing
+import selfteach.printing as printing  # `from selfteach import` would load the whole API
 from selfteach.name_clashes import ignore_users_modules
 
 DEFAULT_OUT = "runs/{name}"
@@ -73,6 +73,7 @@ def _computing_options(add: Any) -> None:
         help="default: standalone, or runtime where there is no compiler",
     )
     add("--jobs", type=int, metavar="N", help="trials at a time (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run the trials on this Dask scheduler's workers")
     add("--quiet", dest="progress", action="store_false", help="show no progress")
 
 
@@ -83,6 +84,19 @@ def _trial_options(add: Any) -> None:
     _computing_options(add)
     add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
     _overwrite_option(add)
+
+
+def _figure_options(add: Any) -> None:
+    add(
+        "--scale",
+        choices=("quick", "paper"),
+        default="quick",
+        help="a few trials (the default), or the published number",
+    )
+    add("--seed", type=int, default=1000, metavar="N", help="the first seed (default 1000)")
+    add("--vector", choices=("pdf", "svg"), default="pdf", help="the format beside PNG")
+    _computing_options(add)
+    add("--out", default="runs/figures", metavar="DIR", help="default: runs/figures")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -96,14 +110,14 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(function=function, show=show)
         return sub.add_argument
 
-    command("list", "list the protocols", "list_protocols", printing.catalogue)
+    command("list", "list the protocols and figures", "list_protocols", printing.catalogue)
 
     add = command("show", "show a protocol's parameters", "parameters", printing.parameters)
     add("protocol", help="a name from `selfteach list`, or fit")
     _model_options(add)
 
     add = command("equations", "print a model's equations, to edit", "equations", printing.text)
-    add("model", help="mril")
+    add("model", help="mril, or stdp for the detector that it is compared with")
 
     add = command("run", "train, test and score a protocol", "run", printing.run)
     add("protocol", help="a name from `selfteach list`")
@@ -122,6 +136,25 @@ def _parser() -> argparse.ArgumentParser:
     add("--output", metavar="DIR", help="what ./main was given as --output (default: DIR/output)")
     add("--out", metavar="RUN", help="the run folder to write (default: DIR/run)")
     _overwrite_option(add)
+
+    add = command("sweep", "run a protocol over a grid of values", "sweep", printing.sweep)
+    add("protocol", help="a name from `selfteach list`")
+    add(
+        "--vary",
+        action="append",
+        required=True,
+        type=_assignment,
+        metavar="NAME=A,B,C",
+        help="the values to try; repeat it for a grid",
+    )
+    _trial_options(add)
+
+    add = command("figure", "reproduce a published figure", "figure", printing.reproduction)
+    add("name", metavar="ID", help="a figure from `selfteach list`")
+    _figure_options(add)
+
+    summary = "reproduce every figure, and write the claims table"
+    _figure_options(command("reproduce", summary, "reproduce", printing.reproduction))
 
     add = command("fit", "learn from your own spikes", "fit", printing.run)
     add("file", help="a table with a unit and a time in each row")
@@ -145,6 +178,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     if "settings" in options:
         options["settings"] = dict(options["settings"])
+    if "vary" in options:
+        lists = options["vary"]
+        options["vary"] = {name: list(map(str.strip, values.split(","))) for name, values in lists}
+        if len(options["vary"]) < len(lists):
+            parser.error("--vary names a parameter twice")
     ignore_users_modules()
     return _call(getattr(selfteach, options.pop("function")), options.pop("show"), options)
 

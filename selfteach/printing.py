@@ -7,8 +7,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import selfteach
+
 if TYPE_CHECKING:
-    from selfteach.api import Parameter, Run
+    from selfteach import Reproduction, Run, Sweep
+    from selfteach.api import Parameter
 
 
 def _table(rows: Sequence[Sequence[str]]) -> None:
@@ -21,8 +24,11 @@ def text(content: str) -> None:
     sys.stdout.write(content)
 
 
-def catalogue(entries: Mapping[str, str]) -> None:
-    _table(list(entries.items()))
+def catalogue(protocols: Mapping[str, str]) -> None:
+    print("Protocols, for run, sweep and export:")
+    _table([(f"  {name}", summary) for name, summary in protocols.items()])
+    print("\nFigures:")
+    _table([(f"  {name}", title) for name, title in selfteach.list_figures().items()])
 
 
 def parameters(entries: "Mapping[str, Parameter]") -> None:
@@ -39,17 +45,40 @@ def project(folder: Path) -> None:
     print(f"Then, to score it:    selfteach collect {quoted}")
 
 
-def run(result: "Run") -> None:
-    def spread(name: str) -> str:
-        if name not in result.trials[0].scores:
-            return ""
-        values = result.scores(name).tolist()
-        deviation = f" ± {statistics.stdev(values):.3f}" if len(values) > 1 else ""
-        return f"{statistics.mean(values):.3f}{deviation}"
+def _spread(result: "Run", score: str) -> str:
+    if not result.trials or score not in result.trials[0].scores:
+        return ""
+    values = result.scores(score).tolist()
+    deviation = f" ± {statistics.stdev(values):.3f}" if len(values) > 1 else ""
+    return f"{statistics.mean(values):.3f}{deviation}"
 
+
+def run(result: "Run") -> None:
     count = len(result.trials)
     heading = f"mean ± SD, n = {count}" if count > 1 else f"seed {result.trials[0].seed}, n = 1"
-    names = [name for name in result.trials[0].scores if not name.endswith("_before")]
-    rows = [(name, spread(name), spread(f"{name}_before")) for name in names]
+    rows = [(n, _spread(result, n), _spread(result, f"{n}_before")) for n in result.score_names()]
     _table([(f"{result.protocol} ({heading})", "trained", "before training"), *rows])
     print(f"Saved in {result.folder}. Look at {Path(result.folder or '', 'summary.png')}")
+
+
+def sweep(result: "Sweep") -> None:
+    score = result.runs[0].score_names()[0]
+    rows = [
+        (
+            *map(r.shown, result.varied),
+            str(len(r.trials)),
+            _spread(r, score),
+            _spread(r, f"{score}_before"),
+        )
+        for r in result.runs
+    ]
+    _table([(*result.varied, "n", score, "before training"), *rows])
+    print(f"Saved {result.folder / 'sweep.csv'} and {result.folder / 'sweep.png'}")
+
+
+def reproduction(result: "Reproduction") -> None:
+    for figure, claim in result.claims:
+        print(f"{figure}: {claim.verdict} at {result.scale} scale: {claim.statement}")
+        print(f"    ours: {claim.ours}\n    control: {claim.control}")
+        print(f"    criterion: {claim.criterion}")
+    print(f"Saved in {result.files[0].parent}:", *(path.name for path in result.files))

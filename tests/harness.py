@@ -41,7 +41,7 @@ def flags(settings):
 def replay(spikes, steps, record, initial=None, backend="runtime", text=None, test=0, **settings):
     """Train for `steps` on rows of (step, input), then test for `test` steps on the same."""
     equations = equation_text.parse(text, "test") if text else None
-    setup = configure(Assemblies(), settings, equations)
+    setup = configure(settings.pop("protocol", Assemblies()), settings, equations)
     clip = Clip(max(steps, test), spikes=np.array(spikes, int).reshape(-1, 2))
     phases = [Phase("", n, lambda _: [clip], on, "") for n, on in [(steps, True), (test, False)]]
     job = Job(
@@ -62,4 +62,7 @@ def random_spikes(steps, inputs, chance=0.03, seed=0):
 def assert_same_arrays(first, second, tolerance=0.0):
     assert sorted(first) == sorted(second)
     for name in first:
+        if first[name].dtype.kind == "U":
+            np.testing.assert_array_equal(first[name], second[name])
+            continue
         np.testing.assert_allclose(first[name], second[name], tolerance, tolerance, err_msg=name)

@@ -55,3 +55,7 @@ def test_settings_beat_the_text_which_beats_the_default():
     assert shown["gamma"][::3] == (7, "user")
     assert shown["kappa"] == (4, "ms", "mine", "user")
     assert shown["N_in"] == (2000, "", "input neurons", "paper")
+
+
+def test_an_override_in_a_second_base_is_not_hidden_by_the_first():
+    assert selfteach.parameters("stdp-detector")["dt"][:2] == (0.1, "ms")

@@ -37,8 +37,8 @@ class Assemblies(ChunkProtocol):
         """Patterns are drawn denser to make up for failures, so the input's rate never changes."""
         return self.rate / (1 + self.background) / (1 - self.failure)
 
-    def chunk_count(self) -> int:
-        return self.patterns
+    def chunk_names(self) -> list[str]:
+        return [f"pattern {index}" for index in range(self.patterns)]
 
     def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
         length, members = self.steps(self.pattern_length), round(self.pattern_share * self.N_in)

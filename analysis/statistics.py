@@ -1,0 +1,30 @@
+"""Tests and intervals for comparing trials."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+
+def welch(first: ArrayLike, second: ArrayLike) -> float:
+    """The two-sided p-value of Welch's t-test."""
+    a, b = np.asarray(first, float), np.asarray(second, float)
+    if np.ptp(a) == 0 and np.ptp(b) == 0:
+        return float(a[0] == b[0])
+    return float(stats.ttest_ind(a, b, equal_var=False).pvalue)
+
+
+def exceeds(first: ArrayLike, second: ArrayLike, level: float = 0.05) -> bool:
+    """Whether `first` has the higher mean, and Welch's test finds the difference significant."""
+    higher = np.asarray(first).mean() > np.asarray(second).mean()
+    return bool(higher and welch(first, second) < level)
+
+
+def evenness(counts: ArrayLike) -> float:
+    """The chi-squared p-value of counts under equal chances."""
+    return float(stats.chisquare(counts).pvalue)
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    """The 95% interval of a success rate."""
+    low, high = stats.binomtest(successes, trials).proportion_ci(method="wilson")
+    return float(low), float(high)

@@ -1,0 +1,64 @@
+"""MRIL Fig. S1: inhibition and weight decay must be neither too strong nor too weak."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from figures import panels
+from figures.claims import Claim, spread
+from figures.common_claims import does_worse
+from figures.published import Need, Runs
+
+SIZE = (12, 9)
+# The paper does not give its values. Ours are a factor of 30 from the published ones.
+CHANGES: dict[str, dict[str, object]] = {
+    "strong G": {"G_max": 3},
+    "weak G": {"G_max": 0.0033},
+    "small γ": {"gamma": 0.17},
+    "large γ": {"gamma": 150},
+}
+
+
+def needs(paper: bool) -> dict[str, Need]:
+    settings = {"published": {}, **CHANGES}
+    return {name: Need("assemblies", 20 if paper else 6, given) for name, given in settings.items()}
+
+
+def draw(figure: Figure, runs: Runs) -> None:
+    *examples, left, right = figure.subplots(3, 2).flat
+    for axes, letter, (name, change) in zip(examples, "abcc", CHANGES.items(), strict=True):
+        panels.all_responses(axes, runs[name], runs[name].typical())
+        ((parameter, value),) = change.items()
+        axes.set_title(f"{letter}  {name}: {parameter} = {value} (the median trial)")
+    for axes, score in [(left, "unit_correlation"), (right, "worst_target")]:
+        groups = {name: run.scores(score) for name, run in runs.items()}
+        panels.trial_points(axes, groups, controls=["published"])
+        axes.set_ylabel(score)
+
+
+def claims(runs: Runs) -> list[Claim]:
+    usual = runs["published"]
+    faint, normal = (
+        np.array([np.ptp(trial.arrays["responses"], axis=1).mean() for trial in run.trials])
+        for run in (runs["large γ"], usual)
+    )
+    return [
+        does_worse(
+            "Too much inhibition prevents assemblies", runs["strong G"], usual, "unit_correlation"
+        ),
+        does_worse(
+            "Too little inhibition leaves patterns unlearnt", runs["weak G"], usual, "worst_target"
+        ),
+        does_worse(
+            "Too little weight decay prevents selectivity",
+            runs["small γ"],
+            usual,
+            "unit_correlation",
+        ),
+        Claim(
+            "Too much weight decay suppresses all responses",
+            "one example",
+            ours=f"range of the rate {spread(faint)}",
+            control=f"published form {spread(normal)}",
+            checks={"under a fifth of the control": faint.mean() < normal.mean() / 5},
+        ),
+    ]

@@ -1,0 +1,20 @@
+"""Asabuki and Fukai (2020), Fig. 3."""
+
+from brian_models.parameters import OURS, PAPER, override
+from protocols.experiments.assemblies import Assemblies
+
+
+class SmallAssembly(Assemblies):
+    """A pattern in only a few of the inputs is detected (MRIL Fig. 3)."""
+
+    name = "small-assembly"
+
+    patterns: int = override(1, PAPER)
+    pattern_share: float = override(0.1, PAPER)
+    N_in: int = override(500, PAPER)
+    N_out: int = override(1, OURS)
+    istdp: str = override("fixed", OURS)
+    theta0: float = override(1.7, OURS)
+    eta: float = override(1e-6, OURS)
+    gamma: float = override(5, OURS)
+    duration: float = override("500s", OURS)

@@ -1,0 +1,44 @@
+"""The plan that most protocols follow: test, train, and test again."""
+
+import numpy as np
+
+from brian_models.errors import InputError
+from brian_models.job import Arrays, Recording
+from brian_models.stimulus import Phase, Stimulus, Stream
+
+RASTER_STEPS = 3000
+MAX_RESPONSE_VALUES = 50_000_000
+
+
+def train_between_tests(stream: Stream, training_steps: int, test_steps: int) -> tuple[Phase, ...]:
+    """Both tests get the same input, which training never sees. The first is the control."""
+    return (
+        Phase("before", test_steps, stream, training=False, draw="test"),
+        Phase("training", training_steps, stream, training=True, draw="training"),
+        Phase("test", test_steps, stream, training=False, draw="test"),
+    )
+
+
+def test_recordings(stimulus: Stimulus, response: str, outputs: int) -> dict[str, Recording]:
+    """`response` is the variable that counts as the network's answer."""
+    test = stimulus.span("test")
+    if len(test) * outputs > MAX_RESPONSE_VALUES:
+        raise InputError(
+            f"{outputs} outputs × {len(test):,} test steps is more than the limit of "
+            f"{MAX_RESPONSE_VALUES:,} recorded values."
+        )
+    return {
+        "responses_before": Recording(response, stimulus.span("before")),
+        "responses": Recording(response, test),
+        "labels": Recording("protocol.label", test),
+        "input_spikes": Recording("inputs.X", test[:RASTER_STEPS], events=True),
+    }
+
+
+def test_arrays(recorded: Arrays) -> Arrays:
+    return {
+        "responses": recorded["responses"].T.astype(np.float32, order="C"),
+        "responses_before": recorded["responses_before"].T.astype(np.float32, order="C"),
+        "labels": recorded["labels"][:, 0].astype(np.int32),
+        "input_spikes": recorded["input_spikes"].astype(np.int32),
+    }

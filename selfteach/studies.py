@@ -1,0 +1,195 @@
+"""The API for many runs at once: sweeps and published figures. `api.py` explains the arguments."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from brian_models.errors import InputError, unknown
+from figures import published
+from figures.claims import Claim, claims_page
+from protocols import sweep as sweeps
+from protocols.atomic import whole_file
+from protocols.experiments import find_protocol
+from protocols.progress import progress_bar
+from protocols.run_folder import claimed
+from protocols.setups import configure
+from protocols.study import Answer, Request, compute_study
+from protocols.sweep import Sweep
+from protocols.trials import Workers, failure_report
+from selfteach.arguments import (
+    MAX_TRIALS,
+    PathLike,
+    Settings,
+    output_folder,
+    read_equations,
+    seed_range,
+)
+
+SCALES, VECTOR_FORMATS = ("quick", "paper"), ("pdf", "svg")
+REPORTING_SEED = 1000
+
+
+def sweep(
+    protocol: str,
+    vary: Mapping[str, Sequence[object]],
+    *,
+    seed: int = 0,
+    trials: int = 1,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+    backend: str | None = None,
+    out: PathLike = "runs/{name}",
+    overwrite: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Sweep:
+    """Run the same seeds at every combination of the values in `vary`.
+
+    If trials fail, the table and the plot are still written, and then RunError is raised.
+    """
+    defaults, text, points = find_protocol(protocol)(), read_equations(equations), sweeps.grid(vary)
+    for name in vary.keys() & (settings or {}).keys():
+        raise InputError(f"{name} is both set and varied.")
+    seeds, workers = seed_range(seed, trials), Workers(jobs, scheduler)
+    if len(points) * trials > MAX_TRIALS:
+        raise InputError(f"The sweep has more than the limit of {MAX_TRIALS:,} trials.")
+    setups = [configure(defaults, {**(settings or {}), **point}, text, preset) for point in points]
+    requests, chosen = [Request(setup, seeds) for setup in setups], workers.backend(backend)
+    names = sweeps.trial_names(requests, chosen)
+    folder = output_folder(out, f"{protocol}-sweep-{'-'.join(vary)}-{names[0][:6]}-seed{seed}")
+    with claimed(folder):
+        if not overwrite:
+            sweeps.check_only_grows(folder, names)
+        with progress_bar(progress) as report:
+            answers = compute_study(requests, folder / "runs", chosen, workers, report)
+        runs = tuple(answer.run for answer in answers)
+        result = Sweep(tuple(vary), runs, sweeps.tidy_rows(list(vary), answers), folder)
+        sweeps.save_table(folder, result, names)
+        if any(run.trials for run in runs):
+            from figures.sweep import draw_sweep
+
+            with whole_file(folder / sweeps.PLOT) as partial:
+                draw_sweep(result, partial)
+    _raise_failures([", ".join(f"{n}={v}" for n, v in point.items()) for point in points], answers)
+    return result
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    scale: str
+    claims: tuple[tuple[str, Claim], ...]  # each with its figure's name
+    files: tuple[Path, ...]
+
+
+def list_figures() -> dict[str, str]:
+    """Each published figure's name and title."""
+    return published.titles()
+
+
+def figure(
+    name: str,
+    *,
+    scale: str = "quick",
+    seed: int = REPORTING_SEED,
+    vector: str = "pdf",
+    backend: str | None = None,
+    out: PathLike = "runs/figures",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Reproduction:
+    """Draw a published figure, as PNG and in the `vector` format, and test its claims.
+
+    Trials are kept in `out`, so drawing it again simulates nothing.
+    """
+    workers = Workers(jobs, scheduler)
+    return _reproduce(
+        [name.lower()], name.lower(), scale, seed, vector, backend, out, workers, progress
+    )
+
+
+def reproduce(
+    *,
+    scale: str = "quick",
+    seed: int = REPORTING_SEED,
+    vector: str = "pdf",
+    backend: str | None = None,
+    out: PathLike = "runs/figures",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Reproduction:
+    """Every published figure, and the table of all their claims."""
+    workers = Workers(jobs, scheduler)
+    return _reproduce(
+        list(list_figures()), "claims", scale, seed, vector, backend, out, workers, progress
+    )
+
+
+def _reproduce(
+    names: Sequence[str],
+    table: str,
+    scale: str,
+    seed: int,
+    vector: str,
+    backend: str | None,
+    out: PathLike,
+    workers: Workers,
+    progress: bool,
+) -> Reproduction:
+    for kind, given, known in [("scale", scale, SCALES), ("format", vector, VECTOR_FORMATS)]:
+        if given not in known:
+            raise unknown(kind, given, known)
+    requests = {
+        (name, key): Request(
+            configure(find_protocol(need.protocol)(), need.settings), seed_range(seed, need.trials)
+        )
+        for name in names
+        for key, need in published.find_figure(name).needs(scale == "paper").items()
+    }
+    folder, chosen = Path(out), workers.backend(backend)
+    suffix = scale if seed == REPORTING_SEED else f"{scale}-seed{seed}"
+    claims: list[tuple[str, Claim]] = []
+    files: list[Path] = []
+    with claimed(folder), progress_bar(progress) as report:
+        answers = compute_study(list(requests.values()), folder / "runs", chosen, workers, report)
+        by_key = dict(zip(requests, answers, strict=True))
+        # No seed is ever dropped, so a figure with a failed trial is not drawn.
+        spoilt = {name for (name, _), answer in by_key.items() if answer.failures}
+        for index, name in enumerate(name for name in names if name not in spoilt):
+            report(f"drawing {name}", index / len(names))
+            runs = {key: answer.run for (owner, key), answer in by_key.items() if owner == name}
+            paths = [folder / f"{name}-{suffix}.{extension}" for extension in ("png", vector)]
+            claims += [(name, claim) for claim in _draw(name, runs, *paths)]
+            files += paths
+        _raise_failures([f"{name}, {key}" for name, key in requests], answers)
+        files.append(folder / f"{table}-{suffix}.md")
+        with whole_file(files[-1]) as partial:
+            partial.write_text(claims_page(claims, scale, seed), "utf-8")
+    return Reproduction(scale, tuple(claims), tuple(files))
+
+
+def _draw(name: str, runs: published.Runs, png: Path, vector: Path) -> list[Claim]:
+    from figures.style import new_figure
+
+    module = published.find_figure(name)
+    with (
+        whole_file(png) as first,
+        whole_file(vector) as second,
+        new_figure(*module.SIZE, first, second) as canvas,
+    ):
+        canvas.suptitle(published.titles()[name].rstrip("."), fontweight="bold")
+        module.draw(canvas, runs)
+    return module.claims(runs)
+
+
+def _raise_failures(labels: Sequence[str], answers: Sequence[Answer]) -> None:
+    reasons = [
+        (f"{label}, seed {seed}", reason)
+        for label, answer in zip(labels, answers, strict=True)
+        for seed, reason in answer.failures.items()
+    ]
+    if reasons:
+        raise failure_report(reasons, len(reasons) + sum(len(a.run.trials) for a in answers))
