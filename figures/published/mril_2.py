@@ -21,7 +21,7 @@ NOISE = {
 
 
 def needs(paper: bool) -> dict[object, Need]:
-    points = {
+    points: dict[object, Need] = {
         (name, level): Need("assemblies", 20 if paper else 4, {name: f"{level}{unit}"})
         for name, (_, _, unit, levels) in NOISE.items()
         for level in levels

@@ -1,5 +1,7 @@
 """MRIL Fig. 3: a pattern in a small share of the inputs."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -22,7 +24,9 @@ def needs(paper: bool) -> dict[str, Need]:
 
 def draw(figure: Figure, runs: Runs) -> None:
     examples = [name for name in CASES if name != NONE]
-    mosaic = [["a", name] if row < 2 else ["b", name] for row, name in enumerate(examples)]
+    mosaic: list[Any] = [
+        ["a", name] if row < 2 else ["b", name] for row, name in enumerate(examples)
+    ]
     axes = figure.subplot_mosaic(mosaic)
     arrays = runs["50 of 500"].typical().arrays
     times = np.arange(1000) * runs["50 of 500"].value("dt")

@@ -33,7 +33,7 @@ def draw(figure: Figure, runs: Runs) -> None:
             order
         ],
     }
-    *strips, bottom = figure.subfigures(4, 1, height_ratios=(1, 1, 1, 2.2))
+    *strips, bottom = figure.subfigures(4, squeeze=False, height_ratios=(1, 1, 1, 2.2)).flat
     for strip, (title, images) in zip(strips, rows.items(), strict=True):
         top, weights = np.abs(images).max(), images.min() < 0
         look = {"cmap": "RdBu_r", "vmin": -top} if weights else {"cmap": "gray", "vmin": 0}

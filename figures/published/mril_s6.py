@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -20,7 +21,7 @@ from protocols.experiments.letter_chunks import LetterChunks
 SIZE = (12, 8)
 FILTERS_MS = (0, 15, 30, 50)  # the paper's
 STEP_MS, LAGS = 5, range(1, 25)  # the lags span one chunk
-METHODS = {
+METHODS: dict[str, Callable[[np.ndarray], Callable[[np.ndarray], np.ndarray]]] = {
     "SOBI": functools.partial(sobi, lags=LAGS),
     "SFA": slow_features,
     "unprocessed": lambda _: np.asarray,

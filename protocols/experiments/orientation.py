@@ -22,7 +22,7 @@ class Orientation(StreamProtocol):
 
     N_in: int = count(784, "input neurons: the pixels of a square image", PAPER)
     N_out: int = override(10, OURS)
-    theta0: float = override(0.5, OURS)
+    theta0: float = override(1, OURS)
     eta: float = override(1e-6, OURS)
     gamma: float = override(5, OURS)
     G_max: float = override(0.1, OURS)

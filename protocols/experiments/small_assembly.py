@@ -12,9 +12,11 @@ class SmallAssembly(Assemblies):
     patterns: int = override(1, PAPER)
     pattern_share: float = override(0.1, PAPER)
     N_in: int = override(500, PAPER)
-    N_out: int = override(1, OURS)
+    # A lone output learns the pattern's silences as often as its spikes. Of two, one takes each.
+    N_out: int = override(2, OURS)
     istdp: str = override("fixed", OURS)
     theta0: float = override(1.7, OURS)
-    eta: float = override(1e-6, OURS)
-    gamma: float = override(5, OURS)
-    duration: float = override("500s", OURS)
+    # The pattern is faint, so the weights must average over 1 / (eta gamma) = 500 s.
+    eta: float = override(1e-5, OURS)
+    gamma: float = override(0.2, OURS)
+    duration: float = override("3000s", OURS)

@@ -10,7 +10,7 @@ from brian_models.job import Arrays, Recording
 from brian_models.model import Model
 from brian_models.parameters import OURS, PAPER, override, quantity
 from brian_models.stdp import STDP, StdpParameters
-from brian_models.stimulus import Stimulus, Stream
+from brian_models.stimulus import Phase, Stimulus, Stream
 from protocols.mril import ChunkProtocol
 from protocols.phases import test_arrays, test_recordings, train_between_tests
 from protocols.protocol import Protocol, Scores
@@ -71,16 +71,16 @@ class StdpDetector(Protocol, StdpParameters):
 
 
 class MrilDetector(ChunkProtocol):
-    """One MRIL neuron on the input of the STDP detector (MRIL Fig. S3)."""
+    """A small MRIL network on the input of the STDP detector (MRIL Fig. S3)."""
 
     name = "mril-detector"
 
     N_in: int = override(2000, OURS)
-    N_out: int = override(1, OURS)
-    istdp: str = override("fixed", OURS)
-    theta0: float = override(1.7, OURS)
-    eta: float = override(1e-6, OURS)
-    gamma: float = override(5, OURS)
+    N_out: int = override(4, OURS)
+    readout: str = override("adaptive", OURS)
+    theta0: float = override(1.3, OURS)
+    eta: float = override(2e-5, OURS)
+    gamma: float = override(0.5, OURS)
     duration: float = override("450s", OURS)
     test_duration: float = override("30s", OURS)
     pattern_share: float = quantity(
@@ -96,6 +96,13 @@ class MrilDetector(ChunkProtocol):
     def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
         members = round(self.pattern_share * self.N_in)
         return hidden_pattern_stream(rng, self.N_in, members, self.dt), np.zeros(self.N_in, int)
+
+    def stimulus(self, rng: np.random.Generator) -> Stimulus:
+        """At 64 Hz the end of learning shifts the soma's mean, so the window refills first."""
+        usual = super().stimulus(rng)
+        before, training, test = usual.phases
+        settling = Phase("settling", self.steps(self.t0), test.stream, False, draw="settling")
+        return Stimulus((settling, before, training, settling, test), usual.channels)
 
     def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
         arrays, scores = super().analyse(recorded)
