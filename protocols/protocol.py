@@ -11,6 +11,7 @@ from brian_models.model import Model, ModelParameters
 from brian_models.stimulus import Stimulus
 
 Scores = dict[str, float]
+Presets = Mapping[str, Mapping[str, object]]
 MAX_STEPS = 2**31 - 1  # Brian2's `timestep` is a 32-bit integer on some platforms
 
 
@@ -19,7 +20,7 @@ class Protocol(ModelParameters):
 
     name: ClassVar[str]
     model: ClassVar[Model]
-    presets: ClassVar[Mapping[str, Mapping[str, object]]] = {}
+    presets: ClassVar[Presets] = {}
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         """`rng` is for what stays fixed in a trial, such as its patterns."""

@@ -36,7 +36,10 @@ from selfteach.arguments import PathLike, Settings, output_folder, read_equation
 
 def list_protocols() -> dict[str, str]:
     """Each protocol's name and a line about it."""
-    return {name: protocol.summary() for name, protocol in all_protocols().items()}
+    return {
+        name: protocol.summary() + "".join(f" Preset: {preset}." for preset in protocol.presets)
+        for name, protocol in all_protocols().items()
+    }
 
 
 class Parameter(NamedTuple):

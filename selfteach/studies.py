@@ -144,7 +144,8 @@ def _reproduce(
             raise unknown(kind, given, known)
     requests = {
         (name, key): Request(
-            configure(find_protocol(need.protocol)(), need.settings), seed_range(seed, need.trials)
+            configure(find_protocol(need.protocol)(), need.settings, preset=need.preset),
+            seed_range(seed, need.trials),
         )
         for name in names
         for key, need in published.find_figure(name).needs(scale == "paper").items()

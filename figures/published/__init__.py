@@ -27,6 +27,7 @@ class Need:
     protocol: str
     trials: int
     settings: Mapping[str, object] = field(default_factory=dict)
+    preset: str | None = None
 
 
 def titles() -> dict[str, str]:

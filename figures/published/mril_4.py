@@ -85,8 +85,8 @@ def claims(runs: Runs) -> list[Claim]:
         Claim(
             "Three principal components hold nearly all of the trained activity",
             "over 99% of the variance",
-            ours=f"{spread(after, 1)} %",
-            control=f"untrained {spread(before, 1)} %",
+            ours=f"percent of variance {spread(after, 1)}, median {np.median(after):.1f}",
+            control=f"untrained {spread(before, 1)}",
             checks={"median over 99%": bool(np.median(after) > 99)},
         ),
         Claim(

@@ -13,7 +13,13 @@ from figures.style import colour
 from protocols.results import Run
 
 SIZE = (12, 7)
-DETECTORS = {"STDP": "stdp-detector", "MRIL": "mril-detector"}
+CONDITIONED = "MRIL, z-scored inputs (ours)"
+DETECTORS = {
+    "STDP": ("stdp-detector", None),
+    "MRIL": ("mril-detector", None),
+    CONDITIONED: ("mril-detector", "conditioned"),
+}
+PAIR = ("STDP", "MRIL")
 PUBLISHED_SHARE = 0.5
 SUCCESS = "over 90% hits and under one false alarm a second"
 SETTING = (
@@ -27,8 +33,8 @@ SETTING = (
 def needs(paper: bool) -> dict[tuple[str, float], Need]:
     shares = (0.05, 0.1, 0.2, PUBLISHED_SHARE) if paper else (0.1, PUBLISHED_SHARE)
     return {
-        (name, part): Need(protocol, 10 if paper else 3, {"pattern_share": part})
-        for name, protocol in DETECTORS.items()
+        (name, part): Need(protocol, 10 if paper else 2, {"pattern_share": part}, preset)
+        for name, (protocol, preset) in DETECTORS.items()
         for part in shares
     }
 
@@ -46,7 +52,7 @@ def _shares(runs: Runs) -> list[float]:
 
 def draw(figure: Figure, runs: Runs) -> None:
     axes = figure.subplot_mosaic("aab;mmc")
-    stdp, mril = (runs[name, PUBLISHED_SHARE] for name in DETECTORS)
+    stdp, mril = (runs[name, PUBLISHED_SHARE] for name in PAIR)
     arrays = stdp.typical().arrays
     times = np.arange(len(arrays["potential"])) * stdp.value("dt")
     axes["a"].plot(times, arrays["potential"], "k", lw=0.7)
@@ -68,16 +74,22 @@ def draw(figure: Figure, runs: Runs) -> None:
         outcomes = [_successes(runs[name, part]) for part in _shares(runs)]
         rates = np.mean(outcomes, axis=1)
         bounds = np.array([wilson_interval(int(won.sum()), len(won)) for won in outcomes]).T
-        percent = 100 * np.array(_shares(runs)) + index - 0.5  # apart, so that both can be seen
-        look: dict[str, Any] = {"marker": "os"[index], "color": colour(2 * index), "label": name}
+        percent = 100 * np.array(_shares(runs)) + 0.6 * (
+            index - 1
+        )  # apart, so that all can be seen
+        look: dict[str, Any] = {
+            "marker": "os^"[index],
+            "color": colour((0, 2, 5)[index]),
+            "label": name,
+        }
         axes["c"].errorbar(percent, rates, np.abs(bounds - rates), capsize=2, **look)
     axes["c"].set(xlabel="Inputs in the pattern (% of 2000)", ylabel="Success rate")
     axes["c"].set_title(f"c  With 95% intervals, n = {len(stdp.trials)}")
-    axes["c"].legend(loc="lower right")
+    axes["c"].legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
 
 
 def claims(runs: Runs) -> list[Claim]:
-    stdp, mril = (runs[name, PUBLISHED_SHARE] for name in DETECTORS)
+    stdp, mril = (runs[name, PUBLISHED_SHARE] for name in PAIR)
     strict = (
         (stdp.scores("late_hit_rate") > 0.98)
         & (stdp.scores("late_false_alarms_per_second") == 0)
@@ -106,14 +118,15 @@ def claims(runs: Runs) -> list[Claim]:
             f"and {share(_successes(mril, '_before'))}",
             checks={
                 f"{name} in 80% of trials": _successes(runs[name, PUBLISHED_SHARE]).mean() >= 0.8
-                for name in DETECTORS
+                for name in PAIR
             },
             remark=SETTING,
         ),
         Claim(
             "MRIL does better when few inputs carry the pattern",
             "higher success rates",
-            ours=f"at 10% of inputs or fewer, MRIL succeeds in {share(few['MRIL'])}",
+            ours=f"at 10% of inputs or fewer, MRIL succeeds in {share(few['MRIL'])}; "
+            f"with our preset `conditioned`, in {share(few[CONDITIONED])}",
             control=f"STDP in {share(few['STDP'])}",
             checks={
                 "MRIL's 95% interval lies above STDP's": intervals["MRIL"][0] > intervals["STDP"][1]

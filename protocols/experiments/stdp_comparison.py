@@ -13,7 +13,7 @@ from brian_models.stdp import STDP, StdpParameters
 from brian_models.stimulus import Phase, Stimulus, Stream
 from protocols.mril import ChunkProtocol
 from protocols.phases import test_arrays, test_recordings, train_between_tests
-from protocols.protocol import Protocol, Scores
+from protocols.protocol import Presets, Protocol, Scores
 from protocols.stimuli.dense_trains import SLOT_MS, hidden_pattern_stream
 
 GRACE = 0.02  # seconds after a pattern in which a detection still counts, for both detectors
@@ -74,6 +74,10 @@ class MrilDetector(ChunkProtocol):
     """A small MRIL network on the input of the STDP detector (MRIL Fig. S3)."""
 
     name = "mril-detector"
+    # At 64 Hz the inputs' mean swamps a faint pattern, unless it is taken away first.
+    presets: ClassVar[Presets] = {
+        "conditioned": {"conditioning": "zscore", "eta": 2e-6, "gamma": 5, "istdp": "fixed"}
+    }
 
     N_in: int = override(2000, OURS)
     N_out: int = override(4, OURS)
