@@ -4,6 +4,7 @@ import ast
 import dataclasses
 import math
 import operator
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ MAX_ELEMENTS = 2**31 - 1  # Brian2 indexes neurons and synapses with int32
 PROTOCOL = "protocol"
 PROTOCOL_VARIABLES = ("training", "trained_steps", "label")
 INPUT = "inputs.X"
+OVERRAN = "_overran"  # ends the name of a count of the times that a link's index was out of range
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,10 @@ def draw_blueprint(
     observed: tuple[str, ...] = (),
 ) -> Blueprint:
     """Choose the sections whose conditions hold, and work out the groups' sizes."""
+    for section in sections:
+        for name, word in re.findall(r"""(\w+)\s*[=!]=\s*['"](.*?)['"]""", section.condition):
+            if name in declarations and word not in (declarations[name].choices or [word]):
+                raise section.header.error(unknown(name, word, declarations[name].choices))
     active = tuple(
         section
         for section in sections
@@ -98,6 +104,7 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
     ast.Eq: operator.eq,
     ast.NotEq: operator.ne,
     ast.Lt: operator.lt,
@@ -124,6 +131,8 @@ def _evaluate(header: Line, expression: str, values: Mapping[str, Value]) -> Any
                 return int(value_of(time) / value_of(dt) + 1e-3)  # Brian2's own rounding
             case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
                 return _OPERATORS[type(sign)](value_of(left), value_of(right))
+            case ast.UnaryOp(ast.Not(), operand):
+                return not value_of(operand)
             case ast.BoolOp(sign, operands):
                 return (all if isinstance(sign, ast.And) else any)(map(value_of, operands))
         raise SyntaxError

@@ -15,7 +15,7 @@ from brian2.parsing.statements import parse_statement
 from brian2.units.fundamentalunits import get_unit_for_display
 
 from brian_models.equation_text import EQUATION_KINDS, Line, Section, identifiers
-from brian_models.errors import InputError, unknown
+from brian_models.errors import InputError, suggestion, unknown
 
 _BUILT_IN = {*brian2.DEFAULT_FUNCTIONS, *DEFAULT_CONSTANTS, *DEFAULT_UNITS}
 _KEYWORDS = {"and", "or", "not", "True", "False"}
@@ -41,8 +41,17 @@ def blamed_on(line: Line) -> Iterator[None]:
         raise line.error(summary(error)) from error
 
 
+def _check_spelling(code: str) -> None:
+    """Habits from other languages, for which Brian2's own messages are obscure."""
+    if "^" in code:
+        raise InputError("write powers with **, not ^")
+    if module := re.search(r"\b([A-Za-z]\w*\.)[A-Za-z]", code):
+        raise InputError(f"leave out '{module[1]}': names and functions stand alone")
+
+
 def _equation(line: Line) -> Any:
     with blamed_on(line):
+        _check_spelling(line.code)
         try:
             (equation,) = brian2.Equations(line.code).values()
         except brian2.equations.equations.EquationError as error:
@@ -56,6 +65,10 @@ def _equation(line: Line) -> Any:
 
 def read_equations(sections: list[Section], parameters: Collection[str]) -> Any:
     """The equations of one group, from all of its sections."""
+    for section in sections:
+        method, methods = section.arguments.get("method"), brian2.StateUpdateMethod.stateupdaters
+        if method is not None and method not in methods:
+            raise section.header.error(unknown("method", method, methods))
     declared: dict[str, Line] = {}
     for line in (line for section in sections for line in section.lines):
         name = _equation(line).varname
@@ -83,6 +96,21 @@ def what_runs(section: Section) -> tuple[list[str], bool]:
             eq.type == DIFFERENTIAL_EQUATION and "event-driven" not in eq.flags for eq in equations
         ),
     )
+
+
+def check_sums_are_separate(groups: dict[str, Any], sections: Collection[Section]) -> None:
+    summed: dict[Any, Line] = {}
+    for section in (section for section in sections if section.kind in EQUATION_KINDS):
+        for line in section.lines:
+            equation = _equation(line)
+            if "summed" not in equation.flags:
+                continue
+            target = groups[section.group].summed_updaters[equation.varname].target_var
+            if summed.setdefault(target, line) is not line:
+                raise line.error(
+                    f"'{target.name}' is already a sum ({summed[target].place}). "
+                    "Sum into a new variable, and add the two in the neuron's equations"
+                )
 
 
 def check_section(group: Any, section: Section) -> None:
@@ -153,10 +181,14 @@ def _check_writable(group: Any, name: str) -> None:
 
 
 def _resolve(group: Any, code: str, temporaries: Collection[str] = ()) -> dict[str, Any]:
+    _check_spelling(code)
     names = identifiers(code) - _KEYWORDS - set(temporaries)
     for name in sorted(names - _BUILT_IN - set(group.variables)):
-        visible = [known for known in group.variables if not known.startswith("_")]
-        guess = str(unknown("name", name, visible)).partition(" Available")[0]
-        raise InputError(f"{guess} New parameters go under [parameters].")
+        if re.search(rf"\b{name}\s*\(", code):
+            raise unknown("function", name, brian2.DEFAULT_FUNCTIONS)
+        raise InputError(
+            f"Unknown name '{name}'.{suggestion(name, group.variables)} "
+            "Declare a new variable in an equations section, or a parameter under [parameters]."
+        )
     names |= get_identifiers_recursively(sorted(names), group.variables)
     return dict(group.resolve_all(sorted(names), run_namespace={}, user_identifiers=set()))

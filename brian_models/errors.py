@@ -1,7 +1,7 @@
 """The two ways in which selfteach fails on purpose."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
@@ -12,14 +12,17 @@ class RunError(RuntimeError):
     """A simulation diverged, was stopped, or could not be built or written."""
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a mistyped name: it suggests the nearest one, or lists them all."""
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence to append, or nothing if no known name is close."""
     by_lowercase = {candidate.lower(): candidate for candidate in known}
     close = difflib.get_close_matches(name.lower(), by_lowercase, n=1)
-    if close:
-        return InputError(f"Unknown {kind} '{name}'. Did you mean '{by_lowercase[close[0]]}'?")
-    choices = ", ".join(by_lowercase.values()) or "none"
-    return InputError(f"Unknown {kind} '{name}'. Available: {choices}.")
+    return f" Did you mean '{by_lowercase[close[0]]}'?" if close else ""
+
+
+def unknown(kind: str, name: str, known: Collection[str]) -> InputError:
+    """The error for a mistyped name: it suggests the nearest one, or lists them all."""
+    advice = suggestion(name, known) or f" Available: {', '.join(known) or 'none'}."
+    return InputError(f"Unknown {kind} '{name}'.{advice}")
 
 
 def missing_extra(feature: str, extra: str) -> InputError:

@@ -10,6 +10,10 @@ from brian_models.parameters import OURS, Parameters, quantity
 class ModelParameters(Parameters):
     dt: float = quantity("1ms", "time step", OURS, above=0)
 
+    def cautions(self) -> list[str]:
+        """What is allowed, and yet likely to give a meaningless result."""
+        return []
+
 
 @dataclass(frozen=True)
 class Model:

@@ -43,6 +43,14 @@ class MrilParameters(ModelParameters):
         if self.t0 < 2 * self.dt:
             raise InputError("t0 must span at least two time steps.")
 
+    def cautions(self) -> list[str]:
+        rates = {"tau_syn": 1 / self.tau_syn, "g_D and tau": self.g_D + 1 / self.tau}
+        return super().cautions() + [
+            f"Euler steps of dt are unstable at this {names}. Set a smaller dt."
+            for names, rate in rates.items()
+            if rate * self.dt >= 2
+        ]
+
 
 CURVE_SUMS = ("sum_f", "sum_d", "sum_ff", "sum_dd", "sum_fd")
 

@@ -10,7 +10,7 @@ from brian2.core.variables import Subexpression
 from brian2.units.fundamentalunits import get_or_create_dimension
 
 from brian_models import equation_checks as checks
-from brian_models.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES, Blueprint
+from brian_models.blueprint import INPUT, OVERRAN, PROTOCOL, PROTOCOL_VARIABLES, Blueprint
 from brian_models.equation_text import EQUATION_KINDS, GROUP_KINDS, Line, Section
 from brian_models.errors import InputError, unknown
 
@@ -39,6 +39,7 @@ class Circuit:
         self.protocol = self._protocol_group()
         self.groups: dict[str, Any] = {}
         self._scheduled: dict[str, Section] = {}
+        self._index_limits: dict[tuple[str, str], int] = {}
         for section in self._sections("NeuronGroup"):
             self._add_group(section, self._neurons)
         for section in self._sections("linked"):
@@ -52,6 +53,7 @@ class Circuit:
         # Equations first, or a faulty subexpression would be blamed on a statement that uses it.
         for section in sorted(blueprint.sections, key=lambda s: s.kind not in EQUATION_KINDS):
             checks.check_section(self.groups[section.group], section)
+        checks.check_sums_are_separate(self.groups, blueprint.sections)
         for order, section in enumerate(blueprint.sections):
             self._schedule(section, order)
         self.stored = dict(self._stored_variables())
@@ -67,8 +69,9 @@ class Circuit:
     def initialise(self) -> None:
         """Run the `initially` sections."""
         for section in self._sections("initially"):
-            for line in section.lines:
-                name, expression = line.assignment()
+            own = [(line, *line.assignment()) for line in section.lines]
+            guards = [(section.header, *guard) for guard in self._guards(section)]
+            for line, name, expression in own + guards:
                 with checks.blamed_on(line):
                     view = self.groups[section.group].state(name)
                     view.set_item(slice(None), expression, namespace={})
@@ -117,7 +120,7 @@ class Circuit:
         self._scheduled[section.group] = section
 
     def _code(self, group: str, kind: str) -> str | None:
-        return "\n".join(section.code for section in self.blueprint.of(group, kind)) or None
+        return "\n".join(map(self._guarded_code, self.blueprint.of(group, kind))) or None
 
     def _neurons(self, section: Section, **arguments: Any) -> Any:
         threshold = self._code(section.group, "threshold")
@@ -152,6 +155,26 @@ class Circuit:
             # Neurons that write through a link must not share an element. Brian2 cannot know
             # that they don't, and would warn and give up vectorising.
             group.variables[match[3]].unique = True
+            size = len(self.groups[match[1]])
+            if (group.name, match[3]) not in self._index_limits:
+                group.variables.add_array(match[3] + OVERRAN, len(group), dtype=np.float64)
+            limit = self._index_limits.get((group.name, match[3]), size)
+            self._index_limits[group.name, match[3]] = min(limit, size)
+
+    def _guards(self, section: Section) -> list[tuple[str, str]]:
+        """Assignments that keep the indices that a section sets in range. C++ would not check."""
+        return [
+            assignment
+            for (group, index), size in self._index_limits.items()
+            if group == section.group and re.search(rf"\b{index}\s*[-+*/%]*=[^=]", section.code)
+            for assignment in [
+                (index + OVERRAN, f"{index}{OVERRAN} + int({index} < 0 or {index} >= {size})"),
+                (index, f"{index}*int({index} >= 0 and {index} < {size})"),
+            ]
+        ]
+
+    def _guarded_code(self, section: Section) -> str:
+        return "\n".join([section.code, *map(" = ".join, self._guards(section))])
 
     def _schedule(self, section: Section, order: int) -> None:
         """Brian2 would otherwise order objects by their kind and then by their names."""
@@ -165,7 +188,11 @@ class Circuit:
         group, kind = self.groups[section.group], section.kind
         neurons = isinstance(group, brian2.NeuronGroup)
         if kind == "run_regularly":
-            return [group.run_regularly(section.code, name=f"{section.group}_step_{order}")]
+            return [
+                group.run_regularly(
+                    self._guarded_code(section), name=f"{section.group}_step_{order}"
+                )
+            ]
         if kind in EQUATION_KINDS:
             summed, integrated = checks.what_runs(section)
             sums = [group.summed_updaters[name] for name in summed]
@@ -187,6 +214,9 @@ class Circuit:
                     variable = group.variables[name]
                     shape = () if variable.scalar else self.blueprint.shapes[group_name]
                     yield f"{group_name}.{name}", Stored(variable, shape)
+        for group_name, index in self._index_limits:
+            variable = self.groups[group_name].variables[index + OVERRAN]
+            yield f"{group_name}.{index}{OVERRAN}", Stored(variable, (variable.size,))
 
     def _observed_subexpressions(self) -> Iterator[tuple[str, Stored]]:
         """A subexpression has no array to record, so copy it to one at the end of each step."""

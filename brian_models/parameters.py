@@ -35,6 +35,8 @@ class Declaration:
 
     def parse(self, name: str, given: object) -> Value:
         """The value of text like `50ms`, of a plain number, or of a Brian2 quantity."""
+        if self.kind is str and isinstance(given, list | tuple):
+            given = " ".join(map(str, given))
         try:
             return self._text(name, str(given)) if self.kind is str else self._number(given)
         except InputError as error:

@@ -46,8 +46,9 @@ _INTRODUCTION = """\
 Each claim of the papers, in our words, beside what selfteach gives. This page is written by
 `{command}`; [Protocols, sweeps and figures](protocols.md) says how.
 
-Values are mean ± SD over seeds from {seed} up, and no seed is left out. Each criterion was fixed on
-seeds below 1000. "Above" and "below" between two sets of trials mean Welch's test at p < 0.05.
+Values are mean ± SD over seeds from {seed} up, and no seed is left out. Unpublished parameters were
+chosen on seeds below 1000, and criteria before the figures were run, unless a remark says otherwise.
+"Above" and "below" between two sets of trials mean Welch's test at p < 0.05.
 A claim is *reproduced* if every part of its criterion holds, and *partly* if some do. The paper's
 text gives few numbers, so most published values are statements. The scores are defined in
 [The run folder](formats.md#scores).

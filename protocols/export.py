@@ -37,6 +37,7 @@ equations or the stimulus, export again. `rig/` plays the stimulus in `input/` a
     ./main {example} --output other-output
 
 Values are in SI units, so 50 ms is 0.05. `input/parameters.txt` holds the defaults.
+Their ranges are not checked until `selfteach collect`.
 
 | Name | Default | Meaning |
 | --- | --- | --- |
@@ -78,8 +79,8 @@ def export_project(setup: Setup, seed: int, folder: Path, overwrite: bool) -> No
         (partial / "README.md").write_text(_readme(setup, job, fixed), "utf-8")
         manifest = {"format_version": results.FORMAT_VERSION, "seed": seed, **setup.description()}
         results.write_json(partial / MANIFEST, manifest)
-    # An earlier export's program and output go, and any other files of the user's stay.
-    for stale in ("main", "output"):
+    # An earlier export's output must not pass for this one's. The user's own files stay.
+    for stale in ("main", "output/finished.txt"):
         remove(folder / stale)
     for new in (folder / ".export").iterdir():
         remove(folder / new.name)

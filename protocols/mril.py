@@ -28,6 +28,10 @@ class MrilProtocol(Protocol, MrilParameters):
         if self.steps(self.curve_interval) < 2:
             raise InputError("curve_interval must span at least two time steps.")
 
+    def cautions(self) -> list[str]:
+        idle = f"Nothing will be learnt: learning starts after t0, {self.t0:g} s, of training."
+        return super().cautions() + [idle] * (0 < self.duration <= self.t0)
+
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         learning = stimulus.span("training")[self.steps(self.t0) :]
         block = self.steps(self.curve_interval)

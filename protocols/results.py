@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brian_models import units
-from brian_models.errors import InputError
+from brian_models.errors import InputError, unknown
 from protocols.atomic import whole_file, whole_folder
 
 FORMAT_VERSION = 1
@@ -53,6 +53,8 @@ class Run:
 
     def scores(self, name: str) -> NDArray[np.float64]:
         """One score, for each trial."""
+        if self.trials and name not in self.trials[0].scores:
+            raise unknown("score", name, self.trials[0].scores)
         return np.array([trial.scores[name] for trial in self.trials])
 
     def score_names(self) -> list[str]:

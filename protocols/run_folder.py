@@ -12,7 +12,7 @@ from protocols.atomic import remove, whole_file, writing
 from protocols.results import RESULT, Run, Trial
 from protocols.setups import Setup
 
-SUMMARY = "summary.png"
+SUMMARY, SWEEP_RECORD = "summary.png", "sweep.json"
 
 
 @contextlib.contextmanager
@@ -54,6 +54,8 @@ class RunFolder:
     ) -> None:
         self._folder, self._setup, self._backend, self._seeds = folder, setup, backend, seeds
         self._fingerprint = setup.fingerprint(backend)
+        if (folder / SWEEP_RECORD).exists():
+            raise InputError(f"{folder} holds a sweep. A run needs another --out.")
         self._replacing = overwrite and bool(self._contents(folder))
         if not overwrite and not self._only_grows():
             raise occupied(folder)

@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from brian_models import equation_text, units
-from brian_models.blueprint import Blueprint, draw_blueprint
-from brian_models.equation_text import EquationText
-from brian_models.errors import InputError, unknown
+from brian_models.blueprint import OVERRAN, Blueprint, draw_blueprint
+from brian_models.equation_text import EQUATION_KINDS, EquationText, identifiers
+from brian_models.errors import InputError, suggestion, unknown
 from brian_models.job import Arrays, Job, Outcome
+from brian_models.model import Model
 from brian_models.parameters import OURS, USER, Declaration, Value
 from brian_models.stimulus import generator
 from protocols.protocol import Protocol
-from protocols.results import Trial
+from protocols.results import Run, Trial
 
 MAX_SEED = 2**32 - 1
 
@@ -44,7 +46,12 @@ class Setup:
         model = self.protocol.model
         arrays, scores = self.protocol.analyse(outcome.recorded)
         for name, values in outcome.state.items():
-            if name not in model.transient:
+            if name.endswith(OVERRAN) and values.any():
+                raise InputError(
+                    f"The index {name.removesuffix(OVERRAN)} went outside the group that it links "
+                    "to. If you changed a group's size, change the sizes that depend on it too."
+                )
+            if name not in model.transient and not name.endswith(OVERRAN):
                 arrays[model.saved_as.get(name, name)] = values
         return Trial(
             seed=seed,
@@ -56,11 +63,18 @@ class Setup:
             arrays=arrays,
         )
 
-    def starting_from(self, trial: Trial) -> "Setup":
+    def starting_from(self, run: Run, trial: Trial) -> "Setup":
         """Begin with a trained network's weights and state."""
         variables = {saved: name for name, saved in self.protocol.model.saved_as.items()}
         names = [name for name in trial.arrays if name in variables or "." in name]
         start = {variables.get(name, name): trial.arrays[name] for name in names}
+        initially = " ".join(s.code for s in self.blueprint.sections if s.kind == "initially")
+        for name in sorted(identifiers(initially) & run.parameters.keys() & self.values.keys()):
+            if self.values[name] != run.value(name):
+                warnings.warn(
+                    f"The new {name} does not set starting values: the run's are used.",
+                    stacklevel=2,
+                )
         notes = {**self.notes, "starting_state": digest(*(start[name] for name in sorted(start)))}
         return dataclasses.replace(self, start=start, notes=notes)
 
@@ -132,7 +146,21 @@ def configure(
     visible = {n: declarations[n] for n in (*model.parameters.declarations(), *from_text)}
     sections = equations.sections + _probes(protocol)
     blueprint = draw_blueprint(sections, values, visible, model.observed)
+    _check_saved_variables(model, blueprint)
+    for caution in changed.cautions():
+        warnings.warn(caution, stacklevel=2)
     return Setup(changed, equations, declarations, values, blueprint, preset)
+
+
+def _check_saved_variables(model: Model, blueprint: Blueprint) -> None:
+    """A text may do without a group, such as the inhibition, but never without weights."""
+    for variable, saved in model.saved_as.items():
+        group, name = variable.split(".")
+        declared = " ".join(section.code for section in blueprint.of(group, *EQUATION_KINDS))
+        if name not in identifiers(declared) and (saved == "weights" or group in blueprint.shapes):
+            raise InputError(
+                f"The equations must keep the name {variable}: it is saved as {saved}."
+            )
 
 
 def _probes(protocol: Protocol) -> tuple[equation_text.Section, ...]:
@@ -145,11 +173,14 @@ def _probes(protocol: Protocol) -> tuple[equation_text.Section, ...]:
 def _read_parameters(text: EquationText, declarations: dict[str, Declaration]) -> dict[str, str]:
     """The values under `[parameters]`. Those with new names are added to `declarations`."""
     values: dict[str, str] = {}
+    used = identifiers(" ".join(f"{s.header.code} {s.code}" for s in text.sections))
     for line in text.parameters:
         name, value = line.assignment()
         if name in values:
             raise line.error(f"'{name}' is given twice")
         try:
+            if name not in declarations and name not in used:
+                raise InputError(f"no equation uses '{name}'.{suggestion(name, declarations)}")
             if name not in declarations:
                 _, unit = units.split_value(value)
                 declarations[name] = Declaration(float, unit, line.comment, USER)

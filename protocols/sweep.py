@@ -12,10 +12,10 @@ from brian_models.errors import InputError
 from protocols import results
 from protocols.atomic import whole_file
 from protocols.results import Run
-from protocols.run_folder import occupied
+from protocols.run_folder import SWEEP_RECORD, occupied
 from protocols.study import Answer, Request
 
-TABLE, PLOT, RECORD = "sweep.csv", "sweep.png", "sweep.json"
+TABLE, PLOT = "sweep.csv", "sweep.png"
 MAX_POINTS = 10_000
 
 
@@ -44,12 +44,18 @@ def trial_names(requests: Sequence[Request], backend: str) -> list[str]:
     ]
 
 
-def check_only_grows(folder: Path, trials: Sequence[str]) -> None:
+def check_replaceable(folder: Path, trials: Sequence[str], overwrite: bool) -> None:
     """A sweep may replace the table of an earlier one only if it has all of that one's rows."""
-    if (folder / RECORD).exists():
-        if not set(results.read_versioned(folder / RECORD).get("trials", ["?"])) <= set(trials):
+    if (folder / results.RESULT).exists() or results.saved_seeds(folder):
+        raise InputError(f"{folder} holds a run. A sweep needs another --out.")
+    if overwrite:
+        return
+    if (folder / SWEEP_RECORD).exists():
+        if not set(results.read_versioned(folder / SWEEP_RECORD).get("trials", ["?"])) <= set(
+            trials
+        ):
             raise occupied(folder)
-    elif any((folder / name).exists() for name in (TABLE, PLOT, results.RESULT)):
+    elif any((folder / name).exists() for name in (TABLE, PLOT)):
         raise occupied(folder)
 
 
@@ -75,7 +81,7 @@ def tidy_rows(varied: Sequence[str], answers: Sequence[Answer]) -> tuple[dict[st
 
 def save_table(folder: Path, sweep: Sweep, trials: Sequence[str]) -> None:
     record = {"format_version": results.FORMAT_VERSION, "varied": sweep.varied, "trials": trials}
-    results.write_json(folder / RECORD, record)
+    results.write_json(folder / SWEEP_RECORD, record)
     finished_first = sorted(sweep.rows, key=lambda row: row["status"] != "finished")
     columns = dict.fromkeys(name for row in finished_first for name in row)
     with (

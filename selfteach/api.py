@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 from brian_models import backends
 from brian_models.errors import InputError, unknown
 from protocols import results
+from protocols.continuation import continued
 from protocols.experiments import all_protocols, find_protocol
 from protocols.export import collect_trial, export_project
 from protocols.fit import Fit
@@ -83,7 +84,7 @@ def equations(model: str) -> str:
 def run(
     protocol: str,
     *,
-    seed: int = 0,
+    seed: int | None = None,
     trials: int = 1,
     settings: Settings = None,
     equations: PathLike | None = None,
@@ -98,11 +99,17 @@ def run(
 ) -> Run:
     """Simulate and score seeds `seed` to `seed + trials - 1`.
 
-    `start_from` is a finished run whose network is trained further.
+    `start_from` is a finished run whose network is trained further. Its first seed and, in the
+    same protocol, its parameters are then the defaults. Otherwise `seed` is 0 by default.
     """
-    setup = _setup(find_protocol(protocol)(), settings, equations, preset)
-    if start_from is not None:
-        setup = setup.starting_from(_trial_to_continue(start_from, seed))
+    if start_from is None:
+        seed, setup = seed or 0, _setup(find_protocol(protocol)(), settings, equations, preset)
+    else:
+        source = start_from if isinstance(start_from, Run) else load(start_from)
+        seed = source.trials[0].seed if seed is None else seed
+        setup = continued(
+            source, seed, find_protocol(protocol)(), settings, read_equations(equations), preset
+        )
     return _run(
         setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
     )
@@ -159,8 +166,11 @@ def collect(
     out: PathLike | None = None,
     overwrite: bool = False,
 ) -> Run:
-    """Score what an exported project wrote to `output`. The run goes to `out`, or `project/run`."""
-    setup, trial = collect_trial(Path(project), Path(output or Path(project, "output")))
+    """Score what an exported project wrote, into `out` or else `project/run`.
+
+    `output` is what `./main` was given as `--output`, so it is relative to the project.
+    """
+    setup, trial = collect_trial(Path(project), Path(project, output or "output"))
     path = Path(out or Path(project, "run"))
     with claimed(path):
         folder = RunFolder(path, setup, "exported", [trial.seed], overwrite)
@@ -224,14 +234,6 @@ def _setup(
     protocol: Protocol, settings: Settings, equations: PathLike | None, preset: str | None
 ) -> Setup:
     return configure(protocol, settings, read_equations(equations), preset)
-
-
-def _trial_to_continue(source: Run | PathLike, seed: int) -> Trial:
-    trials = (source if isinstance(source, Run) else load(source)).trials
-    for trial in trials:
-        if trial.seed == seed or len(trials) == 1:
-            return trial
-    raise InputError(f"The run to start from has several trials, and none with seed {seed}.")
 
 
 def _run(

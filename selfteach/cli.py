@@ -59,7 +59,7 @@ def _model_options(add: Any) -> None:
 
 
 def _seed_option(add: Any) -> None:
-    add("--seed", type=int, default=0, metavar="N", help="the first seed (default 0)")
+    add("--seed", type=int, default=argparse.SUPPRESS, metavar="N", help="first seed (default 0)")
 
 
 def _overwrite_option(add: Any) -> None:
@@ -122,7 +122,12 @@ def _parser() -> argparse.ArgumentParser:
     add = command("run", "train, test and score a protocol", "run", printing.run)
     add("protocol", help="a name from `selfteach list`")
     _trial_options(add)
-    add("--from", dest="start_from", metavar="RUN", help="go on training this run's network")
+    add(
+        "--from",
+        dest="start_from",
+        metavar="RUN",
+        help="go on training this run's network, with its seed and settings unless you give others",
+    )
 
     add = command("export", "write a C++ project that needs no Python", "export", printing.project)
     add("protocol", help="a name from `selfteach list`")
@@ -133,7 +138,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("collect", "score what an exported project computed", "collect", printing.run)
     add("project", metavar="DIR", help="the exported project")
-    add("--output", metavar="DIR", help="what ./main was given as --output (default: DIR/output)")
+    add("--output", metavar="DIR", help="what ./main was given as --output (default: output)")
     add("--out", metavar="RUN", help="the run folder to write (default: DIR/run)")
     _overwrite_option(add)
 

@@ -60,8 +60,7 @@ def sweep(
     names = sweeps.trial_names(requests, chosen)
     folder = output_folder(out, f"{protocol}-sweep-{'-'.join(vary)}-{names[0][:6]}-seed{seed}")
     with claimed(folder):
-        if not overwrite:
-            sweeps.check_only_grows(folder, names)
+        sweeps.check_replaceable(folder, names, overwrite)
         with progress_bar(progress) as report:
             answers = compute_study(requests, folder / "runs", chosen, workers, report)
         runs = tuple(answer.run for answer in answers)

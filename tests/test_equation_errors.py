@@ -28,6 +28,13 @@ SOMA = "du/dt = -u/tau + g_D*(v - u) - inhibition : 1"
         ("rand() < f*phi0*dt", "f*phi0*dt", "one condition"),
         ("sent_p += 1", "sent_p += ms", "unit"),
         ("w = randn()/sqrt(N_pre)", "w = randn()*volt", "unit"),
+        (SOMA, "du/dt = -u^2/tau : 1", "**"),
+        (SOMA, "du/dt = -np.tanh(u)/tau : 1", "leave out 'np.'"),
+        (SOMA, "du/dt = -tahn(u)/tau : 1", "Unknown function 'tahn'"),
+        ("inhibition_post = G*f_pre/ms : Hz (summed)", "v_post = G : 1 (summed)", "already a sum"),
+        ("[outputs: threshold]", "[outputs: threshold] if istdp != 'fixd'", "mean 'fixed'"),
+        ("[inputs: NeuronGroup(N_in)]", "[inputs: NeuronGroup(N_in, method=rk5)]", "method 'rk5'"),
+        ("# tau_slow = 200*ms", "tau_sin = 50*ms", "uses 'tau_sin'. Did you mean 'tau_syn'"),
         ("total : 1", "tau : second", "already a parameter"),
         ("total : 1", "v : 1", "already declared"),
         ("[outputs: threshold]", "[outputs: treshold]", "Did you mean 'threshold'"),
@@ -37,7 +44,7 @@ SOMA = "du/dt = -u/tau + g_D*(v - u) - inhibition : 1"
         ("[inputs: NeuronGroup(N_in)]", "[inputs: NeuronGroup(N_in - N_in)]", "at least 1"),
         ("[lateral: Synapses(outputs, outputs)]", "[lateral: Synapses(outputs)]", "source, target"),
         ("oldest = history.past[slot]", "oldest = history.passed[slot]", "passed"),
-        ("# tau_slow = 200*ms", "tau_slow = 200*parsec", "not a unit"),
+        ("# tau_slow = 200*ms", "tau = 200*parsec", "not a unit"),
         ("# tau_slow = 200*ms", "tau = 3", "needs a unit like ms"),
     ],
 )
@@ -57,6 +64,18 @@ def test_a_differential_equation_cannot_silently_move_the_others():
     text = edited("total : 1", "dtotal/dt = -total/tau : 1")
     with pytest.raises(selfteach.InputError, match="go in one section"):
         selfteach.run("assemblies", settings=SMALL, equations=text, backend="runtime")
+
+
+@pytest.mark.parametrize("backend", ["standalone", "runtime"])
+def test_an_index_cannot_leave_its_array(backend):
+    text = edited("[outputs: NeuronGroup(N_out)]", "[outputs: NeuronGroup(12)]")
+    with pytest.raises(selfteach.InputError, match=r"index outputs\.slot went outside"):
+        selfteach.run("assemblies", settings=SMALL, equations=text, backend=backend)
+
+
+def test_the_weights_must_keep_their_name():
+    with pytest.raises(selfteach.InputError, match=r"must keep the name feedforward\.w"):
+        selfteach.run("assemblies", equations=edited("feedforward", "dendrite"))
 
 
 def test_plain_brian2_text_is_told_where_to_start():

@@ -48,8 +48,25 @@ def test_bad_values_are_refused_with_the_cause(name, value, problem):
         selfteach.run("assemblies", settings={name: value})
 
 
+@pytest.mark.parametrize(
+    ("settings", "caution"),
+    [
+        ({"duration": "14s"}, "Nothing will be learnt"),
+        ({"tau_syn": "0.5ms"}, "unstable at this tau_syn"),
+    ],
+)
+def test_settings_that_spoil_a_run_are_pointed_out(settings, caution):
+    with pytest.warns(UserWarning, match=caution):
+        selfteach.parameters("assemblies", settings=settings)
+
+
 def test_settings_beat_the_text_which_beats_the_default():
-    text = edited("[parameters]", "[parameters]\ntheta0 = 2\ngamma = 3\nkappa = 4*ms  # mine")
+    text = edited(
+        "[parameters]",
+        "[parameters]\ntheta0 = 2\ngamma = 3\nkappa = 4*ms  # mine",
+        "-I/tau_syn",
+        "-I/kappa",
+    )
     shown = selfteach.parameters("single-neuron", equations=text, settings={"gamma": 7})
     assert shown["theta0"][::3] == (2, "user")
     assert shown["gamma"][::3] == (7, "user")

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from harness import SMALL, assert_same_arrays, flags
+from harness import SMALL, assert_same_arrays, edited, flags
 
 import selfteach
 from analysis.chunks import chunk_scores
@@ -72,8 +72,10 @@ def test_two_runs_cannot_share_a_folder(tmp_path):
 
 
 def test_training_goes_on_from_a_saved_network(tmp_path):
-    first = run(tmp_path).trials[0].arrays
-    second = run(None, start_from=tmp_path).trials[0].arrays
+    first = run(tmp_path, seed=3).trials[0].arrays
+    second = run(None, start_from=tmp_path, settings=None).trials[0].arrays
+    with pytest.warns(UserWarning, match="new G_max does not set starting values"):
+        run(None, start_from=tmp_path, settings={"G_max": 0})
     # Only the first steps differ, from what was left on the membranes.
     np.testing.assert_allclose(
         second["responses_before"][:, 300:], first["responses"][:, 300:], 1e-5
@@ -81,6 +83,12 @@ def test_training_goes_on_from_a_saved_network(tmp_path):
     assert (second["weights"] != first["weights"]).all()
     with pytest.raises(selfteach.InputError, match="shape"):
         run(None, start_from=tmp_path, settings={**SMALL, "N_in": 61})
+
+
+def test_a_saved_runs_equations_are_never_run_unasked():
+    source = run(None, equations=edited("gamma*w)", "0*w)"), backend="runtime")
+    with pytest.raises(selfteach.InputError, match="--equations"):
+        run(None, start_from=source)
 
 
 def test_a_newer_format_is_named(tmp_path):

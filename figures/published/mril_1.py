@@ -47,9 +47,9 @@ def draw(figure: Figure, runs: Runs) -> None:
         panel.plot(times, trial.arrays[f"dendrite_{stage}"], "k--", lw=1, label="dendrite")
         panels.shade_chunks(panel, times, trial.arrays[f"labels_{stage}"])
         panel.set(
-            title=f"c  {stage.capitalize()} in training", ylabel="Rate / φ₀", ylim=(-0.05, 1.05)
+            title=f"c  {stage.capitalize()} in learning", ylabel="Rate / φ₀", ylim=(-0.05, 1.05)
         )
-    axes["0"].set_title(f"c  Early in training (the median trial, seed {trial.seed})")
+    axes["0"].set_title(f"c  Early in learning (the median trial, seed {trial.seed})")
     axes["0"].legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     axes["2"].set_xlabel("Training time (s)")
     panels.learning_curve(axes["d"], run)

@@ -75,7 +75,11 @@ def claims(runs: Runs) -> list[Claim]:
             control=f"different patterns {spread(between, 3)}",
             checks={"under half of the control": within.mean() < between.mean() / 2},
         ),
-        coherence_rises(run),
+        coherence_rises(
+            run,
+            remark="The soma is inhibited and the dendrite is not, so competition drives them "
+            "apart: the curve does rise with `--set G_max=0.0033`, and for the lone neuron of Fig. 1.",
+        ),
         Claim(
             "Background spikes degrade learning",
             "a falling curve, 20 trials a point",

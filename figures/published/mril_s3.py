@@ -64,7 +64,7 @@ def draw(figure: Figure, runs: Runs) -> None:
     )
     axes["a"].set_ylabel("Potential (peaks of a unit input)")
     axes["a"].legend(loc="upper right")
-    axes["b"].hist(arrays["weights"].ravel(), 20, (0, 1), color=colour(2))
+    axes["b"].hist(arrays["weights"].ravel(), 20, range=(0, 1), color=colour(2))
     axes["b"].set(title="b  Its weights", xlabel="Weight", ylabel="Synapses")
     panels.selective_responses(axes["m"], mril, mril.typical("target_correlation"), seconds=1)
     axes["m"].set(

@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,12 +22,19 @@ from protocols.experiments.letter_chunks import LetterChunks
 SIZE = (12, 8)
 FILTERS_MS = (0, 15, 30, 50)  # the paper's
 STEP_MS, LAGS = 5, range(1, 25)  # the lags span one chunk
-METHODS: dict[str, Callable[[np.ndarray], Callable[[np.ndarray], np.ndarray]]] = {
+METHODS: dict[str, Callable[[np.ndarray], Any]] = {
     "SOBI": functools.partial(sobi, lags=LAGS),
     "SFA": slow_features,
     "unprocessed": lambda _: np.asarray,
 }
 SELECTIVE = 0.55
+WHY = (
+    "The chunks lie in two components of SOBI, and likewise of SFA. Two uncorrelated components "
+    "cannot give each of three chunks a unit that is silent for the rest, so at least one takes "
+    "three levels, which may be what the paper saw. Both methods get a noiseless channel for each "
+    "letter, and the best of their components counts, with either sign. SFA is linear, and the "
+    "input's constant direction is dropped first; without that its whitening is singular."
+)
 
 
 def needs(paper: bool) -> dict[str, Need]:
@@ -98,7 +106,7 @@ def claims(runs: Runs) -> list[Claim]:
     mril = runs["letters"].scores("target_correlation")
     raw = _scores(runs, "unprocessed")[_best_filter(runs, "unprocessed")].mean(axis=1)
 
-    def claim(method: str, published: str) -> Claim:
+    def claim(method: str, published: str, remark: str = "") -> Claim:
         best = _best_filter(runs, method)
         target, worst = (
             reduce(_scores(runs, method)[best], axis=1) for reduce in (np.mean, np.min)
@@ -108,11 +116,15 @@ def claims(runs: Runs) -> list[Claim]:
             published,
             ours=f"best filter {FILTERS_MS[best]} ms: `target_correlation` {spread(target)}, "
             f"`worst_target` {spread(worst)}",
-            control=f"MRIL {spread(mril)}; unprocessed letters {spread(raw)}",
+            control=f"MRIL {spread(mril)}; best low-passed letter {spread(raw)}",
             checks={
                 f"mean `worst_target` < {SELECTIVE}": worst.mean() < SELECTIVE,
                 "below MRIL": exceeds(mril, target),
             },
+            remark=remark,
         )
 
-    return [claim("SOBI", "most units respond to every chunk"), claim("SFA", "no stable output")]
+    return [
+        claim("SOBI", "most units respond to every chunk", WHY),
+        claim("SFA", "no stable output"),
+    ]

@@ -10,7 +10,7 @@ from protocols.protocol import Scores
 
 STAGES = ("early", "midway", "late")
 STAGE_SECONDS = 2.0
-MIDWAY = 0.1  # of the learning time; most of the learning happens early
+MIDWAY = 0.1  # of the training time, by when about half of the learning is done
 
 
 class SingleNeuron(Assemblies):

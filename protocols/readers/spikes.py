@@ -19,10 +19,13 @@ _TIME_WORDS = {"time", "times", "t", "timestamp", "timestamps", "spiketime", "sp
 _UNIT_WORDS = {"unit", "units", "neuron", "neurons", "cell", "cluster", "clusters", "sender", "id"}
 _TIME_UNITS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
-    **dict.fromkeys(["ms", "msec", "millisecond", "milliseconds"], 1e-3),
-    **dict.fromkeys(["us", "µs", "μs", "usec", "microsecond", "microseconds"], 1e-6),
-    **dict.fromkeys(["min", "minutes"], 60.0),
+    **dict.fromkeys(["ms", "msec", "msecs", "millisecond", "milliseconds"], 1e-3),
+    **dict.fromkeys(["us", "µs", "μs", "usec", "usecs", "microsecond", "microseconds"], 1e-6),
+    **dict.fromkeys(["ns", "nsec", "nanosecond", "nanoseconds"], 1e-9),
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600.0),
 }
+_SITE_WORDS = {"tetrode", "shank", "electrode", "channel", "probe", "group"}
 _COUNTED = {"sample", "samples", "frame", "frames", "tick", "ticks"}
 
 
@@ -73,6 +76,12 @@ def _columns(table: Table, unit_column: str | None, time_column: str | None) -> 
         time = [1 - unit[0]] if len(unit) == 1 else _time_by_content(table)
     if len(everything) == 2 and len(time) == 1:
         unit = [1 - time[0]]
+    # Cells may be numbered afresh on each tetrode, and would then be merged.
+    if unit_column is None and set(_find(table, None, _SITE_WORDS)) - set(unit):
+        raise InputError(
+            f"{table.path} has a column for the recording site. If one column names each unit "
+            "uniquely, give it with --unit-column; otherwise join the two into one."
+        )
     for found, flag in [(time, "time"), (unit, "unit")]:
         if len(found) != 1:
             raise InputError(
@@ -135,9 +144,14 @@ def _check_span(table: Table, seconds: NDArray[np.float64]) -> None:
 
 def _unit_names(table: Table, column: int) -> tuple[tuple[str, ...], NDArray[np.intp]]:
     cells = table.columns[column]
-    if "" in cells:
-        raise table.error(cells.index(""), "the unit is empty.")
     spellings = set(cells)
+    for missing in (cell for cell in spellings if cell.lower() in ("", "nan", "na", "n/a", "#n/a")):
+        raise table.error(cells.index(missing), "the unit is empty.")
+    if len(spellings) > max(0.9 * len(cells), 50):
+        raise InputError(
+            f"Nearly every row of {table.path} has another unit. Check that it has a row for "
+            "each spike, and give the right column with --unit-column."
+        )
     if len(spellings) > MAX_UNITS:
         raise InputError(f"{table.path} has more than the limit of {MAX_UNITS:,} units.")
     # Programs write unit 3 as 3.0 or 3.000e+00. But 3.1 and 3.10 are two names, tetrode.cell.

@@ -18,6 +18,7 @@ from protocols.readers.text import read_text
 MAX_BYTES = 500_000_000
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,'\s]*|[.,]\d+)([eE][-+]?\d+)?")
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 Row = tuple[int, list[str]]  # line number and cells
 
@@ -57,7 +58,7 @@ class Table:
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
             plain = cell.replace("−", "-")
-            if not _is_number(cell):
+            if not _NUMBER.fullmatch(cell):
                 raise self.error(row, f"'{cell}' is not a number." if cell else "a cell is empty.")
             # 1.234 among decimal commas could be either of two numbers.
             if not grouped.fullmatch(plain) or (decimal == "," and "." in cell and "," not in cell):
@@ -69,7 +70,7 @@ class Table:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(cell) or _NOT_FINITE.fullmatch(cell))
 
 
 def read_table(path: Path, expected: Collection[str] = ()) -> Table:
@@ -150,7 +151,7 @@ def _skip_to_data(
 
 def words(name: str) -> set[str]:
     """`spikeTime_ms` → {spike, time, ms}."""
-    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower()))
+    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
 
 
 def _uncommented(cells: list[str]) -> list[str]:

@@ -1,0 +1,46 @@
+"""Going on from a finished run."""
+
+from collections.abc import Mapping
+
+from brian_models.equation_text import EquationText, parse
+from brian_models.errors import InputError
+from brian_models.parameters import USER
+from protocols.protocol import Protocol
+from protocols.results import Run
+from protocols.setups import Setup, configure
+
+
+def continued(
+    source: Run,
+    seed: int,
+    protocol: Protocol,
+    settings: Mapping[str, object] | None,
+    equations: EquationText | None,
+    preset: str | None,
+) -> Setup:
+    """The source's network, with its settings under the new ones if the protocol is the same."""
+    trials = [trial for trial in source.trials if trial.seed == seed or len(source.trials) == 1]
+    if not trials:
+        raise InputError(f"The run to start from has several trials, and none with seed {seed}.")
+    # A run folder may be someone else's, so its equations are never run unasked.
+    if equations is None and _code(source.equations) != _code(protocol.model.text):
+        raise InputError("The run to start from has other equations. Give them with --equations.")
+    if source.protocol == protocol.name:
+        known = configure(protocol, None, equations).declarations
+        # A line under [parameters] wins only if it is new since the source run.
+        old = {line.code for line in parse(source.equations, "the run's equations").parameters}
+        lines = equations.parameters if equations else ()
+        in_text = {line.assignment()[0] for line in lines if line.code not in old}
+        inherited = {
+            name: source.shown(name)
+            for name, entry in source.parameters.items()
+            if entry["source"] == USER and name in known and name not in in_text
+        }
+        settings, preset = {**inherited, **(settings or {})}, preset or source.preset
+    return configure(protocol, settings, equations, preset).starting_from(source, trials[0])
+
+
+def _code(text: str) -> str:
+    """Without comments and spacing."""
+    parsed = parse(text, "the run's equations")
+    return repr((parsed.parameters, parsed.sections))
