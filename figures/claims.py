@@ -47,7 +47,7 @@ Each claim of the papers, in our words, beside what selfteach gives. This page i
 `{command}`; [Protocols, sweeps and figures](protocols.md) says how.
 
 Values are mean ± SD over seeds from {seed} up, and no seed is left out. Unpublished parameters were
-chosen on seeds below 1000, and criteria before the figures were run, unless a remark says otherwise.
+chosen on seeds below 1000, and criteria before the figures were run, unless a remark says so.
 "Above" and "below" between two sets of trials mean Welch's test at p < 0.05.
 A claim is *reproduced* if every part of its criterion holds, and *partly* if some do. The paper's
 text gives few numbers, so most published values are statements. The scores are defined in

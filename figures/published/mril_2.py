@@ -78,7 +78,7 @@ def claims(runs: Runs) -> list[Claim]:
         coherence_rises(
             run,
             remark="The soma is inhibited and the dendrite is not, so competition drives them "
-            "apart: the curve does rise with `--set G_max=0.0033`, and for the lone neuron of Fig. 1.",
+            "apart: the curve does rise with `--set G_max=0.0033`, and in Fig. 1.",
         ),
         Claim(
             "Background spikes degrade learning",
