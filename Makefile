@@ -3,12 +3,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 # With no compiler, one trial takes minutes.
-DEMO_TRIALS ?= $(if $(shell command -v $(CXX)),20,1)
+DEMO_TRIALS ?= $(if $(shell command -v $(CXX)),5,1)
 
 .PHONY: demo test lint
 
 demo: $(VENV)/installed
-	$(BIN)/selfteach run assemblies --seed 1000 --trials $(DEMO_TRIALS) --out runs/demo --overwrite
+	$(BIN)/selfteach run assemblies --preset selective --trials $(DEMO_TRIALS) --out runs/demo --overwrite
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile

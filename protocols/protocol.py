@@ -22,6 +22,10 @@ class Protocol(ModelParameters):
     model: ClassVar[Model]
     presets: ClassVar[Presets] = {}
 
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.presets = vars(cls).get("presets", {})  # each is tuned for one protocol alone
+
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         """`rng` is for what stays fixed in a trial, such as its patterns."""
         raise NotImplementedError

@@ -10,6 +10,7 @@ from figures.claims import Claim, share, spread
 from figures.common_claims import coherence_rises, learns
 from figures.published import Need, Runs
 from figures.style import colour
+from protocols.results import Run
 
 SIZE = (11, 9)
 SCORE = "unit_correlation"  # what the authors' program prints
@@ -26,7 +27,11 @@ def needs(paper: bool) -> dict[object, Need]:
         for name, (_, _, unit, levels) in NOISE.items()
         for level in levels
     }
-    return {"clean": Need("assemblies", 20 if paper else 10), **points}
+    return {
+        "clean": Need("assemblies", 20 if paper else 10),
+        "selective": Need("assemblies", 20 if paper else 4, preset="selective"),
+        **points,
+    }
 
 
 def draw(figure: Figure, runs: Runs) -> None:
@@ -47,8 +52,14 @@ def draw(figure: Figure, runs: Runs) -> None:
     for name, (title, label, _, levels) in NOISE.items():
         series = [runs[name, level] for level in levels]
         panels.score_curve(axes[name], levels, series, SCORE, colour(2), "mean ± SD")
-        axes[name].set(title=title, xlabel=label, ylabel=SCORE, ylim=(0, 0.9))
+        axes[name].set(title=title, xlabel=label, ylabel=SCORE, ylim=(-0.3, 1.1))
         axes[name].legend(loc="upper right")
+
+
+def _separated(run: Run) -> list[bool]:
+    """Whether each pattern has an output whose second peak is at most half of its first."""
+    arrays = [trial.arrays for trial in run.trials]
+    return [len(set(a["preferred"][a["runner_up"] <= 0.5])) == 3 for a in arrays]
 
 
 def claims(runs: Runs) -> list[Claim]:
@@ -65,6 +76,10 @@ def claims(runs: Runs) -> list[Claim]:
             "Each of the three patterns gets an assembly",
             "one example",
             ours=f"`worst_target` ≥ 0.4 in {share(all_three)} trials",
+            remark="That criterion is lenient, as one assembly can follow two patterns. Each "
+            f"pattern has an output of its own in {share(_separated(run))} trials, and in "
+            f"{share(_separated(runs['selective']))} with our preset `selective` (θ₀ = 1), whose "
+            f"`worst_target` is {spread(runs['selective'].scores('worst_target'))}.",
             control=f"untrained, in {share(untrained)}",
             checks={"in most trials": all_three.mean() > 0.5},
         ),
@@ -103,4 +118,7 @@ def _optimum(runs: Runs, name: str, statement: str) -> Claim:
         ours=f"best at {name} {best}{unit}: `{SCORE}` {spread(noisy)}",
         control=f"no noise {spread(clean)}",
         checks={f"best of {len(levels)} levels above no noise, at p < 0.05/{len(levels)}": helps},
+        remark=f"The mean is higher with some {name}, as in the paper, but by less than the "
+        "spread between seeds allows 20 trials to show."
+        * bool(noisy.mean() > clean.mean() and not helps),
     )

@@ -7,18 +7,21 @@ from matplotlib.figure import Figure
 
 from analysis.statistics import exceeds, welch
 from figures import panels
-from figures.claims import Claim, spread
+from figures.claims import Claim, share, spread
 from figures.published import Need, Runs
 
 SIZE = (12, 8)
 SCORE, SUCCESS, NONE = "target_correlation", 0.3, "0 of 500"
 CASES = {f"{k} of {n}": (k, n) for k, n in [(50, 500), (25, 500), (15, 500), (0, 500), (25, 1000)]}
+SLOW = "25 of 1000,\nslow"
 
 
 def needs(paper: bool) -> dict[str, Need]:
+    settings = {name: {"N_in": n, "pattern_share": k / n} for name, (k, n) in CASES.items()}
+    usual = {name: Need("small-assembly", 40 if paper else 6, settings[name]) for name in CASES}
     return {
-        name: Need("small-assembly", 40 if paper else 6, {"N_in": n, "pattern_share": k / n})
-        for name, (k, n) in CASES.items()
+        **usual,
+        SLOW: Need("small-assembly", 40 if paper else 3, settings["25 of 1000"], "slow"),
     }
 
 
@@ -53,7 +56,7 @@ def draw(figure: Figure, runs: Runs) -> None:
 def claims(runs: Runs) -> list[Claim]:
     none = runs[NONE].scores(SCORE)
 
-    def claim(statement: str, name: str, succeeds: bool) -> Claim:
+    def claim(statement: str, name: str, succeeds: bool, remark: str = "") -> Claim:
         scores = runs[name].scores(SCORE)
         checks = {f"mean < {SUCCESS}": scores.mean() < SUCCESS}
         if succeeds:
@@ -67,13 +70,26 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"`{SCORE}` {spread(scores)}, p = {welch(scores, none):.1g}",
             control=f"no pattern {spread(none)}",
             checks=checks,
+            remark=remark,
         )
 
+    learnt = {name: share(run.scores(SCORE) >= SUCCESS) for name, run in runs.items()}
     return [
         claim("A pattern in 10% of 500 inputs is learnt", "50 of 500", True),
         claim("A pattern in 5% of 500 inputs is learnt", "25 of 500", True),
-        claim("A pattern in 3% of 500 inputs is not", "15 of 500", False),
         claim(
-            "25 inputs suffice among 1000 too: the number counts, not the share", "25 of 1000", True
+            "A pattern in 3% of 500 inputs is not",
+            "15 of 500",
+            False,
+            remark=f"There is no sharp limit: {learnt['15 of 500']} trials reach {SUCCESS} at "
+            f"3%, and {learnt['25 of 500']} at 5%. The network's parameters are ours.",
+        ),
+        claim(
+            "25 inputs suffice among 1000 too: the number counts, not the share",
+            "25 of 1000",
+            True,
+            remark="Twice the inputs put more noise in the weights. With our preset `slow`, which "
+            "learns half as fast for twice as long and was tuned after this result, 25 of 1000 "
+            f"give {spread(runs[SLOW].scores(SCORE))}.",
         ),
     ]

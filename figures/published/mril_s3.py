@@ -28,6 +28,12 @@ SETTING = (
     "competitive form of 2009, with its threshold and initial weights scaled to the number of "
     "pattern inputs. MRIL is scored on whichever of its outputs follows the pattern best."
 )
+FEW_INPUTS = (
+    "With few pattern inputs, the STDP neuron's weights mostly saturate and it fires nonstop. "
+    "Four other settings of its potentiation and depression, on two tuning seeds each, gave that "
+    "or silence; a wider search might do better. The published MRIL neuron is swamped by the mean "
+    "of 64 Hz input, which the preset takes away."
+)
 
 
 def needs(paper: bool) -> dict[tuple[str, float], Need]:
@@ -131,5 +137,6 @@ def claims(runs: Runs) -> list[Claim]:
             checks={
                 "MRIL's 95% interval lies above STDP's": intervals["MRIL"][0] > intervals["STDP"][1]
             },
+            remark=FEW_INPUTS,
         ),
     ]

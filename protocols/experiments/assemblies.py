@@ -1,11 +1,14 @@
 """Asabuki and Fukai (2020), Fig. 2."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from brian_models.errors import InputError
 from brian_models.parameters import CODE, PAPER, count, quantity
 from brian_models.stimulus import Stream
 from protocols.mril import ChunkProtocol
+from protocols.protocol import Presets
 from protocols.stimuli.patterns import PatternStream, frozen_pattern
 
 
@@ -13,6 +16,8 @@ class Assemblies(ChunkProtocol):
     """Ten competing neurons form an assembly for each of three spike patterns (MRIL Fig. 2)."""
 
     name = "assemblies"
+    # At the published threshold an output is often active enough to cover two patterns.
+    presets: ClassVar[Presets] = {"selective": {"theta0": 1}}
 
     patterns: int = count(3, "number of patterns", PAPER, at_most=1000)
     pattern_length: float = quantity("50ms", "length of a pattern", PAPER, above=0, at_most=60)

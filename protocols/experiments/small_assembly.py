@@ -1,13 +1,18 @@
 """Asabuki and Fukai (2020), Fig. 3."""
 
+from typing import ClassVar
+
 from brian_models.parameters import OURS, PAPER, override
 from protocols.experiments.assemblies import Assemblies
+from protocols.protocol import Presets
 
 
 class SmallAssembly(Assemblies):
     """A pattern in only a few of the inputs is detected (MRIL Fig. 3)."""
 
     name = "small-assembly"
+    # More inputs put more noise in the weights, which slower learning averages away.
+    presets: ClassVar[Presets] = {"slow": {"eta": 2.5e-6, "gamma": 0.4, "duration": "6000s"}}
 
     patterns: int = override(1, PAPER)
     pattern_share: float = override(0.1, PAPER)
