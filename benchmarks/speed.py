@@ -38,7 +38,8 @@ def measure(*arguments: str) -> Measurement:
 
 
 def spread(values: list[float]) -> str:
-    return f"{statistics.median(values):.3g} ({min(values):.3g} to {max(values):.3g})"
+    middle, low, high = (float(f"{f(values):.3g}") for f in (statistics.median, min, max))
+    return f"{middle:g} ({low:g} to {high:g})"
 
 
 def main() -> None:

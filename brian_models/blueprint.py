@@ -26,7 +26,7 @@ OVERRAN = "_overran"  # ends the name of a count of the times that a link's inde
 @dataclass(frozen=True)
 class Blueprint:
     sections: tuple[Section, ...]
-    shapes: dict[str, tuple[int, ...]]  # (neurons,) or (postsynaptic, presynaptic)
+    shapes: dict[str, tuple[int, ...]]  # (neurons,) or (postsynaptic, presynaptic in a block)
     constants: dict[str, units.Dimensions]
     dt: float
     observed: tuple[str, ...]  # recordable even if the text makes them subexpressions
@@ -66,9 +66,8 @@ def draw_blueprint(
 
 def structural_names(sections: tuple[Section, ...]) -> set[str]:
     """The names that choose sections or set sizes, which a compiled program cannot change."""
-    return set().union(
-        *(identifiers(f"{s.condition} {s.arguments.get('size', '')}") for s in sections)
-    )
+    sizes = [s.arguments.get(name, "") for s in sections for name in ("size", "blocks")]
+    return identifiers(" ".join([*sizes, *(section.condition for section in sections)]))
 
 
 def _shapes(
@@ -90,7 +89,11 @@ def _shapes(
             ends = (section.arguments["target"], section.arguments["source"])
             for name in set(ends) - neurons.keys():
                 raise section.header.error(unknown("neuron group", name, neurons))
-            shapes[section.group] = tuple(neurons[name] for name in ends)
+            rows, columns = (neurons[name] for name in ends)
+            blocks = _evaluate(section.header, section.arguments.get("blocks", "1"), values)
+            if blocks not in range(1, rows + 1) or rows % blocks or columns % blocks:
+                raise section.header.error(f"the groups do not split into {blocks} equal blocks")
+            shapes[section.group] = (rows, columns // int(blocks))
         if math.prod(shapes[section.group]) > MAX_ELEMENTS:
             raise section.header.error(f"more than Brian2's limit of {MAX_ELEMENTS:,} elements")
     for section in sections:

@@ -7,12 +7,12 @@ from brian_models.errors import InputError, unknown
 
 # What a section can be, with the arguments that it takes by position and by name.
 KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "NeuronGroup": (("size",), ("method", "refractory")),
-    "Synapses": (("source", "target"), ("method",)),
+    "NeuronGroup": (("size",), ("method", "refractory", "every")),
+    "Synapses": (("source", "target"), ("method", "blocks", "every")),
     "equations": ((), ()),
     "linked": ((), ()),
     "initially": ((), ()),
-    "run_regularly": ((), ()),
+    "run_regularly": ((), ("every",)),
     "threshold": ((), ()),
     "reset": ((), ()),
     "on_pre": ((), ()),
@@ -115,6 +115,8 @@ def _arguments(header: Line, kind: str, text: str) -> dict[str, str]:
     if len(parts) < len(positional) or len(arguments) != len(parts):
         usage = ", ".join([*positional, *(f"{name}=..." for name in optional)])
         raise header.error(f"expected {kind}({usage})" if usage else f"{kind} takes no arguments")
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", arguments.get("every", "1")):
+        raise header.error("every= is a whole number of time steps")
     return arguments
 
 

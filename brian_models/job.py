@@ -41,6 +41,7 @@ class Job:
     recordings: Mapping[str, Recording]
     seed: int
     initial: Arrays = field(default_factory=dict)  # by `group.variable`; set after `initially`
+    on_runtime: Callable[[Any], None] | None = None  # as in `Model`
 
     def __post_init__(self) -> None:
         shapes = self.blueprint.shapes
@@ -62,12 +63,14 @@ class Job:
             raise InputError("A stimulus's channels count from 0.")
         for cue in self.stimulus.cues(self.seed):
             rates, spikes = cue.clip.rates, cue.clip.spikes
-            if rates is not None:
-                rows_fit = rates.ndim == 1 or (rates.ndim == 2 and len(rates) == cue.clip.steps)
-                if not (rows_fit and rates.shape[-1] >= columns and rates.min() >= 0):
-                    raise InputError(
-                        f"A clip's rates must be {columns} numbers from 0 up, or a row a step."
-                    )
+            if (table := cue.clip.table) is not None:
+                rows_fit = table.ndim == 1 or (table.ndim == 2 and len(table) == cue.clip.steps)
+                if not rows_fit or table.shape[-1] < columns:
+                    raise InputError(f"A clip needs {columns} rates or levels, or a row a step.")
+            if rates is not None and not rates.min() >= 0:
+                raise InputError("A clip's rates must be numbers from 0 up.")
+            if cue.clip.levels is not None and not (rates is None and spikes is None):
+                raise InputError("A clip has either levels or spikes.")
             if spikes is not None and spikes.size and not _spikes_fit(spikes, inputs):
                 raise InputError(
                     f"A clip's spikes must be rows of (step, input below {inputs}), sorted by step."

@@ -1,8 +1,9 @@
 """A model is its equation text, the parameters that the text may use, and what is read from it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from brian_models.parameters import OURS, Parameters, quantity
 
@@ -25,6 +26,8 @@ class Model:
     # Final state that a run folder keeps under a plain name, and state that it leaves out.
     saved_as: Mapping[str, str] = field(default_factory=dict)
     transient: tuple[str, ...] = ()
+    # Called with the `Circuit` on the runtime backend, where it may add network operations.
+    on_runtime: Callable[[Any], None] | None = None
 
     @property
     def text(self) -> str:

@@ -1,6 +1,5 @@
 """Build the Brian2 objects that a blueprint describes, on whichever device is active."""
 
-import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -10,15 +9,17 @@ from brian2.core.variables import Subexpression
 from brian2.units.fundamentalunits import get_or_create_dimension
 
 from brian_models import equation_checks as checks
-from brian_models.blueprint import INPUT, OVERRAN, PROTOCOL, PROTOCOL_VARIABLES, Blueprint
-from brian_models.equation_text import EQUATION_KINDS, GROUP_KINDS, Line, Section
-from brian_models.errors import InputError, unknown
+from brian_models.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES, Blueprint
+from brian_models.dense.layout import Layout
+from brian_models.equation_text import EQUATION_KINDS, GROUP_KINDS, Section
+from brian_models.errors import InputError
+from brian_models.links import Links
 
 
-def all_to_all(source: Any, target: Any, model: Any, **arguments: Any) -> Any:
+def all_to_all(source: Any, target: Any, model: Any, blocks: int = 1, **arguments: Any) -> Any:
     """Stock synapses, in the order of a postsynaptic × presynaptic matrix."""
     synapses = brian2.Synapses(source, target, model, **arguments)
-    synapses.connect(i="_k for _k in range(N_pre)", namespace={})
+    synapses.connect(i=Layout.of(source, target, blocks).generator, namespace={})
     return synapses
 
 
@@ -35,16 +36,17 @@ class Circuit:
     def __init__(self, blueprint: Blueprint, synapses: Callable[..., Any] = all_to_all) -> None:
         self.blueprint = blueprint
         self.clock = brian2.Clock(blueprint.dt * brian2.second, name="step_clock")
+        self._clocks = {1: self.clock}
         self._shared_names = (*PROTOCOL_VARIABLES, *blueprint.constants)
         self.protocol = self._protocol_group()
         self.groups: dict[str, Any] = {}
         self._scheduled: dict[str, Section] = {}
-        self._index_limits: dict[tuple[str, str], int] = {}
+        self._links = Links(self.groups)
         for section in self._sections("NeuronGroup"):
             self._add_group(section, self._neurons)
         for section in self._sections("linked"):
             for line in section.lines:
-                self._link(self.groups[section.group], line)
+                self._links.add(self.groups[section.group], line)
         for section in self._sections("Synapses"):
             self._add_group(section, lambda s, **model: self._synapses(s, synapses, **model))
         for group in self.groups.values():
@@ -70,7 +72,7 @@ class Circuit:
         """Run the `initially` sections."""
         for section in self._sections("initially"):
             own = [(line, *line.assignment()) for line in section.lines]
-            guards = [(section.header, *guard) for guard in self._guards(section)]
+            guards = [(section.header, *guard) for guard in self._links.guards(section)]
             for line, name, expression in own + guards:
                 with checks.blamed_on(line):
                     view = self.groups[section.group].state(name)
@@ -113,14 +115,23 @@ class Circuit:
                 section,
                 model=equations,
                 method=section.arguments.get("method", "euler"),
-                clock=self.clock,
+                clock=self._clock_of(section) or self.clock,
                 namespace={},
                 name=section.group,
             )
         self._scheduled[section.group] = section
 
+    def _clock_of(self, section: Section) -> Any:
+        """The clock that a header asks for with `every=`, if it does."""
+        if "every" not in section.arguments:
+            return None
+        every = int(section.arguments["every"])
+        if every not in self._clocks:
+            self._clocks[every] = brian2.Clock(every * self.clock.dt, name=f"every_{every}_clock")
+        return self._clocks[every]
+
     def _code(self, group: str, kind: str) -> str | None:
-        return "\n".join(map(self._guarded_code, self.blueprint.of(group, kind))) or None
+        return "\n".join(map(self._links.guarded, self.blueprint.of(group, kind))) or None
 
     def _neurons(self, section: Section, **arguments: Any) -> Any:
         threshold = self._code(section.group, "threshold")
@@ -134,47 +145,15 @@ class Circuit:
         )
 
     def _synapses(self, section: Section, make: Callable[..., Any], **arguments: Any) -> Any:
+        source, target = (self.groups[section.arguments[end]] for end in ("source", "target"))
         return make(
-            self.groups[section.arguments["source"]],
-            self.groups[section.arguments["target"]],
+            source,
+            target,
+            blocks=len(source) // self.blueprint.shapes[section.group][1],
             on_pre=self._code(section.group, "on_pre"),
             on_post=self._code(section.group, "on_post"),
             **arguments,
         )
-
-    def _link(self, group: Any, line: Line) -> None:
-        name, target = line.assignment()
-        match = re.fullmatch(r"(\w+)\.(\w+)(?:\[(\w+)\])?", target)
-        if not match:
-            raise line.error("expected NAME = GROUP.VARIABLE or NAME = GROUP.VARIABLE[INDEX]")
-        if match[1] not in self.groups:
-            raise line.error(unknown("neuron group", match[1], self.groups))
-        with checks.blamed_on(line):
-            setattr(group, name, brian2.linked_var(self.groups[match[1]], match[2], match[3]))
-        if match[3]:
-            # Neurons that write through a link must not share an element. Brian2 cannot know
-            # that they don't, and would warn and give up vectorising.
-            group.variables[match[3]].unique = True
-            size = len(self.groups[match[1]])
-            if (group.name, match[3]) not in self._index_limits:
-                group.variables.add_array(match[3] + OVERRAN, len(group), dtype=np.float64)
-            limit = self._index_limits.get((group.name, match[3]), size)
-            self._index_limits[group.name, match[3]] = min(limit, size)
-
-    def _guards(self, section: Section) -> list[tuple[str, str]]:
-        """Assignments that keep the indices that a section sets in range. C++ would not check."""
-        return [
-            assignment
-            for (group, index), size in self._index_limits.items()
-            if group == section.group and re.search(rf"\b{index}\s*[-+*/%]*=[^=]", section.code)
-            for assignment in [
-                (index + OVERRAN, f"{index}{OVERRAN} + int({index} < 0 or {index} >= {size})"),
-                (index, f"{index}*int({index} >= 0 and {index} < {size})"),
-            ]
-        ]
-
-    def _guarded_code(self, section: Section) -> str:
-        return "\n".join([section.code, *map(" = ".join, self._guards(section))])
 
     def _schedule(self, section: Section, order: int) -> None:
         """Brian2 would otherwise order objects by their kind and then by their names."""
@@ -188,11 +167,8 @@ class Circuit:
         group, kind = self.groups[section.group], section.kind
         neurons = isinstance(group, brian2.NeuronGroup)
         if kind == "run_regularly":
-            return [
-                group.run_regularly(
-                    self._guarded_code(section), name=f"{section.group}_step_{order}"
-                )
-            ]
+            name, clock = f"{section.group}_step_{order}", self._clock_of(section)
+            return [group.run_regularly(self._links.guarded(section), clock=clock, name=name)]
         if kind in EQUATION_KINDS:
             summed, integrated = checks.what_runs(section)
             sums = [group.summed_updaters[name] for name in summed]
@@ -214,9 +190,8 @@ class Circuit:
                     variable = group.variables[name]
                     shape = () if variable.scalar else self.blueprint.shapes[group_name]
                     yield f"{group_name}.{name}", Stored(variable, shape)
-        for group_name, index in self._index_limits:
-            variable = self.groups[group_name].variables[index + OVERRAN]
-            yield f"{group_name}.{index}{OVERRAN}", Stored(variable, (variable.size,))
+        for name, variable in self._links.overrun_counts().items():
+            yield name, Stored(variable, (variable.size,))
 
     def _observed_subexpressions(self) -> Iterator[tuple[str, Stored]]:
         """A subexpression has no array to record, so copy it to one at the end of each step."""

@@ -15,9 +15,9 @@ NO_CHUNK = -1
 
 @dataclass(frozen=True, eq=False)
 class Clip:
-    """A stretch of input: Poisson spikes, given spikes, or both.
+    """A stretch of input: Poisson spikes, given spikes, or both; or, for rate neurons, levels.
 
-    `rates` is in Hz, with one value a channel, or a row of them for every step.
+    `rates`, in Hz, and `levels` have one value a channel, or a row of them for every step.
     `spikes` has a row of (step, input) for each spike, in order of step. Rows may repeat.
     Clips that share an array share its storage, so reuse arrays where you can.
     """
@@ -26,6 +26,11 @@ class Clip:
     label: int = NO_CHUNK
     rates: NDArray[np.floating] | None = None
     spikes: NDArray[np.integer] | None = None
+    levels: NDArray[np.floating] | None = None
+
+    @property
+    def table(self) -> NDArray[np.floating] | None:
+        return self.rates if self.levels is None else self.levels
 
 
 Stream = Callable[[np.random.Generator], Iterable[Clip]]

@@ -98,6 +98,17 @@ def learning_curve(axes: Axes, run: Run, shade: str = colour(2), label: str | No
     axes.legend(loc="best")
 
 
+def reservoir_curves(axes: Axes, run: Run) -> None:
+    times = run.trials[0].arrays["curve_times"]
+    for index, (name, label) in enumerate(
+        [("target_curve", "with the chunks"), ("agreement_curve", "between modules")]
+    ):
+        rows = np.array([trial.arrays[name] for trial in run.trials])
+        mean_and_sd(axes, times, rows, colour(2 + index), f"{label} (n = {len(rows)})")
+    axes.set(xlabel="Training time (s)", ylabel="Correlation of read-outs", xlim=(0, None))
+    axes.legend(loc="best")
+
+
 def inhibition_matrix(axes: Axes, inhibition: Array, order: Array) -> None:
     top = float(inhibition.max()) or 1.0
     image = axes.imshow(inhibition[np.ix_(order, order)], cmap="cividis", vmin=0, vmax=top)

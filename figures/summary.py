@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from figures import panels
 from figures.style import COLOURS, colour, new_figure
@@ -19,10 +20,12 @@ def draw_summary(run: Run, path: Path) -> None:
     with new_figure(10, 8.5, path) as figure:
         axes = figure.subplot_mosaic("aa;bb;cd", height_ratios=(2, 3, 2.2), width_ratios=(3, 2))
         figure.suptitle(_title(run, trial))
-        panels.raster(axes["a"], times, arrays["input_spikes"], run.value("N_in"))
-        axes["a"].set(title="Input in the test", xlabel="Time (s)")
+        _input(axes["a"], times, arrays, run)
+        axes["a"].set_xlabel("Time (s)")
         panels.stacked_responses(axes["b"], times, arrays["responses"][:, :steps], order)
-        axes["b"].set_title("Responses after training, sorted by assembly")
+        axes["b"].set_title(
+            "Responses after training" + ", sorted by assembly" * ("assembly" in arrays)
+        )
         if arrays["labels"].max() < len(COLOURS):
             for name in "ab":
                 panels.shade_chunks(axes[name], times, labels)
@@ -31,6 +34,9 @@ def draw_summary(run: Run, path: Path) -> None:
         if "learning_curve" in arrays:
             panels.learning_curve(axes["c"], run)
             axes["c"].set_title("Learning curve")
+        elif "target_curve" in arrays:
+            panels.reservoir_curves(axes["c"], run)
+            axes["c"].set_title("Learning curves")
         else:
             panels.trained_beside_untrained(axes["c"], run, run.score_names()[0])
         if len(arrays.get("inhibition", ())) > 1:
@@ -39,6 +45,22 @@ def draw_summary(run: Run, path: Path) -> None:
         else:
             axes["d"].hist(arrays["weights"].ravel(), 40, color=colour(2))
             axes["d"].set(title="Weights after training", xlabel="Weight", ylabel="Synapses")
+
+
+def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Run) -> None:
+    axes.set_title("Target in the test" if "target" in arrays else "Input in the test")
+    if "target" in arrays:
+        axes.plot(times, arrays["target"][: len(times)], "k", lw=0.7)
+        axes.set_ylabel("Target")
+    elif "input_levels" in arrays:
+        levels = arrays["input_levels"]
+        extent = (times[0], times[-1], -0.5, len(levels) - 0.5)
+        axes.imshow(
+            levels, "Greys", aspect="auto", interpolation="nearest", origin="lower", extent=extent
+        )
+        axes.set_ylabel("Input neuron")
+    else:
+        panels.raster(axes, times, arrays["input_spikes"], run.value("N_in"))
 
 
 def _title(run: Run, trial: Trial) -> str:

@@ -19,7 +19,9 @@ def train_between_tests(stream: Stream, training_steps: int, test_steps: int) ->
     )
 
 
-def test_recordings(stimulus: Stimulus, response: str, outputs: int) -> dict[str, Recording]:
+def test_recordings(
+    stimulus: Stimulus, response: str, outputs: int, spiking: bool = True
+) -> dict[str, Recording]:
     """`response` is the variable that counts as the network's answer."""
     test = stimulus.span("test")
     if len(test) * outputs > MAX_RESPONSE_VALUES:
@@ -31,14 +33,19 @@ def test_recordings(stimulus: Stimulus, response: str, outputs: int) -> dict[str
         "responses_before": Recording(response, stimulus.span("before")),
         "responses": Recording(response, test),
         "labels": Recording("protocol.label", test),
-        "input_spikes": Recording("inputs.X", test[:RASTER_STEPS], events=True),
+        "input_spikes" if spiking else "input_levels": Recording(
+            "inputs.X", test[:RASTER_STEPS], events=spiking
+        ),
     }
 
 
 def test_arrays(recorded: Arrays) -> Arrays:
-    return {
+    if "input_spikes" in recorded:
+        inputs = {"input_spikes": recorded["input_spikes"].astype(np.int32)}
+    else:
+        inputs = {"input_levels": recorded["input_levels"].T.astype(np.float32)}
+    return inputs | {
         "responses": recorded["responses"].T.astype(np.float32, order="C"),
         "responses_before": recorded["responses_before"].T.astype(np.float32, order="C"),
         "labels": recorded["labels"][:, 0].astype(np.int32),
-        "input_spikes": recorded["input_spikes"].astype(np.int32),
     }

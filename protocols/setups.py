@@ -40,7 +40,8 @@ class Setup:
         stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
         constants = {name: float(self.values[name]) for name in self.blueprint.constants}
         recordings = self.protocol.recordings(stimulus)
-        return Job(self.blueprint, constants, stimulus, recordings, seed, self.start)
+        hook = self.protocol.model.on_runtime
+        return Job(self.blueprint, constants, stimulus, recordings, seed, self.start, hook)
 
     def trial(self, seed: int, outcome: Outcome) -> Trial:
         model = self.protocol.model

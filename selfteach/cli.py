@@ -117,7 +117,7 @@ def _parser() -> argparse.ArgumentParser:
     _model_options(add)
 
     add = command("equations", "print a model's equations, to edit", "equations", printing.text)
-    add("model", help="mril, or stdp for the detector that it is compared with")
+    add("model", help="mril, reservoir or stdp")
 
     add = command("run", "train, test and score a protocol", "run", printing.run)
     add("protocol", help="a name from `selfteach list`")

@@ -10,6 +10,7 @@ from brian_models.job import Job, Recording
 from brian_models.mril import MRIL
 from brian_models.stimulus import Clip, Phase, Stimulus
 from protocols.experiments.assemblies import Assemblies
+from protocols.experiments.reservoir_chunks import OneChunk
 from protocols.setups import configure
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -25,9 +26,9 @@ def shared_file(name):
     return SHARED / name
 
 
-def edited(*replacements):
-    """The MRIL text, with each old piece replaced by the new one after it."""
-    text = MRIL.text
+def edited(*replacements, model=MRIL):
+    """A model's text, with each old piece replaced by the new one after it."""
+    text = model.text
     for old, new in zip(replacements[::2], replacements[1::2], strict=True):
         assert old in text
         text = text.replace(old, new)
@@ -40,17 +41,28 @@ def flags(settings):
 
 def replay(spikes, steps, record, initial=None, backend="runtime", text=None, test=0, **settings):
     """Train for `steps` on rows of (step, input), then test for `test` steps on the same."""
-    equations = equation_text.parse(text, "test") if text else None
-    setup = configure(settings.pop("protocol", Assemblies()), settings, equations)
     clip = Clip(max(steps, test), spikes=np.array(spikes, int).reshape(-1, 2))
+    protocol = settings.pop("protocol", Assemblies())
+    return _play(protocol, clip, steps, test, record, initial, backend, text, settings)
+
+
+def drive(levels, record, initial=None, backend="runtime", text=None, test=0, **settings):
+    """The same for reservoirs, on steps × inputs of `levels`."""
+    clip, protocol = Clip(len(levels), levels=levels), settings.pop("protocol", OneChunk())
+    return _play(protocol, clip, len(levels), test, record, initial, backend, text, settings)
+
+
+def _play(protocol, clip, steps, test, record, initial, backend, text, settings):
+    setup = configure(protocol, settings, equation_text.parse(text, "test") if text else None)
     phases = [Phase("", n, lambda _: [clip], on, "") for n, on in [(steps, True), (test, False)]]
     job = Job(
         setup.blueprint,
         {name: setup.values[name] for name in setup.blueprint.constants},
-        Stimulus(tuple(phases), np.zeros(setup.protocol.N_in, int)),
+        Stimulus(tuple(phases), np.arange(*setup.blueprint.shapes["inputs"])),
         {name: Recording(name, range(steps + test)) for name in record},
         seed=0,
         initial=initial or {},
+        on_runtime=protocol.model.on_runtime,
     )
     return backends.simulate(job, backend)
 

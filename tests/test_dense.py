@@ -38,6 +38,14 @@ def cases(make):
         synapses.run_regularly("clock += 1\nw = clip(w + x_pre*x_post/clock, -1, 1)", dt=2 * b2.ms)
         return True, synapses, group
 
+    def blocks():
+        pre, post = rates(12, "block_pre"), rates(6, "block_post")
+        synapses = make(
+            pre, post, "w : 1\nold : 1\ndrive_post = x_pre*w : 1 (summed)", blocks=3, name="blocks"
+        )
+        synapses.run_regularly("change = x_pre\nchange *= old + x_post\nold = w\nw -= 0.01*change")
+        return True, synapses, pre, post
+
     def backward_sum():
         pre, post = rates(6, "back_pre"), rates(4, "back_post")
         model = "w : 1\ndrive_pre = w*x_post : 1 (summed)"
@@ -68,19 +76,27 @@ def cases(make):
         return False, make(pre, post, model, method="euler", name="noisy"), pre, post
 
     made = (oja, kuramoto, subgroups, backward_sum, writes_to_neurons, reads_own_sum, linked)
-    return {case.__name__: case() for case in (*made, random_draws)}
+    return {case.__name__: case() for case in (*made, blocks, random_draws)}
+
+
+def run_cases(make):
+    b2.seed(3)
+    built = cases(make)
+    for _, synapses, *_ in built.values():
+        synapses.w = "0.3*cos(i + 2*j)"
+    b2.Network([objects for _, *objects in built.values()]).run(20 * b2.ms, namespace={})
+    return built
+
+
+def values(synapses, *groups):
+    return np.concatenate([synapses.w[:], *(group.x[:] for group in groups)])
 
 
 def simulate(make, folder):
     device = CPPStandaloneDevice()
     flags = {"devices.cpp_standalone.extra_make_args_unix": ["-j2"]}
     with borrowed(device, flags):
-        b2.seed(3)
-        built = cases(make)
-        for _, synapses, *_ in built.values():
-            synapses.w = "0.3*cos(i + 2*j)"
-        network = b2.Network([objects for _, *objects in built.values()])
-        network.run(20 * b2.ms, namespace={})
+        built = run_cases(make)
         device.build(directory=str(folder), with_output=False)
         return {
             name: {
@@ -91,7 +107,7 @@ def simulate(make, folder):
                     for path in folder.glob(f"code_objects/{synapses.name}_[sr]*.cpp")
                 ),
                 "pairs": np.array([synapses.i[:], synapses.j[:]]),
-                "values": np.concatenate([synapses.w[:], *(group.x[:] for group in groups)]),
+                "values": values(synapses, *groups),
             }
             for name, (dense, synapses, *groups) in built.items()
         }
@@ -124,6 +140,25 @@ def test_only_code_that_is_safe_becomes_dense(both):
 def test_synapses_are_a_post_by_pre_matrix(both):
     pre, post = both[0]["oja"]["pairs"]
     np.testing.assert_array_equal(post * 37 + pre, np.arange(5 * 37))
+
+
+def test_blocks_join_only_matching_parts(both):
+    pre, post = both[0]["blocks"]["pairs"]
+    assert list(zip(pre, post, strict=True)) == [
+        (i, j) for j in range(6) for i in range(12) if i // 4 == j // 2
+    ]
+
+
+def test_dense_numpy_gives_the_results_of_stock_cpp(both):
+    with borrowed("runtime", {"codegen.target": "numpy"}):
+        built = run_cases(DenseSynapses)
+    for name, (dense, synapses, *groups) in built.items():
+        sources = [c.code.run for runner in synapses.contained_objects for c in runner.code_objects]
+        assert any(".reshape(" in source for source in sources) == dense, name
+        # Brian2's own targets differ on a sum that reads itself.
+        if name != "reads_own_sum":
+            expected = both[1][name]["values"]
+            np.testing.assert_allclose(values(synapses, *groups), expected, 0, 1e-11, True, name)
 
 
 def test_a_second_connect_is_refused():

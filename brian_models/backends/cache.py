@@ -59,11 +59,10 @@ def _key(blueprint: Blueprint, compiler: toolchain.Compiler) -> str:
 
 @functools.cache
 def _generator_digest() -> str:
-    """Brian2's version and the sources that shape the C++: a change to either builds afresh."""
+    """Brian2's version and this package's sources: a change to either builds afresh."""
     package = Path(__file__).parents[1]
     digest = hashlib.sha256(importlib.metadata.version("brian2").encode())
-    folders = [*(package / "backends").rglob("*"), *(package / "dense").rglob("*")]
-    for path in sorted([package / "network.py", *folders]):
+    for path in sorted(package.rglob("*")):
         if path.is_file() and "__pycache__" not in path.parts:
             digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -13,7 +13,7 @@ from brian_models.errors import InputError
 from brian_models.job import Job, Outcome
 from brian_models.poisson import jump_scale
 
-_CUE = struct.Struct("<9q2d")  # `Cue` in player.h
+_CUE = struct.Struct("<10q2d")  # `Cue` in player.h
 
 
 def write_input(job: Job, folder: Path, fixed: Collection[str] = ()) -> None:
@@ -63,14 +63,15 @@ class _ClipStore:
 
 def _write_playlist(job: Job, playlist: BinaryIO, store: _ClipStore) -> None:
     for clip, steps, training, key in job.cues():
-        rates, spikes, peak = (0, 0, 0), (0, 0), 0.0
-        if clip.rates is not None:
-            rows, columns = np.atleast_2d(clip.rates).shape
-            rates, peak = (store.offset(clip.rates, "<f8"), rows, columns), float(clip.rates.max())
+        table, spikes = (0, 0, 0, False), (0, 0)
+        peak = 0.0 if clip.rates is None else float(clip.rates.max())
+        if clip.table is not None:
+            rows, columns = np.atleast_2d(clip.table).shape
+            table = (store.offset(clip.table, "<f8"), rows, columns, clip.levels is not None)
         if clip.spikes is not None and clip.spikes.size:
             spikes = (store.offset(clip.spikes, "<i4"), len(clip.spikes))
         scale = jump_scale(peak, job.blueprint.dt)
-        playlist.write(_CUE.pack(steps, training, clip.label, key, *rates, *spikes, peak, scale))
+        playlist.write(_CUE.pack(steps, training, clip.label, key, *table, *spikes, peak, scale))
 
 
 def read_summary(folder: Path) -> dict[str, str]:

@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from brian_models.backends import toolchain
 from brian_models.backends.brian_state import borrowed
 from brian_models.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES
+from brian_models.dense import DenseSynapses
 from brian_models.errors import RunError
 from brian_models.job import Job, Outcome, Progress, Recording, no_progress
 from brian_models.network import Circuit
 from brian_models.poisson import cue_spikes
+from brian_models.stimulus import Cue
 
 
 @contextlib.contextmanager
@@ -33,13 +35,15 @@ def open_runtime(job: Job) -> Iterator["RuntimeSimulation"]:
 class RuntimeSimulation:
     def __init__(self, job: Job) -> None:
         self._job = job
-        self.circuit = Circuit(job.blueprint)
+        self.circuit = Circuit(job.blueprint, DenseSynapses)
         for name, value in job.constants.items():
             self._array(f"{PROTOCOL}.{name}")[:] = value
         brian2.seed(job.seed)
         self.circuit.initialise()
         for name, values in job.initial.items():
             self._array(name)[:] = np.ravel(values)
+        if job.on_runtime:
+            job.on_runtime(self.circuit)
         self._steps_done = 0
 
     def run(self, progress: Progress = no_progress) -> Outcome:
@@ -81,11 +85,9 @@ class RuntimeSimulation:
         )
         self._started = time.perf_counter()
         for cue in job.cues():
-            spikes = cue_spikes(cue, job.stimulus.channels, job.blueprint.dt, job.seed)
-            edges = np.searchsorted(spikes[:, 0], np.arange(cue.steps + 1))
             training[0], label[0] = cue.training, cue.clip.label
-            for first, last in itertools.pairwise(edges):
-                counts[:] = np.bincount(spikes[first:last, 1], minlength=len(counts))
+            for values in _input_values(cue, job):
+                counts[:] = values
                 trained_steps[0] = trained
                 trained += cue.training
                 yield
@@ -109,6 +111,17 @@ class RuntimeSimulation:
                     f"The simulation diverged: {name} is NaN or infinite "
                     f"by step {self._steps_done}."
                 )
+
+
+def _input_values(cue: Cue, job: Job) -> Iterator[NDArray[Any]]:
+    """What `inputs.X` holds at each step of a cue."""
+    channels = job.stimulus.channels
+    if cue.clip.levels is not None:
+        rows = np.atleast_2d(cue.clip.levels)
+        return (rows[min(step, len(rows) - 1), channels] for step in range(cue.steps))
+    spikes = cue_spikes(cue, channels, job.blueprint.dt, job.seed)
+    edges = itertools.pairwise(np.searchsorted(spikes[:, 0], np.arange(cue.steps + 1)))
+    return (np.bincount(spikes[a:b, 1], minlength=len(channels)) for a, b in edges)
 
 
 class _Recorder:

@@ -7,7 +7,7 @@ import numpy as np
 from brian_models.errors import InputError
 from brian_models.parameters import OURS, PAPER, count, override, text
 from protocols.letters import LetterProtocol
-from protocols.stimuli.symbols import Labelled, alphabet, chunk_sequence, read_words
+from protocols.stimuli.symbols import Labelled, alphabet, chunk_sequence, read_words, word_names
 
 
 class LetterChunks(LetterProtocol):
@@ -25,9 +25,7 @@ class LetterChunks(LetterProtocol):
             raise InputError("distractors_min must not be above distractors_max.")
 
     def chunk_names(self) -> list[str]:
-        return [
-            ("-" if "-" in self.chunks else "").join(w) for w in read_words("chunks", self.chunks)
-        ]
+        return word_names(self.chunks)
 
     def symbols(self) -> list[str]:
         letters = [tuple(string.ascii_lowercase)] if self.distractors_max else []

@@ -25,6 +25,10 @@ def read_words(name: str, text: str) -> list[Word]:
     return words
 
 
+def word_names(text: str) -> list[str]:
+    return [("-" if "-" in text else "").join(word) for word in read_words("chunks", text)]
+
+
 def alphabet(words: Sequence[Word]) -> list[str]:
     return sorted({symbol for word in words for symbol in word})
 

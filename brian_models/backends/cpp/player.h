@@ -1,4 +1,4 @@
-// Plays playlist.bin, whose cues point into clips.bin, as spike counts in inputs.X.
+// Plays playlist.bin, whose cues point into clips.bin, as spike counts or levels in inputs.X.
 // Only a small buffer of either file is in memory at a time.
 #pragma once
 #include <algorithm>
@@ -10,7 +10,7 @@ namespace rig {
 
 struct Cue {
     int64_t steps, training, label, key;
-    int64_t rates_offset, rates_rows, rates_columns, spikes_offset, spike_count;
+    int64_t table_offset, table_rows, table_columns, has_levels, spikes_offset, spike_count;
     double peak_rate, jump_scale;
 };
 
@@ -22,7 +22,7 @@ class Player {
 public:
     Player(const std::string& folder, uint64_t seed)
         : playlist(folder + "/playlist.bin", "rb"),
-          rate_file(folder + "/clips.bin", "rb"),
+          table_file(folder + "/clips.bin", "rb"),
           spike_file(folder + "/clips.bin", "rb"),
           inputs(find("inputs.X")),
           channels(inputs.size()),
@@ -34,7 +34,12 @@ public:
         if (step == cue.steps) next_cue();
         *trained_steps = trained;
         trained += cue.training;
+        if (step < cue.table_rows) table_file.read(row.data(), row.size() * sizeof(double));
         inputs.visit([&](auto* counts) {
+            if (cue.has_levels) {
+                for (size_t i = 0; i < channels.size(); i++) counts[i] = row[channels[i]];
+                return;
+            }
             for (int32_t input : spiking) counts[input] = 0;
             spiking.clear();
             if (cue.peak_rate > 0) add_poisson_spikes();
@@ -46,6 +51,7 @@ public:
 
 private:
     void next_cue() {
+        if (cue.has_levels) inputs.set(std::vector<double>(channels.size()));
         playlist.read(&cue, sizeof cue);
         step = 0;
         *training = cue.training;
@@ -54,9 +60,9 @@ private:
         spikes.clear();
         next_spike = 0;
         if (spikes_left) spike_file.seek(cue.spikes_offset);
+        if (cue.table_rows) table_file.seek(cue.table_offset);
+        row.resize(cue.table_columns);
         if (cue.peak_rate > 0) {
-            rate_file.seek(cue.rates_offset);
-            rates.resize(cue.rates_columns);
             counter = mix(mix(seed) ^ cue.key);
             candidate = -1;
             jump();
@@ -79,10 +85,9 @@ private:
 
     // Jump between candidate inputs at the cue's peak rate, and thin each to its own rate.
     void add_poisson_spikes() {
-        if (step < cue.rates_rows) rate_file.read(rates.data(), rates.size() * sizeof(double));
         const int64_t size = channels.size();
         for (; candidate < size; jump())
-            if (uniform() * cue.peak_rate <= rates[channels[candidate]]) spiking.push_back(candidate);
+            if (uniform() * cue.peak_rate <= row[channels[candidate]]) spiking.push_back(candidate);
         candidate -= size;
     }
 
@@ -104,13 +109,13 @@ private:
 
     static double* scalar(const char* name) { return static_cast<double*>(find(name).data); }
 
-    File playlist, rate_file, spike_file;
+    File playlist, table_file, spike_file;
     const Variable& inputs;
     double* const training = scalar("protocol.training");
     double* const trained_steps = scalar("protocol.trained_steps");
     double* const label = scalar("protocol.label");
     std::vector<int32_t> channels, spiking;
-    std::vector<double> rates;
+    std::vector<double> row;  // of rates or levels
     std::vector<Spike> spikes;
     Cue cue{};
     uint64_t seed, counter = 0;

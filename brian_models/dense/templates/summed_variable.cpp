@@ -1,2 +1,2 @@
 {# USES_VARIABLES { N } #}
-{% extends 'dense_sum.cpp' if dense and _index_var.name == '_synaptic_post' else brian_template('summed_variable') %}
+{% extends 'dense_sum.cpp' if dense else brian_template('summed_variable') %}
