@@ -63,7 +63,7 @@ def claims_page(claims: Sequence[tuple[str, Claim]], scale: str, seed: int) -> s
     for figure, claim in claims:
         cells = [claim.statement, claim.published, claim.ours, claim.control, claim.criterion]
         rows.append(f"| {figure} | {' | '.join(cells)} | {scale} | **{claim.verdict}** |\n")
-        remarks += [f"- **{figure}**: {claim.remark}\n"] * bool(claim.remark)
+        remarks += [f"- **{figure}: {claim.statement}.** {claim.remark}\n"] * bool(claim.remark)
     command = f"selfteach reproduce --scale {scale}"
     page = _INTRODUCTION.format(command=command, seed=seed) + "".join(rows)
     return page + ("\n## Remarks\n\n" + "".join(remarks) if remarks else "")

@@ -1,4 +1,4 @@
-"""MRIL Fig. S3: against the STDP detector of Masquelier et al."""
+"""MRIL Fig. S3: against the STDP detector of Masquelier et al. (2008)."""
 
 from typing import Any
 
@@ -69,7 +69,7 @@ def draw(figure: Figure, runs: Runs) -> None:
         title="a  The STDP neuron after training; the pattern is shaded", xlabel="Time (s)"
     )
     axes["a"].set_ylabel("Potential (peaks of a unit input)")
-    axes["a"].legend(loc="upper right")
+    axes["a"].legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     axes["b"].hist(arrays["weights"].ravel(), 20, range=(0, 1), color=colour(2))
     axes["b"].set(title="b  Its weights", xlabel="Weight", ylabel="Synapses")
     panels.selective_responses(axes["m"], mril, mril.typical("target_correlation"), seconds=1)
@@ -111,7 +111,7 @@ def claims(runs: Runs) -> list[Claim]:
             "The STDP detector works in its own setting (Masquelier et al. 2008)",
             "over 98% hits, no false alarm and latency under 10 ms, in the last 150 s",
             ours=f"met in {share(strict)} trials; hits {spread(stdp.scores('late_hit_rate'), 3)}, "
-            f"latency {spread(stdp.scores('late_latency_ms'), 1)} ms",
+            f"latency in ms {spread(stdp.scores('late_latency_ms'), 1)}",
             control="untrained, false alarms a second "
             + spread(stdp.scores("false_alarms_per_second_before"), 0),
             checks={"in most trials": strict.mean() > 0.5},
