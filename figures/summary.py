@@ -45,6 +45,7 @@ def draw_summary(run: Run, path: Path) -> None:
         else:
             axes["d"].hist(arrays["weights"].ravel(), 40, color=colour(2))
             axes["d"].set(title="Weights after training", xlabel="Weight", ylabel="Synapses")
+            axes["d"].locator_params(axis="x", nbins=5)
 
 
 def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Run) -> None:
