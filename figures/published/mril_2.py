@@ -93,7 +93,8 @@ def claims(runs: Runs) -> list[Claim]:
         coherence_rises(
             run,
             remark="The soma is inhibited and the dendrite is not, so competition drives them "
-            "apart: the curve does rise with `--set G_max=0.0033`, and in Fig. 1.",
+            "apart: the curve does rise with `--set G_max=0.0033`, with our preset "
+            "`selective`, and in Fig. 1.",
         ),
         Claim(
             "Background spikes degrade learning",

@@ -30,6 +30,7 @@ class ForceSines(Protocol, ReservoirParameters):
     N_in: int = override(0, OURS)
     N_G: int = override(500, OURS)
     n: int = override(500, OURS)
+    g_G: float = override(1.25, OURS)  # at 1.5, chaos wins in about one network in five
     sigma: float = override(0, PAPER)
     alpha: float = override(1, OURS)
     period: float = quantity("600ms", "period of the target", OURS, above=0, at_most=1000)
