@@ -68,8 +68,7 @@ class RunFolder:
         results.save_trial(self._work, trial, self._fingerprint)
 
     def finish(self, draw_summary: Callable[[Run, Path], None]) -> Run:
-        trials = tuple(filter(None, map(self.saved, self._seeds)))
-        run = Run(**self._setup.description(), backend=self._backend, trials=trials)
+        run = self._setup.saved_run(self._backend, self._work, self._seeds)
         with whole_file(self._work / SUMMARY) as partial:
             draw_summary(run, partial)
         if self._replacing:

@@ -4,8 +4,9 @@ import dataclasses
 import hashlib
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from brian_models.model import Model
 from brian_models.parameters import OURS, USER, Declaration, Value
 from brian_models.stimulus import generator
 from protocols.protocol import Protocol
-from protocols.results import Run, Trial
+from protocols.results import Run, Trial, saved_trial
 
 MAX_SEED = 2**32 - 1
 
@@ -78,6 +79,12 @@ class Setup:
                 )
         notes = {**self.notes, "starting_state": digest(*(start[name] for name in sorted(start)))}
         return dataclasses.replace(self, start=start, notes=notes)
+
+    def saved_run(self, backend: str, folder: Path, seeds: Sequence[int]) -> Run:
+        """Those of the seeds' trials that the folder holds whole, and from this setup."""
+        fingerprint = self.fingerprint(backend)
+        trials = tuple(filter(None, (saved_trial(folder, seed, fingerprint) for seed in seeds)))
+        return Run(**self.description(), backend=backend, trials=trials, folder=folder)
 
     def description(self) -> dict[str, Any]:
         """What `result.json` says of the setup."""

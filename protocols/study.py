@@ -51,18 +51,10 @@ def compute_study(
     for request, fingerprint in zip(requests, prints, strict=True):
         home, seeds = homes[fingerprint], request.seeds
         failures = {s: reasons[fingerprint, s] for s in seeds if (fingerprint, s) in reasons}
-        answers.append(Answer(_saved_run(request.setup, backend, home, seeds), failures))
+        answers.append(Answer(request.setup.saved_run(backend, home, seeds), failures))
         if not failures and (fingerprint in owner.values() or not (home / results.RESULT).exists()):
             every_seed = sorted(results.saved_seeds(home))
             results.save_result(
-                home, _saved_run(request.setup, backend, home, every_seed), fingerprint
+                home, request.setup.saved_run(backend, home, every_seed), fingerprint
             )
     return answers
-
-
-def _saved_run(setup: Setup, backend: str, folder: Path, seeds: Sequence[int]) -> Run:
-    fingerprint = setup.fingerprint(backend)
-    trials = (results.saved_trial(folder, seed, fingerprint) for seed in seeds)
-    return Run(
-        **setup.description(), backend=backend, trials=tuple(filter(None, trials)), folder=folder
-    )
