@@ -30,6 +30,7 @@ class Blueprint:
     constants: dict[str, units.Dimensions]
     dt: float
     observed: tuple[str, ...]  # recordable even if the text makes them subexpressions
+    single_precision: bool = False
 
     def of(self, group: str, *kinds: str) -> list[Section]:
         return [s for s in self.sections if s.group == group and s.kind in kinds]
@@ -61,7 +62,8 @@ def draw_blueprint(
         if name in used and name != "dt" and declaration.kind is not str
     }
     unconditional = tuple(dataclasses.replace(section, condition="") for section in active)
-    return Blueprint(unconditional, shapes, constants, float(values["dt"]), observed)
+    single = values["precision"] == "single"
+    return Blueprint(unconditional, shapes, constants, float(values["dt"]), observed, single)
 
 
 def structural_names(sections: tuple[Section, ...]) -> set[str]:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from brian_models.parameters import OURS, Parameters, quantity
+from brian_models.parameters import OURS, Parameters, choice, quantity
 
 
 class ModelParameters(Parameters):
     dt: float = quantity("1ms", "time step", OURS, above=0)
+    precision: str = choice(("double", "single"), "floating point; single is faster", OURS)
 
     def cautions(self) -> list[str]:
         """What is allowed, and yet likely to give a meaningless result."""

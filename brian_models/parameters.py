@@ -6,6 +6,8 @@ Values are held in SI units: `tau` is 0.015, whether it was given as `15ms` or `
 import copy
 import dataclasses
 import math
+import os
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Self, dataclass_transform
@@ -19,6 +21,8 @@ PAPER: Source = "paper"
 CODE: Source = "authors' code"
 OURS: Source = "ours"
 USER: Source = "user"
+# What a `data` parameter holds when it names no file.
+GENERATED, IN_MEMORY = "generated", "given in Python"
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,12 @@ class Declaration:
     at_most: float = math.inf
     below: float = math.inf
     choices: tuple[str, ...] = ()
+    takes_data: bool = False
 
     def parse(self, name: str, given: object) -> Value:
         """The value of text like `50ms`, of a plain number, or of a Brian2 quantity."""
+        if self.takes_data:
+            return _data_text(given)
         if self.kind is str and isinstance(given, list | tuple):
             given = " ".join(map(str, given))
         try:
@@ -78,6 +85,14 @@ class Declaration:
         return int(value) if self.kind is int else value
 
 
+def _data_text(given: object) -> str:
+    if isinstance(given, str | os.PathLike):
+        return os.fspath(given)
+    if isinstance(given, list | tuple) and all(isinstance(p, str | os.PathLike) for p in given):
+        return shlex.join(map(os.fspath, given))
+    return IN_MEMORY
+
+
 def _field(default: Value, declaration: Declaration) -> Any:
     value = declaration.parse("default", default)
     return dataclasses.field(default=value, metadata={"declaration": declaration})
@@ -102,6 +117,11 @@ def text(default: str, meaning: str, source: Source) -> Any:
     return _field(default, Declaration(str, "", meaning, source))
 
 
+def data(meaning: str, default: str = GENERATED) -> Any:
+    """The user's own data: text, such as paths, or an object, which goes to `in_memory`."""
+    return _field(default, Declaration(str, "", meaning, OURS, takes_data=True))
+
+
 @dataclass(frozen=True)
 class _Override:
     default: Value
@@ -117,6 +137,10 @@ def override(default: Value, source: Source) -> Any:
 @dataclass(frozen=True)
 class Parameters:
     """Subclasses are frozen dataclasses. `__post_init__` is for checks across parameters."""
+
+    in_memory: Mapping[str, Any] = dataclasses.field(
+        default_factory=dict, repr=False, compare=False
+    )
 
     def __init_subclass__(cls) -> None:
         inherited: dict[str, dataclasses.Field] = {}
@@ -152,4 +176,7 @@ class Parameters:
         values: dict[str, Any] = {
             name: declarations[name].parse(name, value) for name, value in given.items()
         }
-        return dataclasses.replace(self, **values)
+        objects = {name: given[name] for name, value in values.items() if value == IN_MEMORY}
+        for name in (name for name, value in objects.items() if isinstance(value, str)):
+            raise InputError(f"{name} was given in Python, and must be given there again.")
+        return dataclasses.replace(self, **values, in_memory={**self.in_memory, **objects})

@@ -20,12 +20,14 @@ class ReservoirParameters(ModelParameters):
     rates: str = choice(("tanh", "rectified"), "firing rate", PAPER)
     g_G: float = quantity(1.5, "recurrent gain", PAPER)
     g_in: float = quantity(1, "input gain", PAPER)
+    g_fb: float = quantity(1, "feedback gain", PAPER)
     sigma: float = quantity(0.3, "noise", PAPER, at_least=0)
     p: float = quantity(1, "connection probability in a reservoir", PAPER, above=0, at_most=1)
     q: float = quantity(0, "connection probability between them", PAPER, at_least=0, at_most=1)
     input_share: float = quantity(
         0, "share of the inputs that reach a neuron; 0 for just one", PAPER, at_least=0, at_most=1
     )
+    wiring: str = choice(("weights", "direct"), "how the inputs reach the neurons", PAPER)
     w_initial: float = quantity(1, "scale of the initial read-out weights", PAPER)
     teacher: str = choice(("partner", "interneurons", "external"), "teaching signal", PAPER)
     window: float = quantity("15s", "span of the running mean and SD", PAPER, above=0)

@@ -15,14 +15,14 @@ from brian_models import equation_text
 from brian_models.equation_text import Section
 from brian_models.network import Circuit
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 
 def rls_step(P: Array, weights: Array, rates: Array, errors: Array, memory: float = 1) -> None:
     """Update one module's `P`, and its read-outs × neurons `weights`, in place."""
     k = P @ rates
     c = 1 / (memory + rates @ k)
-    blas.dger(-c, k, k, a=P.T, overwrite_a=True)  # BLAS wants Fortran order
+    blas.get_blas_funcs("ger", (P,))(-c, k, k, a=P.T, overwrite_a=True)  # in Fortran order
     if memory != 1:
         P[:] = (P + P.T) / (2 * memory)  # forgetting would blow up any asymmetry from rounding
     weights -= np.outer(c * errors, k)

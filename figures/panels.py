@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from analysis.chunks import chunk_correlations, intervals
 from figures.style import CONTROL, colour, literal
 from protocols.results import Run, Trial
+from protocols.sequences import GraphWalk
 
 Array = NDArray[Any]
 
@@ -62,6 +63,14 @@ def raster(axes: Axes, times: Array, spikes: Array, inputs: int) -> None:
         rasterized=True,
     )
     axes.set(ylabel="Input neuron", ylim=(-1, inputs))
+
+
+def input_levels(axes: Axes, times: Array, levels: Array) -> None:
+    extent = (times[0], times[-1], -0.5, len(levels) - 0.5)
+    axes.imshow(
+        levels, "Greys", aspect="auto", interpolation="nearest", origin="lower", extent=extent
+    )
+    axes.set_ylabel("Input neuron")
 
 
 def stacked_responses(axes: Axes, times: Array, responses: Array, order: Array) -> None:
@@ -167,6 +176,8 @@ def score_curve(
         f"{score}_before": {"color": CONTROL, "label": "before training", "ls": "--"},
     }
     for name, look in looks.items():
+        if look["label"] in axes.get_legend_handles_labels()[1]:
+            look["label"] = None
         if points and name in points[0][1].trials[0].scores:
             samples = [run.scores(name) for _, run in points]
             errors = [sample.std(ddof=1) if len(sample) > 1 else 0 for sample in samples]
@@ -190,3 +201,19 @@ def trained_beside_untrained(axes: Axes, run: Run, score: str) -> None:
     groups = {"before": run.scores(f"{score}_before"), "trained": run.scores(score)}
     trial_points(axes, groups, controls=["before"])
     axes.set_ylabel(score)
+
+
+def community_graph(axes: Axes) -> None:
+    protocol, place = GraphWalk(), {}
+    for index, nodes in enumerate(protocol.communities.split()):
+        outward = np.exp(2j * np.pi * (index / 3 + 0.25))
+        for rank, node in enumerate(nodes):
+            place[node] = at = outward * (1.9 + np.exp(2j * np.pi * (rank - 2) / 5))
+            axes.plot(at.real, at.imag, "o", color=colour(index), ms=12, zorder=3)
+            axes.text(at.real, at.imag, node, ha="center", va="center", color="w", zorder=4)
+    for node, others in protocol.neighbours().items():
+        for other in others:
+            edge = np.array([place[node], place[other]])
+            axes.plot(edge.real, edge.imag, "k", lw=0.6)
+    axes.set_aspect("equal")
+    axes.set_axis_off()

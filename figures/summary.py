@@ -54,12 +54,7 @@ def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Ru
         axes.plot(times, arrays["target"][: len(times)], "k", lw=0.7)
         axes.set_ylabel("Target")
     elif "input_levels" in arrays:
-        levels = arrays["input_levels"]
-        extent = (times[0], times[-1], -0.5, len(levels) - 0.5)
-        axes.imshow(
-            levels, "Greys", aspect="auto", interpolation="nearest", origin="lower", extent=extent
-        )
-        axes.set_ylabel("Input neuron")
+        panels.input_levels(axes, times, arrays["input_levels"])
     else:
         panels.raster(axes, times, arrays["input_spikes"], run.value("N_in"))
 

@@ -13,9 +13,8 @@ from brian_models.parameters import OURS, USER, count, override, quantity
 from brian_models.stimulus import Clip, Stimulus
 from protocols.mril import MrilProtocol
 from protocols.phases import MAX_RESPONSE_VALUES, train_between_tests
-from protocols.protocol import Scores
+from protocols.protocol import Scores, digest
 from protocols.readers.spikes import SpikeTrains
-from protocols.setups import digest
 
 
 class Fit(MrilProtocol):

@@ -8,12 +8,10 @@ from brian_models.errors import InputError
 from brian_models.parameters import CODE, PAPER, override, quantity
 from brian_models.stimulus import Clip, Stream
 from protocols.mril import ChunkProtocol
-from protocols.stimuli.symbols import Labelled
+from protocols.sequences import SymbolSequence
 
 
-class LetterProtocol(ChunkProtocol):
-    """Subclasses give `chunk_names`, `symbols` and `sequence`."""
-
+class LetterProtocol(SymbolSequence, ChunkProtocol):
     N_in: int = override(1000, PAPER)
     N_out: int = override(10, PAPER)
     eta: float = override(1e-4, CODE)
@@ -32,12 +30,6 @@ class LetterProtocol(ChunkProtocol):
             raise InputError("letter_length must span at least one time step.")
         if len(self.symbols()) > self.N_in:
             raise InputError(f"N_in must be at least the number of symbols, {len(self.symbols())}.")
-
-    def symbols(self) -> list[str]:
-        raise NotImplementedError
-
-    def sequence(self, rng: np.random.Generator) -> Labelled:
-        raise NotImplementedError
 
     def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
         symbols, steps = self.symbols(), self.steps(self.letter_length)

@@ -1,5 +1,6 @@
 """A protocol is a frozen set of parameters that knows its stimulus, recordings and scores."""
 
+import hashlib
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -13,6 +14,10 @@ from brian_models.stimulus import Stimulus
 Scores = dict[str, float]
 Presets = Mapping[str, Mapping[str, object]]
 MAX_STEPS = 2**31 - 1  # Brian2's `timestep` is a 32-bit integer on some platforms
+
+
+def digest(*arrays: np.ndarray) -> str:
+    return hashlib.sha256(b"".join(np.asarray(array).tobytes() for array in arrays)).hexdigest()
 
 
 class Protocol(ModelParameters):

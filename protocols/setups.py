@@ -19,7 +19,7 @@ from brian_models.job import Arrays, Job, Outcome
 from brian_models.model import Model
 from brian_models.parameters import OURS, USER, Declaration, Value
 from brian_models.stimulus import generator
-from protocols.protocol import Protocol
+from protocols.protocol import Protocol, digest
 from protocols.results import Run, Trial, saved_trial
 
 MAX_SEED = 2**32 - 1
@@ -108,10 +108,6 @@ class Setup:
         data = self.description()["data"]
         parts = [self.protocol.name, self.values, repr(self.blueprint), data, backend]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def digest(*arrays: np.ndarray) -> str:
-    return hashlib.sha256(b"".join(np.asarray(array).tobytes() for array in arrays)).hexdigest()
 
 
 def check_seed(seed: int) -> None:

@@ -94,6 +94,8 @@ def _figure_options(add: Any) -> None:
         help="a few trials (the default), or the published number",
     )
     add("--seed", type=int, default=1000, metavar="N", help="the first seed (default 1000)")
+    add("--trials", type=int, metavar="K", help="run at most K trials a condition")
+    add("--table", metavar="FILE", help="replace these figures' rows in this claims table")
     add("--vector", choices=("pdf", "svg"), default="pdf", help="the format beside PNG")
     _computing_options(add)
     add("--out", default="runs/figures", metavar="DIR", help="default: runs/figures")

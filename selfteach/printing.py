@@ -81,4 +81,6 @@ def reproduction(result: "Reproduction") -> None:
         print(f"{figure}: {claim.verdict} at {result.scale} scale: {claim.statement}")
         print(f"    ours: {claim.ours}\n    control: {claim.control}")
         print(f"    criterion: {claim.criterion}")
-    print(f"Saved in {result.files[0].parent}:", *(path.name for path in result.files))
+    *pictures, table = result.files
+    print(f"Saved in {pictures[0].parent}:", *(path.name for path in pictures))
+    print(f"The claims are in {table}")

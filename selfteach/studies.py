@@ -6,7 +6,8 @@ from pathlib import Path
 
 from brian_models.errors import InputError, unknown
 from figures import published
-from figures.claims import Claim, claims_page
+from figures.claims import Claim
+from figures.claims_table import ClaimsTable
 from protocols import sweep as sweeps
 from protocols.atomic import whole_file
 from protocols.experiments import find_protocol
@@ -92,6 +93,8 @@ def figure(
     *,
     scale: str = "quick",
     seed: int = REPORTING_SEED,
+    trials: int | None = None,
+    table: PathLike | None = None,
     vector: str = "pdf",
     backend: str | None = None,
     out: PathLike = "runs/figures",
@@ -101,18 +104,20 @@ def figure(
 ) -> Reproduction:
     """Draw a published figure, as PNG and in the `vector` format, and test its claims.
 
-    Trials are kept in `out`, so drawing it again simulates nothing.
+    Trials are kept in `out`, so drawing it again simulates nothing. `trials` is the most that any
+    condition gets. In the claims table `table`, this figure's rows are replaced and others kept.
     """
-    workers = Workers(jobs, scheduler)
-    return _reproduce(
-        [name.lower()], name.lower(), scale, seed, vector, backend, out, workers, progress
-    )
+    workers, extent = Workers(jobs, scheduler), _Extent(scale, seed, trials)
+    page = Path(table or Path(out, f"{name.lower()}-{extent.suffix}.md"))
+    return _reproduce([name.lower()], page, extent, vector, backend, out, workers, progress)
 
 
 def reproduce(
     *,
     scale: str = "quick",
     seed: int = REPORTING_SEED,
+    trials: int | None = None,
+    table: PathLike | None = None,
     vector: str = "pdf",
     backend: str | None = None,
     out: PathLike = "runs/figures",
@@ -121,36 +126,60 @@ def reproduce(
     progress: bool = True,
 ) -> Reproduction:
     """Every published figure, and the table of all their claims."""
-    workers = Workers(jobs, scheduler)
-    return _reproduce(
-        list(list_figures()), "claims", scale, seed, vector, backend, out, workers, progress
-    )
+    workers, extent = Workers(jobs, scheduler), _Extent(scale, seed, trials)
+    page = Path(table or Path(out, f"claims-{extent.suffix}.md"))
+    return _reproduce(list(list_figures()), page, extent, vector, backend, out, workers, progress)
+
+
+@dataclass(frozen=True)
+class _Extent:
+    """Which of a figure's trials are run."""
+
+    scale: str
+    seed: int
+    most_trials: int | None
+
+    def __post_init__(self) -> None:
+        if self.scale not in SCALES:
+            raise unknown("scale", self.scale, SCALES)
+        if self.most_trials is not None and self.most_trials < 2:
+            raise InputError("trials must be at least 2: a claim needs a spread.")
+
+    def seeds(self, need: published.Need) -> range:
+        return seed_range(self.seed, min(need.trials, self.most_trials or need.trials))
+
+    @property
+    def suffix(self) -> str:
+        limit = f"-n{self.most_trials}" if self.most_trials else ""
+        return self.scale + limit + (f"-seed{self.seed}" if self.seed != REPORTING_SEED else "")
+
+    def __str__(self) -> str:
+        limit = f", n ≤ {self.most_trials}" if self.most_trials else ""
+        return self.scale + limit + (f", seed {self.seed}" if self.seed != REPORTING_SEED else "")
 
 
 def _reproduce(
     names: Sequence[str],
-    table: str,
-    scale: str,
-    seed: int,
+    page: Path,
+    extent: _Extent,
     vector: str,
     backend: str | None,
     out: PathLike,
     workers: Workers,
     progress: bool,
 ) -> Reproduction:
-    for kind, given, known in [("scale", scale, SCALES), ("format", vector, VECTOR_FORMATS)]:
-        if given not in known:
-            raise unknown(kind, given, known)
+    if vector not in VECTOR_FORMATS:
+        raise unknown("format", vector, VECTOR_FORMATS)
+    ClaimsTable.read(page)  # to refuse a wrong file before the work
     requests = {
         (name, key): Request(
             configure(find_protocol(need.protocol)(), need.settings, preset=need.preset),
-            seed_range(seed, need.trials),
+            extent.seeds(need),
         )
         for name in names
-        for key, need in published.find_figure(name).needs(scale == "paper").items()
+        for key, need in published.find_figure(name).needs(extent.scale == "paper").items()
     }
     folder, chosen = Path(out), workers.backend(backend)
-    suffix = scale if seed == REPORTING_SEED else f"{scale}-seed{seed}"
     claims: list[tuple[str, Claim]] = []
     files: list[Path] = []
     with claimed(folder), progress_bar(progress) as report:
@@ -161,14 +190,14 @@ def _reproduce(
         for index, name in enumerate(name for name in names if name not in spoilt):
             report(f"drawing {name}", index / len(names))
             runs = {key: answer.run for (owner, key), answer in by_key.items() if owner == name}
-            paths = [folder / f"{name}-{suffix}.{extension}" for extension in ("png", vector)]
+            paths = [
+                folder / f"{name}-{extent.suffix}.{extension}" for extension in ("png", vector)
+            ]
             claims += [(name, claim) for claim in _draw(name, runs, *paths)]
             files += paths
         _raise_failures([f"{name}, {key}" for name, key in requests], answers)
-        files.append(folder / f"{table}-{suffix}.md")
-        with whole_file(files[-1]) as partial:
-            partial.write_text(claims_page(claims, scale, seed), "utf-8")
-    return Reproduction(scale, tuple(claims), tuple(files))
+        ClaimsTable.read(page).replacing(claims, str(extent)).write(page)
+    return Reproduction(extent.scale, tuple(claims), (*files, page))
 
 
 def _draw(name: str, runs: published.Runs, png: Path, vector: Path) -> list[Claim]:

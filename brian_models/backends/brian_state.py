@@ -13,8 +13,8 @@ _IN_USE = threading.RLock()
 
 
 @contextlib.contextmanager
-def borrowed(device: Any, preferences: Mapping[str, Any]) -> Iterator[None]:
-    preferences = {"core.default_float_dtype": np.float64, **preferences}
+def borrowed(device: Any, preferences: Mapping[str, Any], single: bool = False) -> Iterator[None]:
+    preferences = {"core.default_float_dtype": np.float32 if single else np.float64, **preferences}
     with _IN_USE:
         previous = {name: brian2.prefs[name] for name in preferences}
         brian2.set_device(device, build_on_run=False)

@@ -16,6 +16,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
+_BRIANS_GENERATOR = re.compile(r"(brian::)?_random_generators\[\w+\]")
 
 
 class LeanDevice(CPPStandaloneDevice):
@@ -50,6 +51,9 @@ class LeanDevice(CPPStandaloneDevice):
                 *((block, f"{block}_{name}") for block in code_object.before_after_blocks),
             ]
         }
+        for name in ["main.cpp", *functions.values()]:
+            path = Path(writer.project_dir, name)
+            path.write_text(_BRIANS_GENERATOR.sub("rig::random", path.read_text()))
         others = sorted(writer.source_files - set(functions.values()))
         code = "".join(Path(writer.project_dir, name).read_text() for name in functions.values())
         unity = _TEMPLATES.get_template("unity.cpp").render(

@@ -89,7 +89,7 @@ def open_project(blueprint: Blueprint, stock: bool = False) -> Iterator[Project]
         "codegen.cpp.extra_compile_args_gcc": flags,
         "devices.cpp_standalone.openmp_threads": 0,  # trials in parallel pay better than threads
     }
-    with borrowed(device, preferences):
+    with borrowed(device, preferences, blueprint.single_precision):
         yield Project(blueprint, device, stock)
 
 

@@ -26,7 +26,7 @@ def open_runtime(job: Job) -> Iterator["RuntimeSimulation"]:
     # Brian2's rand() is NumPy's global generator here, so the caller's state is put back.
     callers_state = np.random.get_state()  # noqa: NPY002
     try:
-        with borrowed("runtime", {"codegen.target": "numpy"}):
+        with borrowed("runtime", {"codegen.target": "numpy"}, job.blueprint.single_precision):
             yield RuntimeSimulation(job)
     finally:
         np.random.set_state(callers_state)  # noqa: NPY002
@@ -140,4 +140,4 @@ class _Recorder:
             self._rows.append(np.column_stack([sample, active, self._source[active]]))
 
     def result(self) -> NDArray[np.float64]:
-        return np.concatenate(self._rows)
+        return np.concatenate(self._rows, dtype=np.float64)

@@ -1,11 +1,16 @@
 """Dense loops for C++ standalone."""
 
+import re
 from typing import Any
 
+import brian2
+import numpy as np
 from brian2.codegen.generators.cpp_generator import CPPCodeGenerator
 from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
 
 from brian_models.dense.layout import POST, brian_template, can_be_dense
+
+_DOUBLE_LITERAL = re.compile(r"(?<![\w.])(\d+\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)(?![\w.])")
 
 
 class DenseGenerator(CPPCodeGenerator):
@@ -18,7 +23,14 @@ class DenseGenerator(CPPCodeGenerator):
             keywords |= {"dense": self.owner.layout, **self._loop_bodies(vector[None])}
         return scalar_code, vector_code, keywords
 
-    def _loop_bodies(self, statements: list[Any]) -> dict[str, str]:
+    def _rows_at_once(self) -> int:
+        layout = self.owner.layout
+        if self.template_name != "summed_variable" or layout.columns < 8:
+            return 1
+        return min(layout.rows, 5 if layout.rows % 5 == 0 else 4)
+
+    def _loop_bodies(self, statements: list[Any]) -> dict[str, list[str]]:
+        """The code before and in the loop over columns, for each of the rows that share it."""
         read, write, indices, conditional = self.arrays_helper(statements)
         # Brian2's scalar code has read the shared variables, and the loop counters are the indices.
         read = {name for name in read if not self.variables[name].scalar}
@@ -29,9 +41,15 @@ class DenseGenerator(CPPCodeGenerator):
             *self.translate_to_statements(statements, conditional),
             *self.translate_to_write_arrays(write),
         ]
+        row_code = self.translate_to_read_arrays(per_row, write, set())
+        own = re.compile(rf"\b({'|'.join([POST, *sorted(per_row)])})\b")
+        bodies = {"row_code": "\n".join(row_code), "synapse_code": "\n".join(synapse_code)}
+        if brian2.prefs["core.default_float_dtype"] == np.float32:
+            # One double in an expression would make all of it double.
+            bodies["synapse_code"] = _DOUBLE_LITERAL.sub(r"\1f", bodies["synapse_code"])
         return {
-            "row_code": "\n".join(self.translate_to_read_arrays(per_row, write, set())),
-            "synapse_code": "\n".join(synapse_code),
+            name: [own.sub(rf"_row_{k}_\1", code) for k in range(self._rows_at_once())]
+            for name, code in bodies.items()
         }
 
 

@@ -1,4 +1,4 @@
-"""One module for each published figure: `mril_4.py` is the figure `mril-4`.
+"""One module for each published figure: `mril_4.py` is `mril-4`, and `thesis_3_1.py` `thesis-3.1`.
 
 The first line of a module's docstring is its title. It provides:
 
@@ -10,6 +10,7 @@ The first line of a module's docstring is its title. It provides:
 
 import ast
 import importlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,12 +31,16 @@ class Need:
     preset: str | None = None
 
 
+def _numbers_in_order(path: Path) -> list[str]:
+    return [part.zfill(3) if part.isdigit() else part for part in path.stem.split("_")]
+
+
 def titles() -> dict[str, str]:
     """Read from the files, because importing them would import Matplotlib."""
-    paths = sorted(Path(__file__).parent.glob("[a-z]*.py"))
+    paths = sorted(Path(__file__).parent.glob("[a-z]*.py"), key=_numbers_in_order)
     docstrings = (ast.get_docstring(ast.parse(path.read_text("utf-8"))) or "" for path in paths)
     return {
-        path.stem.replace("_", "-"): docstring.partition("\n")[0]
+        path.stem.replace("_", "-", 1).replace("_", "."): docstring.partition("\n")[0]
         for path, docstring in zip(paths, docstrings, strict=True)
     }
 
@@ -43,4 +48,10 @@ def titles() -> dict[str, str]:
 def find_figure(name: str) -> ModuleType:
     if name.lower() not in titles():
         raise unknown("figure", name, titles())
-    return importlib.import_module(f"{__name__}.{name.lower().replace('-', '_')}")
+    return importlib.import_module(f"{__name__}.{re.sub('[-.]', '_', name.lower())}")
+
+
+def label(name: str) -> str:
+    """The name, with the number that another paper gives the same figure."""
+    also = re.search(r"Fig\. \S+( \(.*?\)):", titles()[name])
+    return name + (also[1] if also else "")

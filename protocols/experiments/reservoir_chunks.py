@@ -1,51 +1,39 @@
-"""Asabuki's thesis, Figs. 3.1 to 3.4."""
+"""Asabuki's thesis, Figs. 3.1 to 3.10."""
 
-import string
+from typing import ClassVar
 
-import numpy as np
+from brian_models.parameters import CODE, OURS, PAPER, override
+from protocols.protocol import Presets
+from protocols.reservoir import ReservoirLetters
+from protocols.sequences import Chunks
 
-from brian_models.errors import InputError
-from brian_models.parameters import CODE, PAPER, count, override, text
-from protocols.reservoir import ReservoirProtocol
-from protocols.stimuli.symbols import Labelled, alphabet, chunk_sequence, read_words, word_names
+# Letters of equal strength, and little memory of the reservoir's own: see docs/reservoirs.md.
+_EVEN_AND_CALM = {"input_share": 1, "g_G": 0.5, "g_fb": 0.3}
 
 
-class OneChunk(ReservoirProtocol):
+class OneChunk(Chunks, ReservoirLetters):
     """Two reservoirs teach each other a chunk among random letters (thesis Fig. 3.1)."""
 
     name = "reservoir-one-chunk"
+    presets: ClassVar[Presets] = {
+        "dependable": _EVEN_AND_CALM
+        | {"g_in": 0.2, "sigma": 0.4, "beta": 1, "forgetting": "0.05Hz", "duration": "200s"}
+    }
 
-    chunks: str = text("abcd", "the chunks; write longer symbols as do-re-mi", PAPER)
-    between_min: int = count(5, "fewest random letters between chunks", PAPER, at_least=0)
-    between_max: int = count(8, "most random letters between chunks", PAPER, at_least=0)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.between_min > self.between_max:
-            raise InputError("between_min must not be above between_max.")
-        if self.between_max and not self._fillers():
-            raise InputError("The chunks use every letter, so none is left to go between them.")
-
-    def _fillers(self) -> list[str]:
-        return sorted(
-            set(string.ascii_lowercase) - set(alphabet(read_words("chunks", self.chunks)))
-        )
-
-    def chunk_names(self) -> list[str]:
-        return word_names(self.chunks)
-
-    def symbols(self) -> list[str]:
-        return sorted([*alphabet(read_words("chunks", self.chunks)), *self._fillers()])
-
-    def sequence(self, rng: np.random.Generator) -> Labelled:
-        between = range(self.between_min, self.between_max + 1)
-        return chunk_sequence(rng, read_words("chunks", self.chunks), self._fillers(), between)
+    chunks: str = override("abcd", PAPER)
+    between_min: int = override(5, PAPER)
+    between_max: int = override(8, PAPER)
 
 
 class ThreeChunks(OneChunk):
     """Three competing read-outs in each reservoir share out three chunks (thesis Fig. 3.3)."""
 
     name = "reservoir-three-chunks"
+    presets: ClassVar[Presets] = {
+        "dependable": _EVEN_AND_CALM
+        | {"g_in": 0.5, "tau": "30ms", "forgetting": "0.15Hz", "duration": "300s"}
+        | {"N_G": 300, "p": 1}
+    }
 
     chunks: str = override("abcd efgh ijkl", PAPER)
     between_max: int = override(7, CODE)
@@ -53,3 +41,18 @@ class ThreeChunks(OneChunk):
     N_G: int = override(600, PAPER)
     p: float = override(0.5, PAPER)
     sigma: float = override(0.2, CODE)
+
+
+class Overlap(OneChunk):
+    """Two read-outs tell apart chunks that share their middle letters (thesis Fig. 3.10)."""
+
+    name = "reservoir-overlap"
+
+    chunks: str = override("abcdefgh ijkdelmn", CODE)
+    between_max: int = override(12, CODE)
+    K: int = override(2, PAPER)
+    N_G: int = override(500, PAPER)
+    sigma: float = override(0.1, PAPER)
+    gamma: float = override(1, CODE)
+    duration: float = override("25000s", PAPER)
+    test_duration: float = override("60s", OURS)

@@ -25,10 +25,6 @@ def read_words(name: str, text: str) -> list[Word]:
     return words
 
 
-def word_names(text: str) -> list[str]:
-    return [("-" if "-" in text else "").join(word) for word in read_words("chunks", text)]
-
-
 def alphabet(words: Sequence[Word]) -> list[str]:
     return sorted({symbol for word in words for symbol in word})
 
@@ -37,12 +33,13 @@ def chunk_sequence(
     rng: np.random.Generator, chunks: Sequence[Word], fillers: Sequence[str], between: range
 ) -> Labelled:
     """Equally likely chunks, each after a number of random fillers that is drawn from `between`."""
+    labels = {chunk: label for label, chunk in enumerate(dict.fromkeys(chunks))}
     while True:
         for _ in range(rng.integers(between.start, between.stop)):
             yield fillers[int(rng.integers(len(fillers)))], NO_CHUNK
-        label = int(rng.integers(len(chunks)))
-        for symbol in chunks[label]:
-            yield symbol, label
+        chunk = chunks[int(rng.integers(len(chunks)))]
+        for symbol in chunk:
+            yield symbol, labels[chunk]
 
 
 def neighbours(paths: Sequence[Word]) -> dict[str, list[str]]:

@@ -1,4 +1,5 @@
 // The whole project as one translation unit: headers are parsed once, and steps can be inlined.
+#include "rig/random.h"
 {% for header in headers %}
 #include {{ header }}
 {% endfor %}

@@ -1,25 +1,53 @@
 {% extends 'common_group.cpp' %}
 
 {% block maincode %}
+{# Several rows in one loop share their presynaptic values, and their sums do not wait for each other. #}
+{% macro rows_at_once(first, count) %}
+{% for k in range(count) %}
+const size_t _row_{{k}} = {{first}} + {{k}};
+const size_t _row_{{k}}__postsynaptic_idx = {{dense.first_post}} + _row_{{k}};
+{{row_code[k]}}
+{% if _target_var is defined %}
+{{c_data_type(_target_var.dtype)}} _sum_{{k}} = 0;
+{% endif %}
+{% endfor %}
+{# -ffast-math vectorises a sum. `omp simd reduction` was measured to be slower. #}
+{% if _target_var is not defined %}
+#pragma omp simd
+{% endif %}
+for (size_t _column = 0; _column < {{dense.columns}}; _column++)
+{
+    const size_t _presynaptic_idx = {{dense.first_pre}} + _block * {{dense.columns}} + _column;
+    {% for k in range(count) %}
+    {
+        const size_t _idx = _row_{{k}} * {{dense.columns}} + _column;
+        {{synapse_code[k]|indent(8)}}
+        {% if _target_var is defined %}
+        _sum_{{k}} += _synaptic_var;
+        {% endif %}
+    }
+    {% endfor %}
+}
+{% for k in range(count) if _target_var is defined %}
+{{get_array_name(_target_var)}}[_row_{{k}}__postsynaptic_idx] = _sum_{{k}};
+{% endfor %}
+{% endmacro %}
+
+    {% set together = row_code|length %}
+    {% set grouped = dense.rows - dense.rows % together %}
     const size_t _vectorisation_idx = -1;
     {{scalar_code|autoindent}}
 
-    {{openmp_pragma('parallel-static')}}
-    for (int _row = 0; _row < {{dense.blocks * dense.rows}}; _row++)
+    for (size_t _block = 0; _block < {{dense.blocks}}; _block++)
     {
-        const size_t _postsynaptic_idx = {{dense.first_post}} + _row;
-        const size_t _first_pre = {{dense.first_pre}} + _row / {{dense.rows}} * {{dense.columns}};
-        {{row_code|autoindent}}
-        {% block before_row %}
-        #pragma omp simd
-        {% endblock %}
-        for (size_t _column = 0; _column < {{dense.columns}}; _column++)
+        const size_t _first_row = _block * {{dense.rows}};
+        {{openmp_pragma('parallel-static')}}
+        for (int _row = 0; _row < {{grouped}}; _row += {{together}})
         {
-            const size_t _presynaptic_idx = _first_pre + _column;
-            const size_t _idx = size_t(_row) * {{dense.columns}} + _column;
-            {{synapse_code|autoindent}}
-            {% block after_synapse %}{% endblock %}
+            {{rows_at_once('_first_row + _row', together)|indent(12)}}
         }
-        {% block after_row %}{% endblock %}
+        {% if grouped < dense.rows %}
+        {{rows_at_once('_first_row + %d' % grouped, dense.rows - grouped)|indent(8)}}
+        {% endif %}
     }
 {% endblock %}

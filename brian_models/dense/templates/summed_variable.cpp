@@ -1,2 +1,2 @@
 {# USES_VARIABLES { N } #}
-{% extends 'dense_sum.cpp' if dense else brian_template('summed_variable') %}
+{% extends 'dense_loops.cpp' if dense else brian_template('summed_variable') %}

@@ -1,0 +1,15 @@
+// Lets GCC call glibc's vector functions. glibc itself offers them only under -ffinite-math-only,
+// which the equations cannot have: a sigmoid may overflow, and divergence must be seen.
+#pragma once
+#include <math.h>  // unlike <cmath>, it gives tanh(float) a float result outside std::
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define RIG_VECTORISED(name)                                                 \
+    extern "C" __attribute__((simd("notinbranch"))) double name(double) throw(); \
+    extern "C" __attribute__((simd("notinbranch"))) float name##f(float) throw();
+RIG_VECTORISED(exp)
+RIG_VECTORISED(log)
+#if __GLIBC_PREREQ(2, 35)
+RIG_VECTORISED(tanh)
+#endif
+#endif

@@ -1,0 +1,77 @@
+"""Thesis Fig. 3.11: the communities of a graph, and streams of images."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from analysis.statistics import welch
+from figures import panels, reservoir_panels
+from figures.claims import Claim, spread
+from figures.common_claims import learns
+from figures.published import Need, Runs
+from figures.reservoir_panels import SCORE, SINGLE
+
+SIZE = (13, 9)
+IMAGES = {**SINGLE, "duration": "200s"}
+GENERATED = (
+    "The images are generated. Their pixels are z-scored, and the input weights' scale is ours."
+)
+
+
+def needs(paper: bool) -> dict[str, Need]:
+    trials, unbroken = 10 if paper else 3, {**IMAGES, "between": "nothing"}
+    return {
+        "graph": Need("reservoir-communities", trials, SINGLE),
+        "noise": Need("reservoir-images", trials, IMAGES),
+        "97 × 97": Need("reservoir-images", trials, unbroken),
+        "32 × 32": Need("reservoir-images", trials, {**unbroken, "resolution": 32}),
+    }
+
+
+def draw(figure: Figure, runs: Runs) -> None:
+    axes = figure.subplot_mosaic(
+        "gAA;1BB;2CC;DDs", width_ratios=(1, 1.6, 1.6), height_ratios=(1.2, 1, 1, 1.4)
+    )
+    panels.community_graph(axes["g"])
+    reservoir_panels.readouts(axes["A"], runs["graph"], "A  A random walk", seconds=10)
+    reservoir_panels.readouts(axes["B"], runs["noise"], "B  Images and noise", seconds=10)
+    reservoir_panels.readouts(axes["C"], runs["97 × 97"], "C  Images alone", seconds=10)
+    sizes = {name: runs[name] for name in ("97 × 97", "32 × 32")}
+    for panel, (name, run) in zip("12", sizes.items(), strict=True):
+        axes[panel].imshow(np.hstack(list(run.trials[0].arrays["images"])), interpolation="nearest")
+        axes[panel].set(title=f"Generated images, {name}", xticks=[], yticks=[])
+    reservoir_panels.curves(axes["D"], sizes)
+    axes["D"].set_title("D  Learning at two resolutions")
+    groups = {"graph,\nbefore": runs["graph"].scores(f"{SCORE}_before")}
+    groups |= {"noise,\nbefore": runs["noise"].scores(f"{SCORE}_before")}
+    panels.trial_points(axes["s"], groups | {n: r.scores(SCORE) for n, r in runs.items()}, groups)
+    axes["s"].set_ylabel(SCORE)
+
+
+def claims(runs: Runs) -> list[Claim]:
+    fine, coarse = (
+        np.array([trial.arrays["target_curve"][1:6].mean() for trial in runs[name].trials])
+        for name in ("97 × 97", "32 × 32")
+    )
+    return [
+        learns(
+            "The communities of a graph are found",
+            "one example",
+            runs["graph"],
+            "worst_target",
+            0.3,
+        ),
+        learns(
+            "Two images are found among noise", "one example", runs["noise"], "worst_target", 0.5
+        ),
+        learns(
+            "And with nothing between them", "one example", runs["97 × 97"], "worst_target", 0.5
+        ),
+        Claim(
+            "Learning is about as fast at a low resolution",
+            "two curves",
+            ours=f"`{SCORE}` in the first 75 s at 32 × 32 {spread(coarse)}",
+            control=f"at 97 × 97 {spread(fine)}; p = {welch(fine, coarse):.1g}",
+            checks={"means within 0.1": abs(fine.mean() - coarse.mean()) < 0.1},
+            remark=f"{GENERATED} It keeps the drive's SD at 1, so resolution has little to do.",
+        ),
+    ]
