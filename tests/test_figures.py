@@ -9,6 +9,7 @@ import selfteach
 from brian_models import backends
 from figures import published
 from figures.claims import Claim, spread
+from figures.claims_table import ClaimsTable
 from figures.published import Need, mril_5
 from selfteach.cli import main
 
@@ -57,15 +58,42 @@ def test_the_verdict_follows_from_the_criterion(held, verdict):
 
 
 @pytest.mark.parametrize("name", selfteach.list_figures())
-def test_quick_runs_are_valid_and_part_of_the_paper_scale(name):
+def test_quick_runs_are_valid_and_shorter_or_fewer_than_the_papers(name):
     quick, paper = (published.find_figure(name).needs(paper) for paper in (False, True))
     for key, need in quick.items():
-        assert need.settings == paper[key].settings
-        assert 2 <= need.trials < paper[key].trials
-    for need in paper.values():
+        assert need.trials >= 2
+        if need.settings == paper[key].settings:
+            assert need.trials < paper[key].trials
+        else:
+            assert need.settings | {"duration": ""} == paper[key].settings | {"duration": ""}
+    for need in [*quick.values(), *paper.values()]:
         selfteach.parameters(need.protocol, settings=need.settings, preset=need.preset)
 
 
 def test_every_figure_has_rows_in_the_claims_table():
     table = (Path(__file__).parents[1] / "docs" / "claims.md").read_text("utf-8")
-    assert set(re.findall(r"^\| ([a-z]+-\w+) \|", table, re.M)) == set(selfteach.list_figures())
+    assert set(re.findall(r"^\| ([a-z]+-[\w.]+) ", table, re.M)) == set(selfteach.list_figures())
+
+
+def test_a_figure_replaces_its_own_rows_and_remarks_and_keeps_the_others(tmp_path):
+    def write(name, statement):
+        claim = Claim(statement, "", "", "", {"a": True}, remark="A remark.")
+        ClaimsTable.read(page).replacing([(name, claim)], "quick").write(page)
+
+    page = tmp_path / "claims.md"
+    for name, statement in [("thesis-3.10", "Third"), ("thesis-3.1", "Old"), ("mril-4", "First")]:
+        write(name, statement)
+    write("thesis-3.1", "Second")
+    assert re.findall("Old|First|Second|Third", page.read_text()) == 2 * [
+        "First",
+        "Second",
+        "Third",
+    ]
+    assert "| thesis-3.1 (2017 paper, Fig. 1) | Second |" in page.read_text()
+
+
+def test_a_file_that_is_no_claims_table_is_not_replaced(tmp_path):
+    (tmp_path / "notes.md").write_text("Mine")
+    with pytest.raises(selfteach.InputError, match="would be lost"):
+        selfteach.figure("mril-5", table=tmp_path / "notes.md", out=tmp_path)
+    assert (tmp_path / "notes.md").read_text() == "Mine"

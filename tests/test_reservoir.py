@@ -1,6 +1,7 @@
 """The reservoir's equations, and both forms of RLS."""
 
 import itertools
+import subprocess
 
 import numpy as np
 import pytest
@@ -123,3 +124,30 @@ def test_force_goes_on_producing_its_target_with_learning_off():
     scores = selfteach.run(ForceSines.name, seed=1000, progress=False).trials[0].scores
     assert scores["correlation"] >= 0.95
     assert abs(scores["correlation_before"]) < 0.1
+
+
+def test_single_precision_follows_double():
+    settings = {**SHORT, "q": 0.2, "p": 0.5, "teacher": "interneurons", "input_share": 0.3}
+    double, single = (
+        selfteach.run("reservoir-one-chunk", settings={**settings, "precision": name}).trials[0]
+        for name in ("double", "single")
+    )
+    for name in ("responses", "weights"):
+        assert 1e-9 < np.abs(single.arrays[name] - double.arrays[name]).max() < 1e-3
+
+
+def test_an_exported_reservoir_learns_as_the_runtime_one_does(tmp_path):
+    selfteach.export("reservoir-one-chunk", tmp_path, settings=SHORT)
+    subprocess.run("make && ./main", shell=True, cwd=tmp_path, check=True)
+    exported = selfteach.collect(tmp_path).trials[0].arrays
+    expected = selfteach.run("reservoir-one-chunk", settings=SHORT, backend="runtime").trials[0]
+    for name in ("responses", "weights"):
+        np.testing.assert_allclose(exported[name], expected.arrays[name], atol=1e-5)
+    assert np.abs(exported["responses"] - exported["responses_before"]).max() > 0.1
+
+
+def test_a_chunk_that_is_named_twice_is_twice_as_frequent():
+    protocol = OneChunk().updated({"chunks": "a b a", "between_min": 0, "between_max": 0})
+    played = list(itertools.islice(protocol.sequence(generator(0, "a")), 3000))
+    assert (protocol.chunk_names(), set(played)) == (["a", "b"], {("a", 0), ("b", 1)})
+    assert played.count(("a", 0)) == pytest.approx(2000, abs=80)

@@ -50,7 +50,7 @@ def draw(figure: Figure, runs: Runs) -> None:
         times = run.trials[0].arrays["weight_times"]
         panels.mean_and_sd(axes["C"], times, _norms(run), colour(index), f"σ = {sigma}")
         weights, encodes = np.concatenate([_weights(run, trial) for trial in run.trials], axis=1)
-        bins = np.linspace(weights.min(), weights.max(), 40)
+        bins = np.linspace(weights.min(), weights.max(), 40).tolist()
         for chosen, label, shade in [(1, "encoding", colour(0)), (0, "other", CONTROL)]:
             axes[histogram].hist(
                 weights[encodes == chosen],
