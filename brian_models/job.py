@@ -25,12 +25,18 @@ class Recording:
     """`variable` at the end of each block of `every` steps, as an array of samples × elements.
 
     With `events`, only where it is not zero, as rows of (sample, element, value).
+    With `repeats`, `steps` is that many equal parts, and only their mean is kept.
     """
 
     variable: str
     steps: range
     every: int = 1
     events: bool = False
+    repeats: int = 1
+
+    def __post_init__(self) -> None:
+        if self.repeats > 1 and (self.events or len(self.steps) % (self.repeats * self.every)):
+            raise InputError("A recording's repeats must hold equal numbers of whole samples.")
 
 
 @dataclass(frozen=True)

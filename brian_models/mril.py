@@ -32,7 +32,10 @@ class MrilParameters(ModelParameters):
     )
     sd_floor: float = quantity(0.05, "least SD that conditioning divides by", OURS, above=0)
     G_max: float = quantity(0.1, "initial and largest inhibitory weight", CODE, at_least=0)
-    istdp: str = choice(("anti-hebbian", "hebbian", "fixed"), "inhibitory plasticity", PAPER)
+    istdp: str = choice(
+        ("anti-hebbian", "hebbian", "fixed", "decorrelating"), "inhibitory plasticity", PAPER
+    )
+    eta_G: float = quantity(1e-4, "learning rate of decorrelating inhibition", OURS, at_least=0)
     C_p: float = quantity(0.00525, "inhibitory potentiation", PAPER)
     C_d: float = quantity(0.0105, "inhibitory depression", PAPER)
     tau_p: float = quantity("40ms", "span of inhibitory potentiation", PAPER, above=0)

@@ -116,6 +116,8 @@ class Circuit:
                 model=equations,
                 method=section.arguments.get("method", "euler"),
                 clock=self._clock_of(section) or self.clock,
+                # In single precision, a long sum would soon be too large to add to.
+                dtype={name: np.float64 for name in equations.names if name.startswith("sum_")},
                 namespace={},
                 name=section.group,
             )

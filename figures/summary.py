@@ -4,48 +4,61 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from figures import panels
+from figures.repetition_panels import draw_repetition
+from figures.separation_panels import draw_separated, draw_separation
 from figures.style import COLOURS, colour, new_figure
 from protocols.phases import RASTER_STEPS
 from protocols.results import Run, Trial
 
+_OWN = {
+    "repetition": draw_repetition,
+    "separate": draw_separated,
+    "source-separation": draw_separation,
+}
+
 
 def draw_summary(run: Run, path: Path) -> None:
-    trial = run.typical()
-    arrays = dict(trial.arrays)
+    rows = run.value("N_out") + 1 if run.protocol == "separate" else 3
+    with new_figure(12 if run.protocol in _OWN else 10, 8.5 * rows / 3, path) as figure:
+        figure.suptitle(_title(run, run.typical()))
+        _OWN.get(run.protocol, _draw_responses)(figure, run)
+
+
+def _draw_responses(figure: Figure, run: Run) -> None:
+    arrays = dict(run.typical().arrays)
     steps = min(len(arrays["labels"]), RASTER_STEPS)
     times = arrays.get("times", np.arange(steps) * run.value("dt"))[:steps]
     labels, order = arrays["labels"][:steps], panels.output_order(arrays)
-    with new_figure(10, 8.5, path) as figure:
-        axes = figure.subplot_mosaic("aa;bb;cd", height_ratios=(2, 3, 2.2), width_ratios=(3, 2))
-        figure.suptitle(_title(run, trial))
-        _input(axes["a"], times, arrays, run)
-        axes["a"].set_xlabel("Time (s)")
-        panels.stacked_responses(axes["b"], times, arrays["responses"][:, :steps], order)
-        axes["b"].set_title(
-            "Responses after training" + ", sorted by assembly" * ("assembly" in arrays)
-        )
-        if arrays["labels"].max() < len(COLOURS):
-            for name in "ab":
-                panels.shade_chunks(axes[name], times, labels)
-            if "chunk_names" in arrays:
-                panels.chunk_legend(axes["a"], arrays["chunk_names"].tolist())
-        if "learning_curve" in arrays:
-            panels.learning_curve(axes["c"], run)
-            axes["c"].set_title("Learning curve")
-        elif "target_curve" in arrays:
-            panels.reservoir_curves(axes["c"], run)
-            axes["c"].set_title("Learning curves")
-        else:
-            panels.trained_beside_untrained(axes["c"], run, run.score_names()[0])
-        if len(arrays.get("inhibition", ())) > 1:
-            panels.inhibition_matrix(axes["d"], arrays["inhibition"], order)
-            axes["d"].set_title("Inhibition after training")
-        else:
-            axes["d"].hist(arrays["weights"].ravel(), 40, color=colour(2))
-            axes["d"].set(title="Weights after training", xlabel="Weight", ylabel="Synapses")
-            axes["d"].locator_params(axis="x", nbins=5)
+    axes = figure.subplot_mosaic("aa;bb;cd", height_ratios=(2, 3, 2.2), width_ratios=(3, 2))
+    _input(axes["a"], times, arrays, run)
+    axes["a"].set_xlabel("Time (s)")
+    panels.stacked_responses(axes["b"], times, arrays["responses"][:, :steps], order)
+    axes["b"].set_title(
+        "Responses after training" + ", sorted by assembly" * ("assembly" in arrays)
+    )
+    if arrays["labels"].max() < len(COLOURS):
+        for name in "ab":
+            panels.shade_chunks(axes[name], times, labels)
+        if "chunk_names" in arrays:
+            panels.chunk_legend(axes["a"], arrays["chunk_names"].tolist())
+    if "learning_curve" in arrays:
+        panels.learning_curve(axes["c"], run)
+        axes["c"].set_title("Learning curve")
+    elif "target_curve" in arrays:
+        panels.reservoir_curves(axes["c"], run)
+        axes["c"].set_title("Learning curves")
+    else:
+        panels.trained_beside_untrained(axes["c"], run, run.score_names()[0])
+    if len(arrays.get("inhibition", ())) > 1:
+        panels.inhibition_matrix(axes["d"], arrays["inhibition"], order)
+        axes["d"].set_title("Inhibition after training")
+    else:
+        axes["d"].hist(arrays["weights"].ravel(), 40, color=colour(2))
+        axes["d"].set(title="Weights after training", xlabel="Weight", ylabel="Synapses")
+        axes["d"].locator_params(axis="x", nbins=5)
 
 
 def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Run) -> None:

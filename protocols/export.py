@@ -94,7 +94,9 @@ def _readme(setup: Setup, job: Job, fixed: set[str]) -> str:
         f"| `{name}.npy` | {recording.variable} | "
         + ("(sample, element, value) where not zero, " if recording.events else "")
         + ("every step" if recording.every == 1 else f"every {recording.every} steps")
-        + f" from step {recording.steps.start} to {recording.steps.stop} |"
+        + f" from step {recording.steps.start} to {recording.steps.stop}"
+        + f", as the mean of {recording.repeats} equal parts" * (recording.repeats > 1)
+        + " |"
         for name, recording in job.recordings.items()
     ]
     return _README.format(

@@ -33,19 +33,27 @@ class MrilProtocol(Protocol, MrilParameters):
         return super().cautions() + [idle] * (0 < self.duration <= self.t0)
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
-        learning = stimulus.span("training")[self.steps(self.t0) :]
-        block = self.steps(self.curve_interval)
-        sums = {name: Recording(f"outputs.{name}", learning, block) for name in CURVE_SUMS}
-        return test_recordings(stimulus, "outputs.f", self.N_out) | sums
+        return test_recordings(stimulus, "outputs.f", self.N_out) | self.curve_recordings(stimulus)
 
     def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
-        block = self.steps(self.curve_interval)
-        x, y, xx, yy, xy = (np.diff(recorded[name], axis=0, prepend=0) for name in CURVE_SUMS)
-        arrays = test_arrays(recorded)
-        arrays["learning_curve"] = correlation_from_sums(x, y, xx, yy, xy, block).T
-        arrays["learning_curve_times"] = self.t0 + block * self.dt * np.arange(1, len(x) + 1)
+        arrays = test_arrays(recorded) | self.curve_arrays(recorded)
         arrays["assembly"] = group_outputs(arrays["responses"])
         return arrays, {}
+
+    def curve_recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
+        """From the first training phase, because the sums start there."""
+        first = next(phase.name for phase in stimulus.phases if phase.training)
+        start, stop = stimulus.span(first).start, stimulus.span("training").stop
+        learning, block = range(start + self.steps(self.t0), stop), self.steps(self.curve_interval)
+        return {name: Recording(f"outputs.{name}", learning, block) for name in CURVE_SUMS}
+
+    def curve_arrays(self, recorded: Arrays) -> Arrays:
+        block = self.steps(self.curve_interval)
+        x, y, xx, yy, xy = (np.diff(recorded[name], axis=0, prepend=0) for name in CURVE_SUMS)
+        return {
+            "learning_curve": correlation_from_sums(x, y, xx, yy, xy, block).T,
+            "learning_curve_times": self.t0 + block * self.dt * np.arange(1, len(x) + 1),
+        }
 
 
 class StreamProtocol(MrilProtocol):

@@ -1,13 +1,19 @@
 """The plan that most protocols follow: test, train, and test again."""
 
+import itertools
+
 import numpy as np
 
 from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
-from brian_models.stimulus import Phase, Stimulus, Stream
+from brian_models.stimulus import Clip, Phase, Stimulus, Stream
 
 RASTER_STEPS = 3000
 MAX_RESPONSE_VALUES = 50_000_000
+
+
+def looped(*clips: Clip) -> Stream:
+    return lambda _: itertools.cycle(clips)
 
 
 def train_between_tests(stream: Stream, training_steps: int, test_steps: int) -> tuple[Phase, ...]:
@@ -19,16 +25,20 @@ def train_between_tests(stream: Stream, training_steps: int, test_steps: int) ->
     )
 
 
+def check_recorded_size(outputs: int, steps: int) -> None:
+    if steps * outputs > MAX_RESPONSE_VALUES:
+        raise InputError(
+            f"{outputs} outputs × {steps:,} test steps is more than the limit of "
+            f"{MAX_RESPONSE_VALUES:,} recorded values."
+        )
+
+
 def test_recordings(
     stimulus: Stimulus, response: str, outputs: int, spiking: bool = True
 ) -> dict[str, Recording]:
     """`response` is the variable that counts as the network's answer."""
     test = stimulus.span("test")
-    if len(test) * outputs > MAX_RESPONSE_VALUES:
-        raise InputError(
-            f"{outputs} outputs × {len(test):,} test steps is more than the limit of "
-            f"{MAX_RESPONSE_VALUES:,} recorded values."
-        )
+    check_recorded_size(outputs, len(test))
     return {
         "responses_before": Recording(response, stimulus.span("before")),
         "responses": Recording(response, test),

@@ -17,7 +17,10 @@ MAX_STEPS = 2**31 - 1  # Brian2's `timestep` is a 32-bit integer on some platfor
 
 
 def digest(*arrays: np.ndarray) -> str:
-    return hashlib.sha256(b"".join(np.asarray(array).tobytes() for array in arrays)).hexdigest()
+    state = hashlib.sha256()
+    for array in arrays:
+        state.update(np.asarray(array).tobytes())
+    return state.hexdigest()
 
 
 class Protocol(ModelParameters):
@@ -34,6 +37,14 @@ class Protocol(ModelParameters):
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         """`rng` is for what stays fixed in a trial, such as its patterns."""
         raise NotImplementedError
+
+    def initial(self, rng: np.random.Generator) -> Arrays:
+        """Starting values that depend on the stimulus, by `group.variable`. `rng` is as above."""
+        return {}
+
+    def truth(self, rng: np.random.Generator) -> Arrays:
+        """What `analyse` is told of the stimulus, beside the recordings. `rng` is as above."""
+        return {}
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         raise NotImplementedError

@@ -19,6 +19,16 @@ from protocols.atomic import whole_file, whole_folder
 
 FORMAT_VERSION = 1
 RESULT = "result.json"
+# A score `NAME_KEY` is a control or a peer of the score `NAME`.
+CONTROLS = {
+    "before": "before training",
+    "shifted": "shifted input",
+    "linear": "regression",
+    "mixture": "mixture",
+    "whitened": "whitened",
+    "fastica": "FastICA",
+    "sobi": "SOBI",
+}
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ class Run:
 
     def score_names(self) -> list[str]:
         """Without their controls."""
-        return [name for name in self.trials[0].scores if not name.endswith("_before")]
+        return [name for name in self.trials[0].scores if name.rpartition("_")[2] not in CONTROLS]
 
     def shown(self, name: str) -> str:
         """A parameter's value with its unit, as `--set` takes it."""

@@ -12,7 +12,7 @@ from protocols.atomic import remove, whole_file, writing
 from protocols.results import RESULT, Run, Trial
 from protocols.setups import Setup
 
-SUMMARY, SWEEP_RECORD = "summary.png", "sweep.json"
+SUMMARY, SWEEP_RECORD, SOURCES = "summary.png", "sweep.json", "source-[1-9].wav"
 
 
 @contextlib.contextmanager
@@ -81,23 +81,29 @@ class RunFolder:
             for old in self._contents(self._folder):
                 remove(old)
             trials = [results.trial_folder(self._work, seed) for seed in self._seeds]
-            for new in [*trials, self._work / SUMMARY]:
+            for new in [*trials, *self._products(self._work)]:
                 new.replace(self._folder / new.name)
             remove(self._work)
 
-    @staticmethod
-    def _contents(folder: Path) -> list[Path]:
+    def _contents(self, folder: Path) -> list[Path]:
         """What a run owns in a folder. The result comes first, so that it is removed first."""
         trials = [results.trial_folder(folder, seed) for seed in results.saved_seeds(folder)]
-        return [path for path in (folder / RESULT, folder / SUMMARY, *trials) if path.exists()]
+        owned = [folder / RESULT, *self._products(folder), *trials]
+        return [path for path in owned if path.exists()]
+
+    def _products(self, folder: Path) -> list[Path]:
+        """What is made from the trials. Sound files count only where `separate` writes them."""
+        separates = self._setup.protocol.name == "separate"
+        return [folder / SUMMARY, *(folder.glob(SOURCES) if separates else ())]
 
     def _only_grows(self) -> bool:
         """Whether all that the folder holds would be part of this run."""
         contents = self._contents(self._folder)
         wanted = {results.trial_folder(self._folder, seed) for seed in self._seeds}
-        if contents == [self._folder / SUMMARY]:
+        records = set(contents) - set(self._products(self._folder))
+        if contents and not records:
             return False
-        for path in set(contents) - {self._folder / SUMMARY}:
+        for path in records:
             if path.name != RESULT and path not in wanted:
                 return False
             try:

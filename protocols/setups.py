@@ -41,12 +41,13 @@ class Setup:
         stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
         constants = {name: float(self.values[name]) for name in self.blueprint.constants}
         recordings = self.protocol.recordings(stimulus)
+        start = self.protocol.initial(generator(seed, "stimulus")) | self.start
         hook = self.protocol.model.on_runtime
-        return Job(self.blueprint, constants, stimulus, recordings, seed, self.start, hook)
+        return Job(self.blueprint, constants, stimulus, recordings, seed, start, hook)
 
     def trial(self, seed: int, outcome: Outcome) -> Trial:
-        model = self.protocol.model
-        arrays, scores = self.protocol.analyse(outcome.recorded)
+        model, truth = self.protocol.model, self.protocol.truth(generator(seed, "stimulus"))
+        arrays, scores = self.protocol.analyse(outcome.recorded | truth)
         for name, values in outcome.state.items():
             if name.endswith(OVERRAN) and values.any():
                 raise InputError(

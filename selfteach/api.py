@@ -13,6 +13,7 @@ Common arguments:
 """
 
 import contextlib
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -29,7 +30,8 @@ from protocols.progress import progress_bar
 from protocols.protocol import Protocol
 from protocols.readers.spikes import read_spikes
 from protocols.results import Run, Trial
-from protocols.run_folder import RunFolder, claimed
+from protocols.run_folder import SOURCES, RunFolder, claimed
+from protocols.separate import Separate, read_mixtures, write_sources
 from protocols.setups import Setup, configure
 from protocols.trials import Task, Workers, failure_report
 from selfteach.arguments import PathLike, Settings, output_folder, read_equations, seed_range
@@ -57,9 +59,10 @@ def parameters(
     equations: PathLike | None = None,
     preset: str | None = None,
 ) -> dict[str, Parameter]:
-    """The parameters of a protocol, or of "fit"."""
-    chosen = Fit() if protocol == Fit.name else find_protocol(protocol)()
-    setup = _setup(chosen, settings, equations, preset)
+    """The parameters of a protocol, of "fit" or of "separate"."""
+    commands = {Fit.name: Fit, Separate.name: Separate}
+    chosen = (commands.get(protocol) or find_protocol(protocol))()
+    setup = _setup(chosen, settings, equations, "spectral" if protocol == Separate.name else preset)
     return {
         name: Parameter(
             declaration.shown(setup.values[name]),
@@ -141,6 +144,35 @@ def fit(
     return _run(
         setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
     )
+
+
+def separate(
+    files: PathLike | Sequence[PathLike],
+    out: PathLike = "runs/{name}",
+    *,
+    seed: int = 0,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    backend: str | None = None,
+    overwrite: bool = False,
+    progress: bool = True,
+) -> Run:
+    """Unmix the channels of the sound files, into `source-1.wav` and so on in `out`."""
+    paths = [files] if isinstance(files, str | os.PathLike) else files
+    sound = read_mixtures([Path(path) for path in paths])
+    protocol = Separate(sound=sound)
+    if progress:
+        print(f"Read {protocol.data()['recording']}.", file=sys.stderr)
+    setup = _setup(protocol, {**protocol.sizes(), **(settings or {})}, equations, "spectral")
+    for path in map(Path, paths):
+        if path.match(SOURCES) and path.resolve().parent == Path(out).resolve():
+            raise InputError(f"{path} would be replaced by a result. Choose another --out.")
+
+    def write(run: Run, summary: Path) -> None:
+        _draw_summary(run, summary)
+        write_sources(sound, run.trials[0].arrays["unmixing"], summary.parent)
+
+    return _run(setup, seed_range(seed, 1), backend, out, overwrite, Workers(1), progress, write)
 
 
 def export(
@@ -244,6 +276,7 @@ def _run(
     overwrite: bool,
     workers: Workers,
     progress: bool,
+    finish: Callable[[Run, Path], None] | None = None,
 ) -> Run:
     chosen = workers.backend(backend)
 
@@ -266,7 +299,7 @@ def _run(
     with claimed(path):
         folder = RunFolder(path, setup, chosen, seeds, overwrite)
         compute([seed for seed in seeds if not folder.saved(seed)], folder.save)
-        return folder.finish(_draw_summary)
+        return folder.finish(finish or _draw_summary)
 
 
 def _draw_summary(run: Run, path: Path) -> None:

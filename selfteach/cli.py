@@ -44,7 +44,7 @@ def _assignment(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def _model_options(add: Any) -> None:
+def _model_options(add: Any, presets: bool = True) -> None:
     add(
         "--set",
         dest="settings",
@@ -55,7 +55,8 @@ def _model_options(add: Any) -> None:
         help="change a parameter, as in tau_syn=50ms; repeatable",
     )
     add("--equations", metavar="FILE", help="use edited equation text")
-    add("--preset", metavar="NAME", help="use one of our improvements on the published form")
+    if presets:
+        add("--preset", metavar="NAME", help="use one of our improvements on the published form")
 
 
 def _seed_option(add: Any) -> None:
@@ -66,15 +67,19 @@ def _overwrite_option(add: Any) -> None:
     add("--overwrite", action="store_true", help="replace a different result in the folder")
 
 
-def _computing_options(add: Any) -> None:
+def _backend_options(add: Any) -> None:
     add(
         "--backend",
         choices=("standalone", "stock", "runtime"),
         help="default: standalone, or runtime where there is no compiler",
     )
+    add("--quiet", dest="progress", action="store_false", help="show no progress")
+
+
+def _computing_options(add: Any) -> None:
+    _backend_options(add)
     add("--jobs", type=int, metavar="N", help="trials at a time (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run the trials on this Dask scheduler's workers")
-    add("--quiet", dest="progress", action="store_false", help="show no progress")
 
 
 def _trial_options(add: Any) -> None:
@@ -115,7 +120,7 @@ def _parser() -> argparse.ArgumentParser:
     command("list", "list the protocols and figures", "list_protocols", printing.catalogue)
 
     add = command("show", "show a protocol's parameters", "parameters", printing.parameters)
-    add("protocol", help="a name from `selfteach list`, or fit")
+    add("protocol", help="a name from `selfteach list`, fit or separate")
     _model_options(add)
 
     add = command("equations", "print a model's equations, to edit", "equations", printing.text)
@@ -158,6 +163,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("figure", "reproduce a published figure", "figure", printing.reproduction)
     add("name", metavar="ID", help="a figure from `selfteach list`")
+    add("--data", metavar="DIR", help="sounds or pictures to use in place of generated ones")
     _figure_options(add)
 
     summary = "reproduce every figure, and write the claims table"
@@ -169,6 +175,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--time-unit", metavar="UNIT", help="s, ms, or a sampling rate like 30kHz")
     add("--time-column", metavar="COLUMN", help="its name, or its number from 1")
     add("--unit-column", metavar="COLUMN", help="its name, or its number from 1")
+
+    add = command("separate", "unmix your own sound", "separate", printing.separated)
+    add("files", nargs="+", metavar="FILE", help="one file of several channels, or one a channel")
+    add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
+    _overwrite_option(add)
+    _model_options(add, presets=False)
+    _seed_option(add)
+    _backend_options(add)
     return parser
 
 

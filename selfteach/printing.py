@@ -54,11 +54,20 @@ def _spread(result: "Run", score: str) -> str:
 
 
 def run(result: "Run") -> None:
-    count = len(result.trials)
+    from protocols.results import CONTROLS
+
+    count, names, scores = len(result.trials), result.score_names(), result.trials[0].scores
     heading = f"mean ± SD, n = {count}" if count > 1 else f"seed {result.trials[0].seed}, n = 1"
-    rows = [(n, _spread(result, n), _spread(result, f"{n}_before")) for n in result.score_names()]
-    _table([(f"{result.protocol} ({heading})", "trained", "before training"), *rows])
+    columns = {"": "trained"}
+    columns |= {f"_{c}": t for c, t in CONTROLS.items() if any(f"{n}_{c}" in scores for n in names)}
+    rows = [(name, *(_spread(result, name + column) for column in columns)) for name in names]
+    _table([(f"{result.protocol} ({heading})", *columns.values()), *rows])
     print(f"Saved in {result.folder}. Look at {Path(result.folder or '', 'summary.png')}")
+
+
+def separated(result: "Run") -> None:
+    run(result)
+    print("The sources are", ", ".join(f"source-{n + 1}.wav" for n in range(result.value("N_out"))))
 
 
 def sweep(result: "Sweep") -> None:

@@ -15,6 +15,7 @@ from selfteach.api import (
     load,
     parameters,
     run,
+    separate,
 )
 from selfteach.studies import Reproduction, figure, list_figures, reproduce, sweep
 
@@ -39,5 +40,6 @@ __all__ = [
     "parameters",
     "reproduce",
     "run",
+    "separate",
     "sweep",
 ]

@@ -1,5 +1,6 @@
 """The API for many runs at once: sweeps and published figures. `api.py` explains the arguments."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -94,6 +95,7 @@ def figure(
     scale: str = "quick",
     seed: int = REPORTING_SEED,
     trials: int | None = None,
+    data: PathLike | None = None,
     table: PathLike | None = None,
     vector: str = "pdf",
     backend: str | None = None,
@@ -106,8 +108,10 @@ def figure(
 
     Trials are kept in `out`, so drawing it again simulates nothing. `trials` is the most that any
     condition gets. In the claims table `table`, this figure's rows are replaced and others kept.
+    `data` is a folder of sounds or pictures, for a figure to use in place of generated ones.
     """
-    workers, extent = Workers(jobs, scheduler), _Extent(scale, seed, trials)
+    workers = Workers(jobs, scheduler)
+    extent = _Extent(scale, seed, trials, Path(data).resolve() if data else None)
     page = Path(table or Path(out, f"{name.lower()}-{extent.suffix}.md"))
     return _reproduce([name.lower()], page, extent, vector, backend, out, workers, progress)
 
@@ -138,6 +142,7 @@ class _Extent:
     scale: str
     seed: int
     most_trials: int | None
+    data: Path | None = None
 
     def __post_init__(self) -> None:
         if self.scale not in SCALES:
@@ -150,12 +155,14 @@ class _Extent:
 
     @property
     def suffix(self) -> str:
-        limit = f"-n{self.most_trials}" if self.most_trials else ""
-        return self.scale + limit + (f"-seed{self.seed}" if self.seed != REPORTING_SEED else "")
+        return re.sub(",? ", "-", re.sub(r"( ≤)? (?=\d)", "", str(self)))
 
     def __str__(self) -> str:
-        limit = f", n ≤ {self.most_trials}" if self.most_trials else ""
-        return self.scale + limit + (f", seed {self.seed}" if self.seed != REPORTING_SEED else "")
+        parts = [self.scale]
+        parts += [f"n ≤ {self.most_trials}"] * bool(self.most_trials)
+        parts += [f"seed {self.seed}"] * (self.seed != REPORTING_SEED)
+        parts += ["on " + re.sub(r"\W+", "-", self.data.name)] if self.data else []
+        return ", ".join(parts)
 
 
 def _reproduce(
@@ -177,7 +184,7 @@ def _reproduce(
             extent.seeds(need),
         )
         for name in names
-        for key, need in published.find_figure(name).needs(extent.scale == "paper").items()
+        for key, need in published.needs_of(name, extent.scale == "paper", extent.data).items()
     }
     folder, chosen = Path(out), workers.backend(backend)
     claims: list[tuple[str, Claim]] = []

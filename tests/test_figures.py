@@ -92,6 +92,17 @@ def test_a_figure_replaces_its_own_rows_and_remarks_and_keeps_the_others(tmp_pat
     assert "| thesis-3.1 (2017 paper, Fig. 1) | Second |" in page.read_text()
 
 
+def test_a_figure_takes_the_users_recordings_or_says_which_do(tmp_path):
+    names = [f"0{piece}-{part}.wav" for piece in (1, 2) for part in ("Bassoon", "clarinet")]
+    for name in names:
+        (tmp_path / name).touch()
+    needs = published.needs_of("mril-7", False, tmp_path)
+    assert [path.name for path in needs["dependent", None].settings["sources"]] == names[:2]
+    assert [path.name for path in needs["independent", None].settings["sources"]] == names[::3]
+    with pytest.raises(selfteach.InputError, match=r"takes no --data\. These do: mril-7, "):
+        selfteach.figure("mril-5", data=tmp_path, out=tmp_path)
+
+
 def test_a_file_that_is_no_claims_table_is_not_replaced(tmp_path):
     (tmp_path / "notes.md").write_text("Mine")
     with pytest.raises(selfteach.InputError, match="would be lost"):

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from brian2 import prefs
 from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -17,6 +19,8 @@ _TEMPLATES = Environment(
     keep_trailing_newline=True,
 )
 _BRIANS_GENERATOR = re.compile(r"(brian::)?_random_generators\[\w+\]")
+_PARAMETER = re.compile(r"const double (?=ms = |\w+ = _ptr_array_(protocol_\w+|\w+_clock_dt)\[0\])")
+_USES_TIME = re.compile(r"timestep|trained_steps|_clock_t\b")
 
 
 class LeanDevice(CPPStandaloneDevice):
@@ -53,7 +57,11 @@ class LeanDevice(CPPStandaloneDevice):
         }
         for name in ["main.cpp", *functions.values()]:
             path = Path(writer.project_dir, name)
-            path.write_text(_BRIANS_GENERATOR.sub("rig::random", path.read_text()))
+            source = _BRIANS_GENERATOR.sub("rig::random", path.read_text())
+            # One double in a loop would make it convert every value. Times need their digits.
+            if prefs.core.default_float_dtype == np.float32 and not _USES_TIME.search(source):
+                source = _PARAMETER.sub("const float ", source)
+            path.write_text(source)
         others = sorted(writer.source_files - set(functions.values()))
         code = "".join(Path(writer.project_dir, name).read_text() for name in functions.values())
         unity = _TEMPLATES.get_template("unity.cpp").render(

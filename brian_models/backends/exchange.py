@@ -27,10 +27,10 @@ def write_input(job: Job, folder: Path, fixed: Collection[str] = ()) -> None:
     )
     _write_lines(
         folder / "recordings.txt",
-        "name, variable, first step, step after the last, steps per sample, all or events",
+        "name, variable, first step, step after the last, steps per sample, all or events, repeats",
         [
             f"{name} {r.variable} {r.steps.start} {r.steps.stop} {r.every} "
-            + ("events" if r.events else "all")
+            f"{'events' if r.events else 'all'} {r.repeats}"
             for name, r in job.recordings.items()
         ],
     )

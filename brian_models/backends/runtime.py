@@ -128,13 +128,16 @@ class _Recorder:
     def __init__(self, recording: Recording, source: NDArray[Any]) -> None:
         self._source, self._events = source, recording.events
         self._due = recording.steps[recording.every - 1 :: recording.every]
-        self._rows: list[NDArray[Any]] = [np.empty((0, 3 if self._events else len(source)))]
+        self._repeats = recording.repeats
+        shape = (0, 3) if self._events else (len(self._due) // self._repeats, len(source))
+        self._rows: list[NDArray[Any]] = [np.zeros(shape)]
 
     def record(self, step: int) -> None:
         if step not in self._due:
             return
         if not self._events:
-            self._rows.append(self._source[np.newaxis].copy())
+            (means,) = self._rows
+            means[self._due.index(step) % len(means)] += self._source / self._repeats
         elif (active := np.flatnonzero(self._source)).size:
             sample = np.full(len(active), self._due.index(step))
             self._rows.append(np.column_stack([sample, active, self._source[active]]))

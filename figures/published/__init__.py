@@ -6,6 +6,8 @@ The first line of a module's docstring is its title. It provides:
     needs(paper: bool)        the runs that it needs, by names of its own
     draw(figure, runs)        its panels
     claims(runs)              its claims
+
+If it can run on the user's recordings, `DATA` says what they are, and `needs` also takes `data`.
 """
 
 import ast
@@ -17,7 +19,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from brian_models.errors import unknown
+from brian_models.errors import InputError, unknown
 from protocols.results import Run
 
 Runs = Mapping[Any, Run]
@@ -49,6 +51,15 @@ def find_figure(name: str) -> ModuleType:
     if name.lower() not in titles():
         raise unknown("figure", name, titles())
     return importlib.import_module(f"{__name__}.{re.sub('[-.]', '_', name.lower())}")
+
+
+def needs_of(name: str, paper: bool, data: Path | None) -> Mapping[Any, Need]:
+    module = find_figure(name)
+    if data and not hasattr(module, "DATA"):
+        takers = [other for other in titles() if hasattr(find_figure(other), "DATA")]
+        raise InputError(f"{name} takes no --data. These do: {', '.join(takers)}.")
+    needs: Mapping[Any, Need] = module.needs(paper, data) if data else module.needs(paper)
+    return needs
 
 
 def label(name: str) -> str:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from brian_models.errors import InputError
 
+MAX_FILES = 2000
+
 
 def named_files(name: str, value: str, suffixes: Collection[str]) -> list[Path]:
     """One path, or several between spaces. A folder stands for its files with such a suffix."""
@@ -25,6 +27,8 @@ def named_files(name: str, value: str, suffixes: Collection[str]) -> list[Path]:
         if not (found := sorted(inside)):
             raise InputError(f"{name}: {path} has no file that ends in {', '.join(suffixes)}.")
         files += found
+    if len(files) > MAX_FILES:
+        raise InputError(f"{name} names {len(files):,} files, and the limit is {MAX_FILES:,}.")
     if not files:
         raise InputError(f"{name} names no file.")
     return files

@@ -6,21 +6,28 @@ namespace rig {
 
 class Recorder {
 public:
-    // `row` is a line of recordings.txt: name, variable, start, stop, every, and "events" or "all".
+    // `row` is a line of recordings.txt: name, variable, start, stop, every, "events" or "all", repeats.
     Recorder(const std::vector<std::string>& row, const std::string& folder)
         : variable(find(row[1])),
           stop(std::atoll(row[3].c_str())),
           every(std::atoll(row[4].c_str())),
           due(std::atoll(row[2].c_str()) + every - 1),
+          repeats(std::atoll(row[6].c_str())),
           events(row[5] == "events"),
           file(folder + "/" + row[0] + ".npy", "wb") {
         file.write(npy_header({}));
+        if (repeats > 1) means.resize((stop - std::atoll(row[2].c_str())) / every / repeats * variable.size());
     }
 
     void record(int64_t step) {
         if (step != due || step >= stop) return;
         variable.get(values);
-        if (!events) file.write(values.data(), values.size() * sizeof(double));
+        if (repeats > 1) {
+            double* mean = &means[samples * values.size() % means.size()];
+            for (size_t i = 0; i < values.size(); i++) mean[i] += values[i] / repeats;
+        } else if (!events) {
+            file.write(values.data(), values.size() * sizeof(double));
+        }
         for (size_t i = 0; events && i < values.size(); i++) {
             if (values[i] == 0) continue;
             const double event[] = {double(samples), double(i), values[i]};
@@ -32,17 +39,18 @@ public:
     }
 
     void close() {
+        if (repeats > 1) file.write(means.data(), means.size() * sizeof(double));
         file.seek(0);
-        file.write(events ? npy_header({event_count, 3}) : npy_header({samples, variable.size()}));
+        file.write(events ? npy_header({event_count, 3}) : npy_header({samples / size_t(repeats), variable.size()}));
         file.close();
     }
 
 private:
     const Variable& variable;
-    int64_t stop, every, due;
+    int64_t stop, every, due, repeats;
     bool events;
     File file;
-    std::vector<double> values;
+    std::vector<double> values, means;
     size_t samples = 0, event_count = 0;
 };
 

@@ -146,7 +146,7 @@ void start() {
     make_folder(output + "/state");
     std::remove((output + "/finished.txt").c_str());
     player = std::make_unique<Player>(input, seed());
-    for (const auto& row : read_table("recordings.txt", 6))
+    for (const auto& row : read_table("recordings.txt", 7))
         recorders.push_back(std::make_unique<Recorder>(row, output));
     next_report = 1;
     started = std::chrono::steady_clock::now();

@@ -1,0 +1,26 @@
+"""Repetition Fig. 10: responses to images, after one mixture and after several."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from figures import repetition_panels
+from figures.claims import Claim
+from figures.published import Need, Runs
+from figures.repetition_claims import recognised
+from figures.repetition_panels import SEVERAL, need
+
+SIZE, DATA = (15, 8), "at least eight pictures"
+
+
+def needs(paper: bool, data: Path | None = None) -> dict[int, Need]:
+    return {count: need(paper, data, material="images", mixtures=count) for count in (1, SEVERAL)}
+
+
+def draw(figure: Figure, runs: Runs) -> None:
+    repetition_panels.examples(figure, runs)
+
+
+def claims(runs: Runs) -> list[Claim]:
+    statement = "After several mixtures, their images are told from unseen ones"
+    return [recognised(statement, "one example, judged by eye", [runs[SEVERAL]])]

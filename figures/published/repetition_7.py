@@ -1,0 +1,25 @@
+"""Repetition Fig. 7: two natural sounds and their mixture."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from figures import repetition_panels
+from figures.claims import Claim
+from figures.published import Need, Runs, repetition_8
+from figures.repetition_claims import at_chance
+
+SIZE, DATA = (14, 3.6), repetition_8.DATA
+
+
+def needs(paper: bool, data: Path | None = None) -> dict[int, Need]:
+    return {1: repetition_8.needs(paper, data)[1]}
+
+
+def draw(figure: Figure, runs: Runs) -> None:
+    repetition_panels.items(figure.subplots(1, 4), runs[1])
+
+
+def claims(runs: Runs) -> list[Claim]:
+    statement = "A single mixture teaches neither of its sounds"
+    return [at_chance(statement, "one example, judged by eye in Fig. 8", runs[1])]

@@ -1,0 +1,25 @@
+"""Repetition Fig. 9: two images and their mixture."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from figures import repetition_panels
+from figures.claims import Claim
+from figures.published import Need, Runs, repetition_10
+from figures.repetition_claims import at_chance
+
+SIZE, DATA = (14, 3.6), repetition_10.DATA
+
+
+def needs(paper: bool, data: Path | None = None) -> dict[int, Need]:
+    return {1: repetition_10.needs(paper, data)[1]}
+
+
+def draw(figure: Figure, runs: Runs) -> None:
+    repetition_panels.items(figure.subplots(1, 4), runs[1])
+
+
+def claims(runs: Runs) -> list[Claim]:
+    statement = "A single mixture teaches neither of its images"
+    return [at_chance(statement, "one example, judged by eye in Fig. 10", runs[1])]

@@ -1,0 +1,56 @@
+"""Repetition Fig. S1: Experiment 1 with other numbers of outputs, and sparse connections."""
+
+from matplotlib.figure import Figure
+
+from analysis.statistics import exceeds
+from figures import panels, repetition_panels
+from figures.claims import Claim, spread
+from figures.published import Need, Runs
+from figures.repetition_panels import need, pooled
+from figures.style import colour
+
+SIZE = (8, 5)
+MIXTURES, USUAL = (1, 2, 4), "8 outputs"
+NETWORKS: dict[str, dict[str, object]] = {
+    USUAL: {},
+    "4 outputs": {"N_out": 4},
+    "16 outputs": {"N_out": 16},
+    "30% connected": {"connectivity": 0.3},
+}
+
+
+def needs(paper: bool) -> dict[tuple[str, int], Need]:
+    return {
+        (name, count): need(paper, None, mixtures=count, **changes)
+        for name, changes in NETWORKS.items()
+        for count in MIXTURES
+    }
+
+
+def draw(figure: Figure, runs: Runs) -> None:
+    axes = figure.subplots()
+    for index, name in enumerate(NETWORKS):
+        series = [runs[name, count] for count in MIXTURES]
+        panels.score_curve(axes, MIXTURES, series, "auc", colour(index), name)
+    repetition_panels.auc_axes(axes, "Unbinned", "Mixtures")
+    axes.set_xticks(MIXTURES)
+
+
+def claims(runs: Runs) -> list[Claim]:
+    def robust(name: str, remark: str) -> Claim:
+        series, usual = ([runs[kind, count] for count in MIXTURES[1:]] for kind in (name, USUAL))
+        own, untrained = pooled(series), pooled(series, "auc_before")
+        return Claim(
+            f"The result holds with {name.replace('connected', 'of the connections')}",
+            "similar curves",
+            ours=f"`auc` with 2 and 4 mixtures {spread(own)}",
+            control=f"the usual network {spread(pooled(usual))}; untrained {spread(untrained)}",
+            checks={
+                "within 0.1 of it, or higher": own.mean() > pooled(usual).mean() - 0.1,
+                "above untrained": exceeds(own, untrained),
+            },
+            remark=remark,
+        )
+
+    sparse = "As in the paper, 30% exist. In the authors' program, 30% start at 0 and all learn."
+    return [robust(name, sparse * ("%" in name)) for name in NETWORKS if name != USUAL]

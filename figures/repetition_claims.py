@@ -1,0 +1,37 @@
+"""Claims that several repetition figures make."""
+
+from analysis.statistics import exceeds
+from figures.claims import Claim, spread
+from figures.repetition_panels import pooled
+from protocols.results import Run
+
+CHANCE = 0.62  # the most that counts as chance
+
+
+def _claim(statement: str, published: str, runs: list[Run], checks: dict, remark: str) -> Claim:
+    ours = f"`auc` {spread(pooled(runs))}; binned {spread(pooled(runs, 'auc_binned'))}"
+    control = f"untrained {spread(pooled(runs, 'auc_before'))}"
+    return Claim(statement, published, ours, control, checks, remark)
+
+
+def at_chance(statement: str, published: str, run: Run, remark: str = "") -> Claim:
+    checks = {f"mean ≤ {CHANCE}": run.scores("auc").mean() <= CHANCE}
+    return _claim(statement, published, [run], checks, remark)
+
+
+def recognised(statement: str, published: str, runs: list[Run], remark: str = "") -> Claim:
+    """For what the paper judges by eye."""
+    checks = {
+        "mean ≥ 0.75": pooled(runs).mean() >= 0.75,
+        "above untrained": exceeds(pooled(runs), pooled(runs, "auc_before")),
+    }
+    return _claim(statement, published, runs, checks, remark)
+
+
+def reaches(statement: str, published: str, runs: list[Run], bar: float, remark: str = "") -> Claim:
+    """The paper's numbers are binned, so both forms are held to them."""
+    checks = {
+        f"{name} ≥ {bar}": pooled(runs, score).mean() >= bar
+        for name, score in [("mean", "auc"), ("binned", "auc_binned")]
+    }
+    return _claim(statement, published, runs, checks, remark)

@@ -1,0 +1,110 @@
+"""Panels and conditions of the source-separation figures."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from brian_models.errors import InputError
+from figures import panels
+from figures.panels import Array
+from figures.style import CONTROL, colour, literal
+from protocols.readers import audio
+from protocols.readers.files import named_files
+from protocols.results import CONTROLS, Run, Trial
+
+DATA = "Bach10: a bassoon and a clarinet file for each of two pieces"
+_LABELS = {
+    "correlation": "Correlation with own source",
+    "leak": "Correlation with the other source",
+    "sir_gain": "Gain in SIR over the mixture (dB)",
+}
+
+
+def duet(data: Path | None, first: str, second: str, pieces: str) -> dict[str, object]:
+    """The settings for two instruments: generated, or from the first two pieces in `data`."""
+    if data is None:
+        return {"precision": "single", "players": f"{first} {second}", "pieces": pieces}
+    files = named_files("data", str(data), audio.SUFFIXES)
+    parts = [[path for path in files if name in path.name.lower()] for name in (first, second)]
+    if min(map(len, parts)) < 2:
+        raise InputError(f"{data} must hold {DATA}, with the instrument in its name.")
+    return {"precision": "single", "sources": [parts[0][0], parts[1][pieces == "different"]]}
+
+
+def waves(axes: Axes, signals: Array, rate: float, name: str, start: int = 0) -> None:
+    times = (start + np.arange(signals.shape[1])) / rate
+    for row, wave in enumerate(signals):
+        scaled = 0.45 * wave / (np.abs(wave).max() or 1)
+        axes.plot(times, scaled - row, color=colour(row), lw=0.5, rasterized=True)
+    axes.set_yticks(-np.arange(len(signals)), [f"{name} {n + 1}" for n in range(len(signals))])
+    axes.set_xlabel("Time in the sound (s)")
+
+
+def close_up(axes: Axes, trial: Trial, samples: int = 800) -> None:
+    """The middle of the sound, decoded and true."""
+    start, rate = trial.arrays["sources"].shape[1] // 2, trial.arrays["sampling_rate"]
+    sources, decoded = (trial.arrays[n][:, start:][:, :samples] for n in ("sources", "responses"))
+    times, step = 1e3 * np.arange(sources.shape[1]) / rate, 2.2 * np.abs(sources).max()
+    for row, (source, output) in enumerate(zip(sources, decoded, strict=True)):
+        axes.plot(times, source - step * row, "k--", lw=0.8)
+        axes.plot(times, output - step * row, color=colour(row), lw=1)
+    axes.set_yticks(
+        -step * np.arange(len(sources)), [f"output {n + 1}" for n in range(len(sources))]
+    )
+    axes.set_xlabel("Time from the middle of the sound (ms); the sources are dashed")
+
+
+def spectrogram(axes: Axes, wave: Array, rate: float, title: str, top: float = 5000) -> None:
+    width = min(2048, len(wave) // 4)
+    scaled = wave / (wave.std() or 1) + 1e-6 * (np.arange(len(wave)) % 3)  # silence has no dB
+    *_, image = axes.specgram(scaled, NFFT=width, noverlap=width // 2, Fs=rate, cmap="cividis")
+    image.set_clim(-80, -15)
+    axes.set(title=literal(title), ylim=(0, min(top, rate / 2)))
+    axes.set(xlabel="Time in the sound (s)", ylabel="Frequency (Hz)")
+    axes.figure.colorbar(image, ax=axes, label="dB/Hz, at an SD of 1")
+
+
+def beside_peers(axes: Axes, run: Run, score: str, more: Mapping[str, Run] | None = None) -> None:
+    names = {c: CONTROLS[c].split()[0] for c in CONTROLS if f"{score}_{c}" in run.trials[0].scores}
+    groups = {name: run.scores(f"{score}_{control}") for control, name in names.items()}
+    ours = {name: own.scores(score) for name, own in {"MRIL": run, **(more or {})}.items()}
+    panels.trial_points(axes, groups | ours, controls=groups)
+    axes.set_ylabel(_LABELS[score])
+    axes.tick_params(axis="x", labelsize=7)
+
+
+def draw_separation(figure: Figure, run: Run) -> None:
+    trial, axes = run.typical(), figure.subplot_mosaic("ab;cd;ef")
+    arrays, rate = trial.arrays, float(trial.arrays["sampling_rate"])
+    waves(axes["a"], arrays["mixing"] @ arrays["sources"], rate, "mixture")
+    close_up(axes["b"], trial)
+    for panel, score in zip("cde", _LABELS, strict=True):
+        beside_peers(axes[panel], run, score)
+    panels.learning_curve(axes["f"], run)
+
+
+def draw_separated(figure: Figure, run: Run) -> None:
+    """For `separate`, which knows no true sources."""
+    arrays = run.trials[0].arrays
+    mixtures, rate = arrays["mixtures"], float(arrays["sampling_rate"])
+    rows = figure.subplots(len(mixtures) + 1, 2)
+    separated = arrays["unmixing"] @ mixtures
+    for index, name in enumerate(arrays["channel_names"]):
+        spectrogram(rows[index, 0], mixtures[index], rate, str(name)[-60:])
+        spectrogram(rows[index, 1], separated[index], rate, f"source-{index + 1}.wav")
+    shown = mixtures[:2, :: max(mixtures.shape[1] // 5000, 1)]
+    rows[-1, 0].plot(*shown, ".", color=CONTROL, ms=1)
+    directions, curve = np.linalg.pinv(arrays["unmixing"])[:2].T, arrays["unmixing_curve"]
+    for index, direction in enumerate(directions):
+        ends = np.outer(direction / (np.abs(direction).max() or 1), [-1, 1]) * np.abs(shown).max()
+        rows[-1, 0].plot(*ends, color=colour(index), lw=1, label=f"source {index + 1}")
+        shares = curve[:, index] / np.linalg.norm(curve[:, index], axis=1, keepdims=True)
+        rows[-1, 1].plot(arrays["unmixing_times"], shares, color=colour(index), lw=1)
+    rows[-1, 0].set(title="Samples, and where each source lies", xlabel="Channel 1")
+    rows[-1, 0].set_ylabel("Channel 2")
+    rows[-1, 0].legend(loc="upper left")
+    rows[-1, 1].set(title="Each source's weights on the channels", xlabel="Training time (s)")
+    rows[-1, 1].set_ylabel("Weight, normalised")
