@@ -29,6 +29,7 @@ class Protocol(ModelParameters):
     name: ClassVar[str]
     model: ClassVar[Model]
     presets: ClassVar[Presets] = {}
+    default_preset: ClassVar[str | None] = None  # only where no published form exists
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

@@ -70,6 +70,7 @@ class Separate(UnmixingProtocol):
 
     name = "separate"
     presets: ClassVar[Presets] = {"spectral": SPECTRAL}
+    default_preset = "spectral"
 
     sound: audio.Sound | None = field(default=None, repr=False)
 

@@ -62,7 +62,7 @@ def parameters(
     """The parameters of a protocol, of "fit" or of "separate"."""
     commands = {Fit.name: Fit, Separate.name: Separate}
     chosen = (commands.get(protocol) or find_protocol(protocol))()
-    setup = _setup(chosen, settings, equations, "spectral" if protocol == Separate.name else preset)
+    setup = _setup(chosen, settings, equations, preset)
     return {
         name: Parameter(
             declaration.shown(setup.values[name]),
@@ -153,17 +153,21 @@ def separate(
     seed: int = 0,
     settings: Settings = None,
     equations: PathLike | None = None,
+    preset: str | None = None,
     backend: str | None = None,
     overwrite: bool = False,
     progress: bool = True,
 ) -> Run:
-    """Unmix the channels of the sound files, into `source-1.wav` and so on in `out`."""
+    """Unmix the channels of the sound files, into `source-1.wav` and so on in `out`.
+
+    The preset is "spectral" by default.
+    """
     paths = [files] if isinstance(files, str | os.PathLike) else files
     sound = read_mixtures([Path(path) for path in paths])
     protocol = Separate(sound=sound)
     if progress:
         print(f"Read {protocol.data()['recording']}.", file=sys.stderr)
-    setup = _setup(protocol, {**protocol.sizes(), **(settings or {})}, equations, "spectral")
+    setup = _setup(protocol, {**protocol.sizes(), **(settings or {})}, equations, preset)
     for path in map(Path, paths):
         if path.match(SOURCES) and path.resolve().parent == Path(out).resolve():
             raise InputError(f"{path} would be replaced by a result. Choose another --out.")
@@ -265,7 +269,9 @@ def build(
 def _setup(
     protocol: Protocol, settings: Settings, equations: PathLike | None, preset: str | None
 ) -> Setup:
-    return configure(protocol, settings, read_equations(equations), preset)
+    return configure(
+        protocol, settings, read_equations(equations), preset or protocol.default_preset
+    )
 
 
 def _run(

@@ -44,7 +44,7 @@ def _assignment(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def _model_options(add: Any, presets: bool = True) -> None:
+def _model_options(add: Any) -> None:
     add(
         "--set",
         dest="settings",
@@ -55,8 +55,7 @@ def _model_options(add: Any, presets: bool = True) -> None:
         help="change a parameter, as in tau_syn=50ms; repeatable",
     )
     add("--equations", metavar="FILE", help="use edited equation text")
-    if presets:
-        add("--preset", metavar="NAME", help="use one of our improvements on the published form")
+    add("--preset", metavar="NAME", help="use one of our improvements on the published form")
 
 
 def _seed_option(add: Any) -> None:
@@ -180,7 +179,7 @@ def _parser() -> argparse.ArgumentParser:
     add("files", nargs="+", metavar="FILE", help="one file of several channels, or one a channel")
     add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
     _overwrite_option(add)
-    _model_options(add, presets=False)
+    _model_options(add)
     _seed_option(add)
     _backend_options(add)
     return parser

@@ -1,5 +1,7 @@
 """Thesis Fig. 3.11: the communities of a graph, and streams of images."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -10,7 +12,7 @@ from figures.common_claims import learns
 from figures.published import Need, Runs
 from figures.reservoir_panels import SCORE, SINGLE
 
-SIZE = (13, 9)
+SIZE, WORST = (13, 9), "worst_target"
 IMAGES = {**SINGLE, "duration": "200s"}
 GENERATED = (
     "The images are generated. Their pixels are z-scored, and the input weights' scale is ours."
@@ -53,19 +55,16 @@ def claims(runs: Runs) -> list[Claim]:
         for name in ("97 × 97", "32 × 32")
     )
     return [
-        learns(
-            "The communities of a graph are found",
-            "one example",
-            runs["graph"],
-            "worst_target",
-            0.3,
+        learns("The communities of a graph are found", "one example", runs["graph"], WORST, 0.3),
+        replace(
+            learns("Two images are found among noise", "one example", runs["noise"], WORST, 0.5),
+            remark="Untrained read-outs already follow still images, and learning undoes that. "
+            "RLS can fit each image within its 250 ms, so the modules agree in training with no "
+            "shared feature: in the test, `agreement` is "
+            f"{spread(runs['noise'].scores('agreement'))}. Stronger input did not help. "
+            "A weaker reservoir with a steeper teacher did, on some seeds.",
         ),
-        learns(
-            "Two images are found among noise", "one example", runs["noise"], "worst_target", 0.5
-        ),
-        learns(
-            "And with nothing between them", "one example", runs["97 × 97"], "worst_target", 0.5
-        ),
+        learns("And with nothing between them", "one example", runs["97 × 97"], WORST, 0.5),
         Claim(
             "Learning is about as fast at a low resolution",
             "two curves",

@@ -70,7 +70,7 @@ def draw(figure: Figure, runs: Runs) -> None:
     axes["E"].set(title="E  Read-out from the first M", ylabel="RMS difference")
     for panel in "BCDE":
         axes[panel].set(xlabel="M" if panel == "E" else "Principal component", xscale="log")
-        axes[panel].legend()
+        axes[panel].legend(loc=(0.05, 0.6) if panel == "E" else "best")
 
 
 def claims(runs: Runs) -> list[Claim]:
@@ -97,6 +97,8 @@ def claims(runs: Runs) -> list[Claim]:
                 "highest in most": leads.mean() > 0.5,
                 "above untrained": exceeds(first[0], first[1]),
             },
+            remark="The first few components have nearly equal variance, so the read-out is spread "
+            "over them. Before training it is large, and its feedback makes the first component.",
         ),
         Claim(
             "The read-out weights lie along it more than along any other",
