@@ -1,5 +1,7 @@
 """Thesis Fig. 3.1 (2017 paper, Fig. 1): two reservoirs learn a chunk among random letters."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -72,9 +74,11 @@ def claims(runs: Runs) -> list[Claim]:
             control="by chance, one in five",
             checks={"in most trials": at_the_end.mean() > 0.5},
         ),
-        *(
-            learns(f"A neuron may get {p:.0%} of the inputs", "one example", runs[p], SCORE, 0.32)
-            for p in FRACTIONS[:2]
+        learns("A neuron may get 10% of the inputs", "one example", runs[0.1], SCORE, 0.32),
+        replace(
+            learns("Or 40% of them", "one example", runs[0.4], SCORE, 0.32),
+            remark="The drive is then far above the noise, so the modules can agree on single "
+            "random letters, and follow those. The thesis does not say if it scales the weights.",
         ),
         Claim(
             "Learning fails if it gets 70%",

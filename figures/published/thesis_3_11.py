@@ -1,6 +1,7 @@
 """Thesis Fig. 3.11: the communities of a graph, and streams of images."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,17 +14,15 @@ from figures.published import Need, Runs
 from figures.reservoir_panels import SCORE, SINGLE
 
 SIZE, WORST = (13, 9), "worst_target"
-IMAGES = {**SINGLE, "duration": "200s"}
-GENERATED = (
-    "The images are generated. Their pixels are z-scored, and the input weights' scale is ours."
-)
+DATA = "two pictures"
 
 
-def needs(paper: bool) -> dict[str, Need]:
-    trials, unbroken = 10 if paper else 3, {**IMAGES, "between": "nothing"}
+def needs(paper: bool, data: Path | None = None) -> dict[str, Need]:
+    images = {**SINGLE, "duration": "200s", "images": data or "generated"}
+    trials, unbroken = 10 if paper else 3, {**images, "between": "nothing"}
     return {
         "graph": Need("reservoir-communities", trials, SINGLE),
-        "noise": Need("reservoir-images", trials, IMAGES),
+        "noise": Need("reservoir-images", trials, images),
         "97 × 97": Need("reservoir-images", trials, unbroken),
         "32 × 32": Need("reservoir-images", trials, {**unbroken, "resolution": 32}),
     }
@@ -40,7 +39,7 @@ def draw(figure: Figure, runs: Runs) -> None:
     sizes = {name: runs[name] for name in ("97 × 97", "32 × 32")}
     for panel, (name, run) in zip("12", sizes.items(), strict=True):
         axes[panel].imshow(np.hstack(list(run.trials[0].arrays["images"])), interpolation="nearest")
-        axes[panel].set(title=f"Generated images, {name}", xticks=[], yticks=[])
+        axes[panel].set(title=f"The images, {name}", xticks=[], yticks=[])
     reservoir_panels.curves(axes["D"], sizes)
     axes["D"].set_title("D  Learning at two resolutions")
     groups = {"graph,\nbefore": runs["graph"].scores(f"{SCORE}_before")}
@@ -64,13 +63,18 @@ def claims(runs: Runs) -> list[Claim]:
             f"{spread(runs['noise'].scores('agreement'))}. Stronger input did not help. "
             "A weaker reservoir with a steeper teacher did, on some seeds.",
         ),
-        learns("And with nothing between them", "one example", runs["97 × 97"], WORST, 0.5),
+        replace(
+            learns("And with nothing between them", "one example", runs["97 × 97"], WORST, 0.5),
+            remark="Where learning succeeds, a read-out marks the change to its image, and fades "
+            "while the image stays. The teacher favours such brief responses.",
+        ),
         Claim(
             "Learning is about as fast at a low resolution",
             "two curves",
             ours=f"`{SCORE}` in the first 75 s at 32 × 32 {spread(coarse)}",
             control=f"at 97 × 97 {spread(fine)}; p = {welch(fine, coarse):.1g}",
             checks={"means within 0.1": abs(fine.mean() - coarse.mean()) < 0.1},
-            remark=f"{GENERATED} It keeps the drive's SD at 1, so resolution has little to do.",
+            remark="The pixels are z-scored, and the input weights' scale is ours. It keeps the "
+            "drive's SD at 1, so resolution has little to do, and seeds differ far more.",
         ),
     ]
