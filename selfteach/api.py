@@ -130,16 +130,19 @@ def fit(
     time_unit: str | None = None,
     time_column: str | None = None,
     unit_column: str | None = None,
+    variable: str | None = None,
+    rate: str | None = None,
     out: PathLike | None = None,
     overwrite: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
-    """Train on a table of units and spike times. Responses are to the recording itself."""
-    spikes = read_spikes(Path(file), time_unit, time_column, unit_column)
+    """Train on a file or folder of sorted spikes. Responses are to the recording itself."""
+    columns = {"time_column": time_column, "unit_column": unit_column}
+    spikes = read_spikes(Path(file), time_unit=time_unit, variable=variable, rate=rate, **columns)
     if progress:
-        print(f"Read {spikes}.", file=sys.stderr)
+        print(f"Read {spikes}. The times were taken as {spikes.clock}.", file=sys.stderr)
     setup = _setup(Fit.of(spikes), settings, equations, preset)
     return _run(
         setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress

@@ -169,11 +169,13 @@ def _parser() -> argparse.ArgumentParser:
     _figure_options(command("reproduce", summary, "reproduce", printing.reproduction))
 
     add = command("fit", "learn from your own spikes", "fit", printing.run)
-    add("file", help="a table with a unit and a time in each row")
+    add("file", help="a table, a NumPy, MATLAB or NWB file, or a Phy or Neuroscope folder")
     _trial_options(add)
     add("--time-unit", metavar="UNIT", help="s, ms, or a sampling rate like 30kHz")
     add("--time-column", metavar="COLUMN", help="its name, or its number from 1")
     add("--unit-column", metavar="COLUMN", help="its name, or its number from 1")
+    add("--variable", metavar="NAME", help="the variable or sheet, in a file with several")
+    add("--rate", metavar="RATE", help="frames a second, like 30Hz, of a binned or calcium matrix")
 
     add = command("separate", "unmix your own sound", "separate", printing.separated)
     add("files", nargs="+", metavar="FILE", help="one file of several channels, or one a channel")

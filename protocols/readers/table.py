@@ -1,4 +1,4 @@
-"""Delimited text: its separator, the header under any title, and numbers in any locale."""
+"""Delimited text and workbooks: the separator, the header, and numbers in any locale."""
 
 import csv
 import io
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from brian_models.errors import InputError
 from protocols.readers.text import read_text
+from protocols.readers.workbook import read_sheet
 
 MAX_BYTES = 500_000_000
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -73,9 +74,10 @@ def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell) or _NOT_FINITE.fullmatch(cell))
 
 
-def read_table(path: Path, expected: Collection[str] = ()) -> Table:
+def read_table(path: Path, expected: Collection[str] = (), sheet: str | None = None) -> Table:
     """`expected` are words that mark a header."""
-    content, guessed = read_text(path, MAX_BYTES)
+    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm")
+    content, guessed = read_sheet(path, sheet) if is_workbook else read_text(path, MAX_BYTES)
     try:
         separator, width = _layout(path, content)
         header, rows = _skip_to_data(_rows(io.StringIO(content), separator), width, expected)

@@ -2,21 +2,18 @@
 
 import re
 import warnings
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from brian_models import units
 from brian_models.errors import InputError, unknown
+from protocols.readers.spikes.matrices import from_matrix
+from protocols.readers.spikes.trains import Hints, SpikeTrains, gather, tick, unsure_of_unit
 from protocols.readers.table import Table, read_table, words
 
-MAX_UNITS = 20_000
-MAX_SPAN = 7 * 24 * 3600.0
-
-_TIME_WORDS = {"time", "times", "t", "timestamp", "timestamps", "spiketime", "spiketimes"}
-_UNIT_WORDS = {"unit", "units", "neuron", "neurons", "cell", "cluster", "clusters", "sender", "id"}
+TIME_WORDS = {"time", "times", "t", "timestamp", "timestamps", "spiketime", "spiketimes"}
+UNIT_WORDS = {"unit", "units", "neuron", "neurons", "cell", "cluster", "clusters", "sender", "id"}
 _TIME_UNITS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
     **dict.fromkeys(["ms", "msec", "msecs", "millisecond", "milliseconds"], 1e-3),
@@ -29,49 +26,45 @@ _SITE_WORDS = {"tetrode", "shank", "electrode", "channel", "probe", "group"}
 _COUNTED = {"sample", "samples", "frame", "frames", "tick", "ticks"}
 
 
-@dataclass(frozen=True, eq=False)
-class SpikeTrains:
-    """Spikes in order of time. `units` indexes `names`."""
-
-    names: tuple[str, ...]
-    units: NDArray[np.intp]
-    seconds: NDArray[np.float64]
-
-    @property
-    def span(self) -> float:
-        return float(self.seconds[-1] - self.seconds[0])
-
-    def __str__(self) -> str:
-        return (
-            f"{len(self.seconds):,} spikes of {len(self.names)} units, from {self.seconds[0]:g} s "
-            f"to {self.seconds[-1]:g} s; "
-            f"mean rate {len(self.seconds) / len(self.names) / self.span:.3g} Hz"
-        )
-
-
-def read_spikes(
-    path: Path,
-    time_unit: str | None = None,
-    time_column: str | None = None,
-    unit_column: str | None = None,
-) -> SpikeTrains:
-    """Columns are given by name or by number from 1. `time_unit` is like `ms` or `30kHz`."""
-    table = read_table(path, _TIME_WORDS | _UNIT_WORDS)
+def read_spike_table(path: Path, hints: Hints) -> SpikeTrains:
+    """With a rate, it is a matrix instead, with a row or a column for each unit."""
+    table = read_table(path, TIME_WORDS | UNIT_WORDS, hints.variable)
+    if hints.rate:
+        return _from_wide_table(table, hints.rate)
     if any("trial" in words(name) for name in table.header or []):
         raise InputError(f"{path} has a trial column. Give times on one clock, and remove it.")
-    unit_index, time_index = _columns(table, unit_column, time_column)
-    times = table.numbers(time_index)
-    seconds = times * _seconds_per_unit(table, time_index, times, time_unit)
-    _check_span(table, seconds)
+    unit_index, time_index = _columns(table, hints.unit_column, hints.time_column)
+    times, heading = table.numbers(time_index), table.header[time_index] if table.header else ""
+    scale = tick("--time-unit", hints.time_unit) if hints.time_unit else unit_in_name(heading)
+    if scale is None and words(heading) & _COUNTED:
+        raise unsure_of_unit(path)
     names, indices = _unit_names(table, unit_index)
-    order = np.lexsort((indices, seconds))
-    return SpikeTrains(names, indices[order], seconds[order])
+    return gather(path, names, indices, times, scale, lambda row: f"line {table.lines[row]}")
+
+
+def unit_in_name(name: str) -> float | None:
+    """The seconds in the time unit of a name like `time_ms`."""
+    return next((_TIME_UNITS[word] for word in sorted(words(name) & _TIME_UNITS.keys())), None)
+
+
+def _from_wide_table(table: Table, rate: str) -> SpikeTrains:
+    """A column of times or row numbers is no unit."""
+    header, clock = table.header, TIME_WORDS | _COUNTED
+    kept = [
+        i
+        for i in range(len(table.columns))
+        if not header or (header[i] and not words(header[i]) & clock)
+    ]
+    if not kept:
+        raise InputError(f"{table.path} has no column for a unit.")
+    matrix = np.column_stack([table.numbers(index) for index in kept])
+    return from_matrix(table.path, matrix, rate, header and [header[index] for index in kept])
 
 
 def _columns(table: Table, unit_column: str | None, time_column: str | None) -> tuple[int, int]:
     everything = range(len(table.columns))
-    time = _find(table, time_column, _TIME_WORDS) or _find(table, None, {*_TIME_UNITS, *_COUNTED})
-    unit = [index for index in _find(table, unit_column, _UNIT_WORDS) if [index] != time]
+    time = _find(table, time_column, TIME_WORDS) or _find(table, None, {*_TIME_UNITS, *_COUNTED})
+    unit = [index for index in _find(table, unit_column, UNIT_WORDS) if [index] != time]
     if len(everything) == 2 and len(time) != 1:
         time = [1 - unit[0]] if len(unit) == 1 else _time_by_content(table)
     if len(everything) == 2 and len(time) == 1:
@@ -86,7 +79,7 @@ def _columns(table: Table, unit_column: str | None, time_column: str | None) -> 
         if len(found) != 1:
             raise InputError(
                 f"Cannot tell which column of {table.path} is the {flag}. "
-                f"Give its name or number with --{flag}-column."
+                f"Give its name or number with --{flag}-column, or --rate for a binned matrix."
             )
     return unit[0], time[0]
 
@@ -110,38 +103,6 @@ def _time_by_content(table: Table) -> list[int]:
     return [index for index in numeric if (table.numbers(index) % 1).any()]
 
 
-def _seconds_per_unit(
-    table: Table, column: int, times: NDArray[np.float64], given: str | None
-) -> float:
-    if given is not None:
-        scale, dimensions = units.parse_quantity(given if given[:1].isdigit() else f"1 {given}")
-        for unit, power in [("s", 1), ("Hz", -1)]:
-            if scale > 0 and dimensions == units.parse_unit(unit).dimensions:
-                return float(scale**power)
-        raise InputError(f"--time-unit {given}: expected s, ms, or a sampling rate like 30kHz.")
-    said = words(table.header[column]) if table.header else set()
-    for word in said & _TIME_UNITS.keys():
-        return _TIME_UNITS[word]
-    if said & _COUNTED or not (times % 1).any():
-        raise InputError(
-            f"The times in {table.path} may be samples or milliseconds, not seconds. "
-            "Say which with --time-unit: s, ms, or a sampling rate like 30kHz."
-        )
-    return 1.0
-
-
-def _check_span(table: Table, seconds: NDArray[np.float64]) -> None:
-    if np.ptp(seconds) == 0:
-        raise InputError(f"All the spikes in {table.path} are at one time.")
-    if np.ptp(seconds) > MAX_SPAN:
-        row = int(np.abs(seconds - np.median(seconds)).argmax())
-        raise table.error(
-            row,
-            f"a time of {seconds[row]:g} s makes the recording longer than the limit of "
-            f"{MAX_SPAN / 86400:g} days. Remove the row, or set --time-unit.",
-        )
-
-
 def _unit_names(table: Table, column: int) -> tuple[tuple[str, ...], NDArray[np.intp]]:
     cells = table.columns[column]
     spellings = set(cells)
@@ -152,22 +113,15 @@ def _unit_names(table: Table, column: int) -> tuple[tuple[str, ...], NDArray[np.
             f"Nearly every row of {table.path} has another unit. Check that it has a row for "
             "each spike, and give the right column with --unit-column."
         )
-    if len(spellings) > MAX_UNITS:
-        raise InputError(f"{table.path} has more than the limit of {MAX_UNITS:,} units.")
     # Programs write unit 3 as 3.0 or 3.000e+00. But 3.1 and 3.10 are two names, tetrode.cell.
     whole = all(
         re.fullmatch(r"-?(0|[1-9]\d*)([.,]0*)?|\d[.,]\d*[eE]\+\d\d?", cell) for cell in spellings
     )
     name_of = {c: f"{float(c.replace(',', '.')):.17g}" if whole else c for c in spellings}
-    names = tuple(sorted(set(name_of.values()), key=_natural_order))
+    names = tuple(sorted(set(name_of.values())))
     if table.guessed_code_page and not "".join(names).isascii():
         warnings.warn(
             f"{table.path} is not UTF-8; unit names were read as Windows-1252.", stacklevel=2
         )
     position = {name: index for index, name in enumerate(names)}
     return names, np.array([position[name_of[cell]] for cell in cells], np.intp)
-
-
-def _natural_order(name: str) -> tuple[list[str | int], str]:
-    parts = re.split(r"([0-9]{1,18})", name.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name

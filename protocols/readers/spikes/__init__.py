@@ -1,0 +1,35 @@
+"""Sorted spikes, from any of the files in which people keep them."""
+
+import warnings
+from pathlib import Path
+
+from brian_models.errors import InputError
+from protocols.readers.spikes import arrays, sorters, tables
+from protocols.readers.spikes.trains import Hints, SpikeTrains
+
+__all__ = ["Hints", "SpikeTrains", "read_spikes"]
+
+_BY_SUFFIX = {
+    ".mat": arrays.read_matlab,
+    ".npy": arrays.read_numpy,
+    ".npz": arrays.read_numpy,
+    ".nwb": sorters.read_nwb,
+}
+_REFUSED = {
+    **dict.fromkeys([".pkl", ".pickle"], "a pickle, which could run code. Save it as .npz or .csv"),
+    **dict.fromkeys([".xls", ".ods"], "a spreadsheet of another kind. Save it as .xlsx or .csv"),
+}
+
+
+def read_spikes(path: Path, **given: str | None) -> SpikeTrains:
+    """`given` are the fields of `Hints`."""
+    hints, suffix = Hints(**given), path.suffix.lower()
+    if not path.exists():
+        raise InputError(f"There is no file {path}.")
+    if suffix in _REFUSED:
+        raise InputError(f"{path} is {_REFUSED[suffix]}.")
+    reader = sorters.reader_for(path) or _BY_SUFFIX.get(suffix, tables.read_spike_table)
+    spikes = reader(path, hints)
+    if spikes.left_out:
+        warnings.warn(f"Left out: {spikes.left_out}.", stacklevel=2)
+    return spikes
