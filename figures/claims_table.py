@@ -16,13 +16,14 @@ _INTRODUCTION = f"""\
 # Claims
 
 Each claim of the papers, in our words, beside what selfteach gives. A figure's rows are written by
-`selfteach figure ID --scale SCALE --table THIS_FILE`, with `--trials K` where the scale says n ≤ K:
-see [Protocols, sweeps and figures](protocols.md).
+`selfteach figure ID --scale SCALE --table THIS_FILE`, with `--trials K` where the scale says n ≤ K,
+and `--data` where it names recordings: see [Protocols, sweeps and figures](protocols.md).
 
 Values are mean ± SD over seeds from 1000 up, unless the scale names another, and no seed is left
 out. Unpublished parameters were chosen on seeds below 1000, and criteria before the figures were
 run, unless a remark says so. "Above" and "below" between two sets of trials mean Welch's test at
-p < 0.05. A claim is *reproduced* if every part of its criterion holds, and *partly* if some do.
+p < 0.05, which misses much where n is small: "not above" then says little.
+A claim is *reproduced* if every part of its criterion holds, and *partly* if some do.
 *Method only* means that the paper's data are not public, and the method ran on ours. The papers'
 texts give few numbers, so most published values are statements. The scores are defined in
 [The run folder](formats.md#scores).

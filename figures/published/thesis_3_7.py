@@ -48,7 +48,7 @@ def draw(figure: Figure, runs: Runs) -> None:
         reservoir_panels.curves(
             axes[panel], {f"{n} letters": runs["network", n, size] for n in LENGTHS}
         )
-        axes[panel].set(title=f"A  {size} neurons", ylim=(-0.2, 0.7))
+        axes[panel].set(title=f"A  {size} neurons", ylim=(-0.2, 0.85))
     for index, length in enumerate(LENGTHS):
         series = [runs["network", length, size] for size in NEURONS]
         panels.score_curve(axes["B"], NEURONS, series, SCORE, colour(index), f"{length} letters")
@@ -88,6 +88,7 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"500 neurons {spread(large)}",
             control=f"200 neurons {spread(middling)}; 30 neurons {spread(tiny)}",
             checks={"500 not above 200": not exceeds(large, middling)},
+            remark="With 500 neurons, many seeds learn nothing in 300 s. The thesis shows no fall.",
         ),
         Claim(
             "Learning falls off for chunks of over ten letters",
@@ -98,6 +99,8 @@ def claims(runs: Runs) -> list[Claim]:
                 "below the control": exceeds(up_to_ten, over_ten),
                 "under half of it": over_ten.mean() < up_to_ten.mean() / 2,
             },
+            remark="Ours falls only a little, and from 16 letters. The stimulus and the score are "
+            "the thesis's, but it gives no training time, and we found no other cause.",
         ),
         Claim(
             "Links between the modules spoil learning",

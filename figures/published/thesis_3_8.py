@@ -65,6 +65,7 @@ def draw(figure: Figure, runs: Runs) -> None:
             f"D, E  σ = {sigma}; strong and encoding: {spread(_strong_share(run))}", size=8.5
         )
         axes[histogram].legend(loc="upper left")
+        axes[histogram].locator_params(axis="x", nbins=5)
     panels.score_curve(axes["B"], NOISE, [runs[s] for s in NOISE], SCORE, colour(2), "gain 1.5")
     scaled = [runs["scaled", sigma] for sigma in SCALED]
     panels.score_curve(axes["B"], SCALED, scaled, SCORE, colour(3), "gain 3σ")
@@ -118,5 +119,7 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"share at σ = 0.25 {spread(strong[0.25])}",
             control=f"σ = 0 {spread(strong[0])}; σ = 1 {spread(strong[1])}",
             checks={f"above σ = {s}, Mann-Whitney p < 0.01": p[s] < 0.01 for s in p},
+            remark="Without noise the baseline is so steady that nearly half of all neurons count "
+            "as encoding, whatever their weight.",
         ),
     ]
