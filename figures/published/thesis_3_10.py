@@ -16,6 +16,7 @@ WORST, SUCCESS = "worst_target", 0.3
 # The thesis names only the shared d, so the other letters are ours.
 LAST = {"chunks": "abcd efgd", "N_G": 800, "sigma": 0.15, "between_max": 8}
 SHARED = {"last": (3, 4), "middle": (3, 5)}  # from and to, in letters
+LINGERS = "Each read-out answers its own chunk, but late and long after it, which lowers the score."
 
 
 def needs(paper: bool) -> dict[str, Need]:
@@ -70,6 +71,7 @@ def claims(runs: Runs) -> list[Claim]:
                 f"mean ≥ {SUCCESS}": worst.mean() >= SUCCESS,
                 "each above untrained": bool((worst > run.scores(f"{WORST}_before")).all()),
             },
+            remark=LINGERS * (name == "last"),
         )
 
     shared = np.concatenate([_slopes(runs[name], *span) for name, span in SHARED.items()])
@@ -83,5 +85,7 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"rise per letter {spread(shared, 3)}; it stalls in {share(stalls)} read-outs",
             control=f"before them {spread(leading, 3)}",
             checks={"most rise, then slow to under a quarter": stalls.mean() > 0.5},
+            remark="It stalls on shared middle letters. A shared last letter comes while the "
+            "response, which lags its input, is often still rising.",
         ),
     ]
