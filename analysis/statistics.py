@@ -10,7 +10,9 @@ def welch(first: ArrayLike, second: ArrayLike) -> float:
     a, b = np.asarray(first, float), np.asarray(second, float)
     if np.ptp(a) == 0 and np.ptp(b) == 0:
         return float(a[0] == b[0])
-    return float(stats.ttest_ind(a, b, equal_var=False).pvalue)
+    # From the moments, because `ttest_ind` warns of a constant sample, such as a fixed control.
+    moments = [moment for x in (a, b) for moment in (x.mean(), x.std(ddof=1), len(x))]
+    return float(stats.ttest_ind_from_stats(*moments, equal_var=False).pvalue)
 
 
 def exceeds(first: ArrayLike, second: ArrayLike, level: float = 0.05) -> bool:

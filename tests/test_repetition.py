@@ -53,7 +53,7 @@ def test_an_incorrect_probe_shares_one_slice_of_an_eighth():
 def test_each_design_plays_its_sequence(settings, sequence):
     protocol, words = Repetition().updated(settings), sequence.split()
     assert ["".join(map(str, parts)) for parts in protocol._sequence()] == words
-    assert (protocol.t0, protocol.duration) == pytest.approx((0.4 * len(words), 400 * len(words)))
+    assert (protocol.t0, protocol.duration) == pytest.approx((0.4 * len(words), 1200 * len(words)))
     shown = protocol.truth(generator(0, "a"))
     np.testing.assert_allclose(shown["training_items"][0], shown["probes"][:2].mean(axis=0))
     clips = protocol.stimulus(generator(0, "a")).phases[2].stream(None)
@@ -109,6 +109,7 @@ def test_the_users_probes_are_unseen_and_copies_count_once(tmp_path):
 
 
 def test_two_mixtures_are_recognised_where_the_untrained_network_is_at_chance(tmp_path):
-    run = selfteach.run("repetition", seed=0, out=tmp_path, settings={"precision": "single"})
+    settings = {"precision": "single", "passes": 1000, "repeats": 10}
+    run = selfteach.run("repetition", seed=0, out=tmp_path, settings=settings)
     assert run.scores("auc") > 0.85
     assert run.scores("auc_before") == pytest.approx(0.5, abs=0.1)

@@ -62,7 +62,7 @@ def claims(runs: Runs) -> list[Claim]:
             "Each output recovers one instrument",
             "waveforms that match",
             ours=f"`correlation` {spread(same('correlation'))}; `leak` {spread(same('leak'))}; "
-            f"`sir_gain` {spread(same('sir_gain'), 1)} dB",
+            f"`sir_gain`, in dB, {spread(same('sir_gain'), 1)}",
             control=f"mixture {spread(same('correlation_mixture'))}, leak "
             f"{spread(same('leak_mixture'))}; untrained {spread(same('correlation_before'))}; "
             f"our preset `spectral` {spread(preset('correlation'), 3)}",
@@ -95,6 +95,8 @@ def claims(runs: Runs) -> list[Claim]:
                 f"{name} above FastICA": exceeds(same(score), same("correlation_fastica"))
                 for name, score in [("ours", "correlation"), ("SOBI", "correlation_sobi")]
             },
+            remark="On Bach10, FastICA either separates perfectly or stops at about 0.75, "
+            "by its random start. The network beats only the failures.",
         ),
         Claim(
             "Parts of one piece have less negentropy than parts of two",

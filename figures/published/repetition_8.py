@@ -8,13 +8,16 @@ from figures import repetition_panels
 from figures.claims import Claim
 from figures.published import Need, Runs
 from figures.repetition_claims import recognised
-from figures.repetition_panels import SEVERAL, need
+from figures.repetition_panels import BRIEF, SEVERAL, need
 
 SIZE, DATA = (15, 8), "at least eight sound files"
 
 
 def needs(paper: bool, data: Path | None = None) -> dict[int, Need]:
-    return {count: need(paper, data, material="sounds", mixtures=count) for count in (1, SEVERAL)}
+    return {
+        count: need(paper, data, material="sounds", mixtures=count, **BRIEF)
+        for count in (1, SEVERAL)
+    }
 
 
 def draw(figure: Figure, runs: Runs) -> None:

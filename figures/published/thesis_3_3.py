@@ -80,5 +80,6 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"share of the final score in the first 75 s {spread(_early(unbroken))}",
             control=f"with letters {spread(_early(separated))}",
             checks={"above the control": exceeds(_early(unbroken), _early(separated))},
+            remark="The weights settle at the same pace too: in both, as RLS's step shrinks.",
         ),
     ]

@@ -25,7 +25,7 @@ _STRIDE = 5  # steps between the responses that are read out; closer ones hardly
 class Repetition(Material, MrilProtocol):
     """A sound or image that recurs in different mixtures is later recognised alone (2022 paper).
 
-    Unless they are set, N_in, N_out, G_max, t0 and duration follow from the design.
+    Unless they are set, N_in, N_out, G_max, t0, passes and duration follow from the design.
     """
 
     name = "repetition"
@@ -35,18 +35,18 @@ class Repetition(Material, MrilProtocol):
     between: int = count(0, "isolated sounds after each mixture", PAPER, at_least=0, at_most=10)
     isolated: str = choice(("new", "masker"), "what those sounds are", PAPER)
     rounds: int = count(1, "times that each mixture comes in a pass", PAPER, at_most=10)
-    passes: int = count(1000, "passes through the sequence in training", CODE, at_least=0)
+    passes: int = count(3000, "passes through the sequence in training", PAPER, at_least=0)
     pretraining: int = count(0, "earlier passes through the unmixed sounds", PAPER, at_least=0)
     item_length: float = quantity("400ms", "how long an item is shown", PAPER, above=0)
     settling: float = quantity("50ms", "start of each response that is left out", PAPER, at_least=0)
     rate: float = quantity("10Hz", "input rate at the brightest pixel", CODE, above=0)
     test_passes: int = count(10, "passes through the probes in a test", CODE)
-    repeats: int = count(10, "tests that the response is averaged over", CODE)
+    repeats: int = count(20, "tests that the response is averaged over", PAPER)
     N_in: int = override(1353, CODE)
     N_out: int = override(8, PAPER)
     G_max: float = override(0.035, CODE)
     t0: float = override("0.8s", CODE)
-    duration: float = override("800s", CODE)
+    duration: float = override("2400s", PAPER)
     eta: float = override(5e-6, CODE)
     gamma: float = override(0.5, CODE)
     g: float = override(0.1, CODE)
@@ -56,13 +56,15 @@ class Repetition(Material, MrilProtocol):
     def updated(self, given: Mapping[str, object]) -> Self:
         new = super().updated(given)
         outputs = new.N_out if "N_out" in given else 5 if new.material == "images" else 8
+        passes = new.passes if "passes" in given else 3000 if new.material == "gaussian" else 1500
         one_pass = len(new._sequence()) * new.steps(new.item_length) * new.dt
         derived: dict[str, Any] = {
             "N_in": math.prod(new.item_shape()),
             "N_out": outputs,
             "G_max": round(0.28 / outputs, 12),  # the program's 0.4/N_out, times its g_D
             "t0": round(one_pass, 12),
-            "duration": round(new.passes * one_pass, 9),
+            "passes": passes,
+            "duration": round(passes * one_pass, 9),
         }
         if "N_in" in given and new.N_in != derived["N_in"]:
             raise InputError(f"N_in is the number of pixels, {derived['N_in']}, and cannot be set.")

@@ -128,7 +128,9 @@ class SourceSeparation(UnmixingProtocol):
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         wanted = self.curve_recordings(stimulus) | self.weight_recordings(stimulus)
         if self.encoding == "waveform":
-            raster = stimulus.span("test")[:RASTER_STEPS]
+            test = stimulus.span("test")
+            middle = 0 if self.decoding == "weights" else len(test) // self.repeats // 2
+            raster = test[middle:][:RASTER_STEPS]  # a recording may well begin in silence
             wanted["input_spikes"] = Recording("inputs.X", raster, events=True)
         if variable := _DECODED_FROM.get(self.decoding):
             for name, phase in [("responses", "test"), ("responses_before", "before")]:
