@@ -6,11 +6,13 @@ from figures.repetition_panels import pooled
 from protocols.results import Run
 
 CHANCE = 0.62  # the most that counts as chance
+SWAPPED = "See [what the score shows](sounds.md#what-the-score-shows) on the swapped probes."
 
 
 def _claim(statement: str, published: str, runs: list[Run], checks: dict, remark: str) -> Claim:
     ours = f"`auc` {spread(pooled(runs))}; binned {spread(pooled(runs, 'auc_binned'))}"
-    control = f"untrained {spread(pooled(runs, 'auc_before'))}"
+    untrained, swapped = (spread(pooled(runs, f"auc_{c}")) for c in ("before", "swapped"))
+    control = f"untrained {untrained}; probes swapped {swapped}"
     return Claim(statement, published, ours, control, checks, remark)
 
 

@@ -23,6 +23,7 @@ RESULT = "result.json"
 CONTROLS = {
     "before": "before training",
     "shifted": "shifted input",
+    "swapped": "probes swapped",
     "linear": "regression",
     "mixture": "mixture",
     "whitened": "whitened",

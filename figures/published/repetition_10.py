@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from figures import repetition_panels
 from figures.claims import Claim
 from figures.published import Need, Runs
-from figures.repetition_claims import recognised
+from figures.repetition_claims import SWAPPED, recognised
 from figures.repetition_panels import BRIEF, SEVERAL, need
 
 SIZE, DATA = (15, 8), "at least eight pictures"
@@ -26,4 +26,5 @@ def draw(figure: Figure, runs: Runs) -> None:
 
 def claims(runs: Runs) -> list[Claim]:
     statement = "After several mixtures, their images are told from unseen ones"
-    return [recognised(statement, "one example, judged by eye", [runs[SEVERAL]])]
+    remark = "Run with the 1000 passes and 10 repeats of the authors' program. " + SWAPPED
+    return [recognised(statement, "one example, judged by eye", [runs[SEVERAL]], remark)]

@@ -22,4 +22,8 @@ def draw(figure: Figure, runs: Runs) -> None:
 
 def claims(runs: Runs) -> list[Claim]:
     statement = "A single mixture teaches neither of its sounds"
-    return [at_chance(statement, "one example, judged by eye in Fig. 8", runs[1])]
+    remark = (
+        "Real sounds differ in overall level far more than Gaussian ones, and the trained "
+        "outputs respond to that alike. The clusters stay wide."
+    )
+    return [at_chance(statement, "one example, judged by eye in Fig. 8", runs[1], remark)]

@@ -82,6 +82,6 @@ def claims(runs: Runs) -> list[Claim]:
                 "above 1 in 10, binomial p < 0.05": p(0.1, "greater") < 0.05,
                 "consistent with 2 in 11": p(2 / 11, "two-sided") > 0.05,
             },
-            remark="It wins more often than that. Only one letter can win, so a small lead decides.",
+            remark="It wins more often than that. Only one can win, so a small lead decides.",
         ),
     ]

@@ -156,6 +156,8 @@ class Repetition(Material, MrilProtocol):
             own = {"auc": found.auc(), "auc_binned": found.auc(True), "auc_target": alone.auc()}
             scores = {name + when: value for name, value in own.items()} | scores
             arrays[f"responses{when}"] = responses.T.astype(np.float32, order="C")
+        # The read-out is told which probes are correct, so it could pick out unheard ones too.
+        scores["auc_swapped"] = recognise(responses[read], labels[read] >= sounds, sounds).auc()
         return arrays | {
             "points": found.points.astype(np.float32),
             "point_labels": labels[read].astype(np.int32),
