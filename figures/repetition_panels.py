@@ -16,8 +16,8 @@ from figures.style import CONTROL, colour
 from protocols.results import Run, Trial
 
 SEVERAL = 3  # mixtures in the paper's examples, which have four sounds
-# For sounds and images, which have ten times the pixels: the authors' program's shorter protocol.
-BRIEF: dict[str, Any] = {"passes": 1000, "repeats": 10}
+# For sounds and images, which have ten times the pixels: the authors' program's shorter training.
+BRIEF: dict[str, Any] = {"passes": 1000}
 
 
 def need(paper: bool, files: Path | None = None, **settings: object) -> Need:

@@ -109,7 +109,7 @@ def test_the_users_probes_are_unseen_and_copies_count_once(tmp_path):
 
 
 def test_two_mixtures_are_recognised_where_the_untrained_network_is_at_chance(tmp_path):
-    settings = {"precision": "single", "passes": 1000, "repeats": 10}
+    settings = {"precision": "single", "passes": 1000}
     run = selfteach.run("repetition", seed=0, out=tmp_path, settings=settings)
     assert run.scores("auc") > 0.85
     assert run.scores("auc_before") == pytest.approx(0.5, abs=0.1)

@@ -26,5 +26,5 @@ def draw(figure: Figure, runs: Runs) -> None:
 
 def claims(runs: Runs) -> list[Claim]:
     statement = "After several mixtures, their images are told from unseen ones"
-    remark = "Run with the 1000 passes and 10 repeats of the authors' program. " + SWAPPED
+    remark = "Run with the 1000 passes of the authors' program. " + SWAPPED
     return [recognised(statement, "one example, judged by eye", [runs[SEVERAL]], remark)]

@@ -41,7 +41,7 @@ class Repetition(Material, MrilProtocol):
     settling: float = quantity("50ms", "start of each response that is left out", PAPER, at_least=0)
     rate: float = quantity("10Hz", "input rate at the brightest pixel", CODE, above=0)
     test_passes: int = count(10, "passes through the probes in a test", CODE)
-    repeats: int = count(20, "tests that the response is averaged over", PAPER)
+    repeats: int = count(10, "tests that the response is averaged over", CODE)
     N_in: int = override(1353, CODE)
     N_out: int = override(8, PAPER)
     G_max: float = override(0.035, CODE)
