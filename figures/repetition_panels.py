@@ -87,6 +87,7 @@ def likelihoods(axes: Axes, run: Run, trial: Trial) -> None:
     for chosen, label, shade in [(correct, "correct", colour(2)), (~correct, "incorrect", CONTROL)]:
         axes.hist(values[chosen], bins, histtype="step", color=shade, label=label, lw=1.3)
     axes.set(xlabel="Log-likelihood, cut at −20", ylabel="Responses")
+    axes.locator_params(axis="x", nbins=5)
     axes.set_title(f"auc {trial.scores['auc']:.2f}, binned {trial.scores['auc_binned']:.2f}")
     axes.legend()
 

@@ -9,7 +9,7 @@ from figures.claims import Claim
 from figures.published import Need, Runs, repetition_10
 from figures.repetition_claims import at_chance
 
-SIZE, DATA = (14, 3.6), repetition_10.DATA
+SIZE, DATA = (14, 4.4), repetition_10.DATA
 
 
 def needs(paper: bool, data: Path | None = None) -> dict[int, Need]:
@@ -22,4 +22,5 @@ def draw(figure: Figure, runs: Runs) -> None:
 
 def claims(runs: Runs) -> list[Claim]:
     statement = "A single mixture teaches neither of its images"
-    return [at_chance(statement, "one example, judged by eye in Fig. 10", runs[1])]
+    remark = "The clusters stay wide, but with so many inputs they no longer coincide."
+    return [at_chance(statement, "one example, judged by eye in Fig. 10", runs[1], remark)]
