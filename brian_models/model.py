@@ -30,6 +30,12 @@ class Model:
     # Called with the `Circuit` on the runtime backend, where it may add network operations.
     on_runtime: Callable[[Any], None] | None = None
 
+    def state_in(self, arrays: Mapping[str, Any]) -> dict[str, Any]:
+        """The state among a trial's arrays, by `group.variable`."""
+        variables = {saved: name for name, saved in self.saved_as.items()}
+        names = [name for name in arrays if name in variables or "." in name]
+        return {variables.get(name, name): arrays[name] for name in names}
+
     @property
     def text(self) -> str:
         return (Path(__file__).parent / "equations" / f"{self.name}.txt").read_text("utf-8")

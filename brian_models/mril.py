@@ -28,8 +28,11 @@ class MrilParameters(ModelParameters):
     g: float = quantity(0, "noise of the noisy rule", PAPER, at_least=0)
     connectivity: float = quantity(1, "share of input synapses present", PAPER, above=0, at_most=1)
     conditioning: str = choice(
-        ("none", "zscore", "sqrt-zscore"), "rescaling of each input's potential", PAPER
+        ("none", "zscore", "sqrt-zscore", "contrast", "sqrt-contrast"),
+        "rescaling of each input's potential",
+        PAPER,
     )
+    tau_base: float = quantity("200ms", "span of the usual level, for contrast", OURS, above=0)
     sd_floor: float = quantity(0.05, "least SD that conditioning divides by", OURS, above=0)
     G_max: float = quantity(0.1, "initial and largest inhibitory weight", CODE, at_least=0)
     istdp: str = choice(

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -22,7 +23,7 @@ def literal(text: str) -> str:
 
 
 @contextlib.contextmanager
-def new_figure(width: float, height: float, *paths: Path) -> Iterator[Figure]:
+def new_figure(width: float, height: float, *paths: Path | BinaryIO) -> Iterator[Figure]:
     """Draw on the figure inside the context; it is saved to each path at the end."""
     with matplotlib.rc_context(
         {

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from figures import panels
+from figures.pattern_panels import draw_chunks, draw_patterns
 from figures.repetition_panels import draw_repetition
 from figures.separation_panels import draw_separated, draw_separation
 from figures.style import COLOURS, colour, new_figure
@@ -14,6 +15,10 @@ from protocols.phases import RASTER_STEPS
 from protocols.results import Run, Trial
 
 _OWN = {
+    "apply": draw_patterns,
+    "fit": draw_patterns,
+    "fit-symbols": draw_chunks,
+    "fit-symbols-reservoir": draw_chunks,
     "repetition": draw_repetition,
     "separate": draw_separated,
     "source-separation": draw_separation,
@@ -30,7 +35,7 @@ def draw_summary(run: Run, path: Path) -> None:
 def _draw_responses(figure: Figure, run: Run) -> None:
     arrays = dict(run.typical().arrays)
     steps = min(len(arrays["labels"]), RASTER_STEPS)
-    times = arrays.get("times", np.arange(steps) * run.value("dt"))[:steps]
+    times = np.arange(steps) * run.value("dt")
     labels, order = arrays["labels"][:steps], panels.output_order(arrays)
     axes = figure.subplot_mosaic("aa;bb;cd", height_ratios=(2, 3, 2.2), width_ratios=(3, 2))
     _input(axes["a"], times, arrays, run)
@@ -74,6 +79,8 @@ def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Ru
 
 def _title(run: Run, trial: Trial) -> str:
     score = run.score_names()[0]
+    if score == "assemblies":
+        return f"{run.protocol}: {trial.scores[score]:.0f} found in {run.data['recording']}"
     among = f", the median of {len(run.trials)} trials" if len(run.trials) > 1 else ""
     before = trial.scores.get(f"{score}_before")
     control = "" if before is None else f" ({before:.2f} before training)"

@@ -22,9 +22,7 @@ def continued(
     trials = [trial for trial in source.trials if trial.seed == seed or len(source.trials) == 1]
     if not trials:
         raise InputError(f"The run to start from has several trials, and none with seed {seed}.")
-    # A run folder may be someone else's, so its equations are never run unasked.
-    if equations is None and _code(source.equations) != _code(protocol.model.text):
-        raise InputError("The run to start from has other equations. Give them with --equations.")
+    check_equations(source, protocol, equations)
     if source.protocol == protocol.name:
         known = configure(protocol, None, equations).declarations
         # A line under [parameters] wins only if it is new since the source run.
@@ -38,6 +36,12 @@ def continued(
         }
         settings, preset = {**inherited, **(settings or {})}, preset or source.preset
     return configure(protocol, settings, equations, preset).starting_from(source, trials[0])
+
+
+def check_equations(source: Run, protocol: Protocol, given: EquationText | None) -> None:
+    """A run folder may be someone else's, so its equations are never run unasked."""
+    if given is None and _code(source.equations) != _code(protocol.model.text):
+        raise InputError("The run to start from has other equations. Give them with --equations.")
 
 
 def _code(text: str) -> str:

@@ -1,7 +1,7 @@
 """A protocol is a frozen set of parameters that knows its stimulus, recordings and scores."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import ClassVar
 
 import numpy as np
@@ -10,9 +10,13 @@ from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
 from brian_models.model import Model, ModelParameters
 from brian_models.stimulus import Stimulus
+from protocols.results import Trial
 
 Scores = dict[str, float]
 Presets = Mapping[str, Mapping[str, object]]
+# Runs a variant of a protocol that differs only in its stimulus. The number picks the random
+# weights and noise, 0 being the trial's own, and the text is for the progress bar.
+Simulate = Callable[["Protocol", int, str], Trial]
 MAX_STEPS = 2**31 - 1  # Brian2's `timestep` is a 32-bit integer on some platforms
 
 
@@ -53,6 +57,10 @@ class Protocol(ModelParameters):
     def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
         """The arrays to keep, and the scores."""
         raise NotImplementedError
+
+    def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
+        """A trial is one simulation, unless a protocol searches with several."""
+        return simulate(self, 0, "")
 
     def data(self) -> dict[str, str]:
         """What identifies any data that the protocol reads beside its parameters."""

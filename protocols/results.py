@@ -24,6 +24,7 @@ CONTROLS = {
     "before": "before training",
     "shifted": "shifted input",
     "swapped": "probes swapped",
+    "transitions": "transition probability",
     "linear": "regression",
     "mixture": "mixture",
     "whitened": "whitened",

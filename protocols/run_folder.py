@@ -13,6 +13,14 @@ from protocols.results import RESULT, Run, Trial
 from protocols.setups import Setup
 
 SUMMARY, SWEEP_RECORD, SOURCES = "summary.png", "sweep.json", "source-[1-9].wav"
+EVENTS, MEMBERS, REPORT = "events.csv", "members.csv", "report.html"
+
+
+def products(protocol: str) -> list[str]:
+    """The names, or patterns of names, of what a protocol makes from its trials."""
+    if protocol.startswith(("fit", "apply")):
+        return [SUMMARY, EVENTS, MEMBERS, REPORT]
+    return [SUMMARY, SOURCES] if protocol == "separate" else [SUMMARY]
 
 
 @contextlib.contextmanager
@@ -92,9 +100,11 @@ class RunFolder:
         return [path for path in owned if path.exists()]
 
     def _products(self, folder: Path) -> list[Path]:
-        """What is made from the trials. Sound files count only where `separate` writes them."""
-        separates = self._setup.protocol.name == "separate"
-        return [folder / SUMMARY, *(folder.glob(SOURCES) if separates else ())]
+        """Those of this run, and of the one that it replaces. Other files are the user's."""
+        names = products(self._setup.protocol.name)
+        with contextlib.suppress(InputError):
+            names += products(str(results.read_json(folder / RESULT).get("protocol")))
+        return [path for name in dict.fromkeys(names) for path in folder.glob(name)]
 
     def _only_grows(self) -> bool:
         """Whether all that the folder holds would be part of this run."""

@@ -68,9 +68,7 @@ class Setup:
 
     def starting_from(self, run: Run, trial: Trial) -> "Setup":
         """Begin with a trained network's weights and state."""
-        variables = {saved: name for name, saved in self.protocol.model.saved_as.items()}
-        names = [name for name in trial.arrays if name in variables or "." in name]
-        start = {variables.get(name, name): trial.arrays[name] for name in names}
+        start = self.protocol.model.state_in(trial.arrays)
         initially = " ".join(s.code for s in self.blueprint.sections if s.kind == "initially")
         for name in sorted(identifiers(initially) & run.parameters.keys() & self.values.keys()):
             if self.values[name] != run.value(name):

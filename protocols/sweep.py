@@ -1,6 +1,5 @@
 """A grid of parameter values, and its table."""
 
-import csv
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -10,9 +9,9 @@ from typing import Any
 
 from brian_models.errors import InputError
 from protocols import results
-from protocols.atomic import whole_file
 from protocols.results import Run
 from protocols.run_folder import SWEEP_RECORD, occupied
+from protocols.spreadsheets import write_csv
 from protocols.study import Answer, Request
 
 TABLE, PLOT = "sweep.csv", "sweep.png"
@@ -84,16 +83,5 @@ def save_table(folder: Path, sweep: Sweep, trials: Sequence[str]) -> None:
     results.write_json(folder / SWEEP_RECORD, record)
     finished_first = sorted(sweep.rows, key=lambda row: row["status"] != "finished")
     columns = dict.fromkeys(name for row in finished_first for name in row)
-    with (
-        whole_file(folder / TABLE) as partial,
-        open(partial, "w", encoding="utf-8", newline="") as file,
-    ):
-        writer = csv.DictWriter(file, list(columns))
-        writer.writeheader()
-        writer.writerows({name: _inert(value) for name, value in row.items()} for row in sweep.rows)
-
-
-def _inert(value: object) -> object:
-    """A spreadsheet would run text that begins like a formula."""
-    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if risky else value
+    cells = ([row.get(name, "") for name in columns] for row in sweep.rows)
+    write_csv(folder / TABLE, list(columns), cells)

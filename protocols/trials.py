@@ -1,5 +1,6 @@
 """Compute trials, here or on a pool of workers. A trial depends on its setup and seed alone."""
 
+import dataclasses
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -12,8 +13,10 @@ from brian_models import backends
 from brian_models.backends.toolchain import cores
 from brian_models.errors import InputError, RunError
 from brian_models.job import Progress, no_progress
+from brian_models.stimulus import generator
+from protocols.protocol import Protocol
 from protocols.results import Trial
-from protocols.setups import Setup
+from protocols.setups import MAX_SEED, Setup
 
 POOL_RESTARTS = 3
 _SCORING = threading.Lock()  # the limit on BLAS threads is one for the whole process
@@ -70,11 +73,24 @@ class Workers:
 
 def attempt(task: Task, progress: Progress = no_progress) -> Trial | str:
     """Bad input would spoil every trial, so it alone is raised."""
-    try:
-        outcome = backends.simulate(task.setup.job(task.seed), task.backend, progress)
+    simulated: list[tuple[int, float]] = []
+
+    def simulate(variant: Protocol, draw: int, activity: str) -> Trial:
+        def report(step: str, fraction: float) -> None:
+            progress(step if step == "compiling" else activity or step, fraction)
+
+        setup = dataclasses.replace(task.setup, protocol=variant)
+        seed = int(generator(task.seed, f"draw {draw}").integers(MAX_SEED)) if draw else task.seed
+        outcome = backends.simulate(setup.job(seed), task.backend, report)
+        simulated.append((outcome.steps, outcome.simulate_seconds))
         # BLAS rounds differently on several threads, and scores must not depend on the job count.
         with _SCORING, threadpool_limits(1):
-            return task.setup.trial(task.seed, outcome)
+            return setup.trial(seed, outcome)
+
+    try:
+        trial = task.setup.protocol.conduct(simulate, generator(task.seed, "search"))
+        steps, seconds = sum(n for n, _ in simulated), sum(s for _, s in simulated)
+        return dataclasses.replace(trial, seed=task.seed, steps=steps, simulate_seconds=seconds)
     except RunError as error:
         return str(error)
     except OSError as error:

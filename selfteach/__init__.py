@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from selfteach.name_clashes import require_own_packages
 
 if TYPE_CHECKING:
+    from selfteach.estimator import PatternFinder as PatternFinder
     from selfteach.public import *  # noqa: F403
 else:
     # On first use, so that the command line can answer --help, and clear its path, beforehand.
@@ -19,7 +20,10 @@ else:
         if name.startswith("_") and name != "__all__":
             raise AttributeError(f"module 'selfteach' has no attribute '{name}'")
         require_own_packages()
-        return getattr(importlib.import_module("selfteach.public"), name)
+        if name == "PatternFinder":  # scikit-learn is slow to import
+            return importlib.import_module("selfteach.estimator").PatternFinder
+        value = getattr(importlib.import_module("selfteach.public"), name)
+        return sorted([*value, "PatternFinder"]) if name == "__all__" else value
 
     def __dir__() -> list[str]:
         return __getattr__("__all__")

@@ -1,4 +1,4 @@
-"""The API for single runs. Each command of the command line is one call, here or in `studies.py`.
+"""The API for single runs. Each command is one call: here, in `studies.py` or `recordings.py`.
 
 Common arguments:
     settings: parameter values by name: text like "50ms", plain numbers, or Brian2 quantities.
@@ -15,7 +15,7 @@ Common arguments:
 import contextlib
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,18 +23,18 @@ from brian_models import backends
 from brian_models.errors import InputError, unknown
 from protocols import results
 from protocols.continuation import continued
+from protocols.discovery.fit import Fit
+from protocols.discovery.symbols import MrilSymbols, ReservoirSymbols
 from protocols.experiments import all_protocols, find_protocol
 from protocols.export import collect_trial, export_project
-from protocols.fit import Fit
 from protocols.progress import progress_bar
-from protocols.protocol import Protocol
-from protocols.readers.spikes import read_spikes
 from protocols.results import Run, Trial
-from protocols.run_folder import SOURCES, RunFolder, claimed
+from protocols.run_folder import RunFolder, claimed
 from protocols.separate import Separate, read_mixtures, write_sources
-from protocols.setups import Setup, configure
-from protocols.trials import Task, Workers, failure_report
-from selfteach.arguments import PathLike, Settings, output_folder, read_equations, seed_range
+from protocols.setups import Setup
+from protocols.trials import Workers
+from selfteach.arguments import PathLike, Settings, read_equations, seed_range
+from selfteach.running import draw_summary, protect_inputs, run_setup, setup_of
 
 
 def list_protocols() -> dict[str, str]:
@@ -59,10 +59,10 @@ def parameters(
     equations: PathLike | None = None,
     preset: str | None = None,
 ) -> dict[str, Parameter]:
-    """The parameters of a protocol, of "fit" or of "separate"."""
-    commands = {Fit.name: Fit, Separate.name: Separate}
+    """Those of a protocol, or of fit, fit-symbols, fit-symbols-reservoir or separate."""
+    commands = {kind.name: kind for kind in (Fit, MrilSymbols, ReservoirSymbols, Separate)}
     chosen = (commands.get(protocol) or find_protocol(protocol))()
-    setup = _setup(chosen, settings, equations, preset)
+    setup = setup_of(chosen, settings, equations, preset)
     return {
         name: Parameter(
             declaration.shown(setup.values[name]),
@@ -106,45 +106,14 @@ def run(
     same protocol, its parameters are then the defaults. Otherwise `seed` is 0 by default.
     """
     if start_from is None:
-        seed, setup = seed or 0, _setup(find_protocol(protocol)(), settings, equations, preset)
+        seed, setup = seed or 0, setup_of(find_protocol(protocol)(), settings, equations, preset)
     else:
         source = start_from if isinstance(start_from, Run) else load(start_from)
         seed = source.trials[0].seed if seed is None else seed
         setup = continued(
             source, seed, find_protocol(protocol)(), settings, read_equations(equations), preset
         )
-    return _run(
-        setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
-    )
-
-
-def fit(
-    file: PathLike,
-    *,
-    seed: int = 0,
-    trials: int = 1,
-    settings: Settings = None,
-    equations: PathLike | None = None,
-    preset: str | None = None,
-    backend: str | None = None,
-    time_unit: str | None = None,
-    time_column: str | None = None,
-    unit_column: str | None = None,
-    variable: str | None = None,
-    rate: str | None = None,
-    out: PathLike | None = None,
-    overwrite: bool = False,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = True,
-) -> Run:
-    """Train on a file or folder of sorted spikes. Responses are to the recording itself."""
-    columns = {"time_column": time_column, "unit_column": unit_column}
-    spikes = read_spikes(Path(file), time_unit=time_unit, variable=variable, rate=rate, **columns)
-    if progress:
-        print(f"Read {spikes}. The times were taken as {spikes.clock}.", file=sys.stderr)
-    setup = _setup(Fit.of(spikes), settings, equations, preset)
-    return _run(
+    return run_setup(
         setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
     )
 
@@ -170,16 +139,16 @@ def separate(
     protocol = Separate(sound=sound)
     if progress:
         print(f"Read {protocol.data()['recording']}.", file=sys.stderr)
-    setup = _setup(protocol, {**protocol.sizes(), **(settings or {})}, equations, preset)
-    for path in map(Path, paths):
-        if path.match(SOURCES) and path.resolve().parent == Path(out).resolve():
-            raise InputError(f"{path} would be replaced by a result. Choose another --out.")
+    setup = setup_of(protocol, {**protocol.sizes(), **(settings or {})}, equations, preset)
+    protect_inputs(setup, paths, out)
 
     def write(run: Run, summary: Path) -> None:
-        _draw_summary(run, summary)
+        draw_summary(run, summary)
         write_sources(sound, run.trials[0].arrays["unmixing"], summary.parent)
 
-    return _run(setup, seed_range(seed, 1), backend, out, overwrite, Workers(1), progress, write)
+    return run_setup(
+        setup, seed_range(seed, 1), backend, out, overwrite, Workers(1), progress, write
+    )
 
 
 def export(
@@ -193,7 +162,7 @@ def export(
     overwrite: bool = False,
 ) -> Path:
     """Write a C++ project in which `make && ./main` runs the whole protocol."""
-    setup = _setup(find_protocol(protocol)(), settings, equations, preset)
+    setup = setup_of(find_protocol(protocol)(), settings, equations, preset)
     export_project(setup, seed, Path(out), overwrite)
     return Path(out)
 
@@ -214,7 +183,7 @@ def collect(
     with claimed(path):
         folder = RunFolder(path, setup, "exported", [trial.seed], overwrite)
         folder.save(trial)
-        return folder.finish(_draw_summary)
+        return folder.finish(draw_summary)
 
 
 def load(folder: PathLike) -> Run:
@@ -260,58 +229,10 @@ def build(
     backend: str | None = None,
 ) -> Iterator[Simulation]:
     """Hand out the network before it runs. The C++ backends compile it afresh each time."""
-    setup = _setup(find_protocol(protocol)(), settings, equations, preset)
+    setup = setup_of(find_protocol(protocol)(), settings, equations, preset)
     with backends.open_simulation(setup.job(seed), backends.choose_backend(backend)) as live:
         simulation = Simulation(setup, seed, live)
         try:
             yield simulation
         finally:
             simulation._can_run = False
-
-
-def _setup(
-    protocol: Protocol, settings: Settings, equations: PathLike | None, preset: str | None
-) -> Setup:
-    return configure(
-        protocol, settings, read_equations(equations), preset or protocol.default_preset
-    )
-
-
-def _run(
-    setup: Setup,
-    seeds: Sequence[int],
-    backend: str | None,
-    out: PathLike | None,
-    overwrite: bool,
-    workers: Workers,
-    progress: bool,
-    finish: Callable[[Run, Path], None] | None = None,
-) -> Run:
-    chosen = workers.backend(backend)
-
-    def compute(missing: Sequence[int], keep: Callable[[Trial], None]) -> None:
-        tasks = [Task(setup, seed, chosen) for seed in missing]
-        with progress_bar(progress) as report:
-            failures = workers.compute(tasks, lambda _, trial: keep(trial), report)
-        if failures:
-            raise failure_report(
-                [(f"seed {t.seed}", why) for t, why in failures.items()], len(seeds)
-            )
-
-    if out is None:
-        trials: list[Trial] = []
-        compute(seeds, trials.append)
-        in_order = tuple(sorted(trials, key=lambda trial: trial.seed))
-        return Run(**setup.description(), backend=chosen, trials=in_order)
-    name = f"{setup.protocol.name}-{setup.fingerprint(chosen)[:6]}-seed{seeds[0]}"
-    path = output_folder(out, name)
-    with claimed(path):
-        folder = RunFolder(path, setup, chosen, seeds, overwrite)
-        compute([seed for seed in seeds if not folder.saved(seed)], folder.save)
-        return folder.finish(finish or _draw_summary)
-
-
-def _draw_summary(run: Run, path: Path) -> None:
-    from figures.summary import draw_summary  # Matplotlib is slow to import
-
-    draw_summary(run, path)

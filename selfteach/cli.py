@@ -90,6 +90,21 @@ def _trial_options(add: Any) -> None:
     _overwrite_option(add)
 
 
+def _recording_options(add: Any) -> None:
+    add("file", help="a table, a NumPy, MATLAB or NWB file, a Phy or Neuroscope folder, or text")
+    add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
+    _overwrite_option(add)
+    add("--intervals", metavar="FILE", help="a table of start, stop and label, for the report")
+    add("--time-unit", metavar="UNIT", help="s, ms, or a sampling rate like 30kHz")
+    add("--time-column", metavar="COLUMN", help="its name, or its number from 1")
+    add("--unit-column", metavar="COLUMN", help="its name, or its number from 1")
+    add("--variable", metavar="NAME", help="the variable or sheet, in a file with several")
+    add("--rate", metavar="RATE", help="frames a second, like 30Hz, of a binned or calcium matrix")
+    add("--symbols", choices=("characters", "words"), help="read a sequence of these, not spikes")
+    _seed_option(add)
+    _backend_options(add)
+
+
 def _figure_options(add: Any) -> None:
     add(
         "--scale",
@@ -119,7 +134,10 @@ def _parser() -> argparse.ArgumentParser:
     command("list", "list the protocols and figures", "list_protocols", printing.catalogue)
 
     add = command("show", "show a protocol's parameters", "parameters", printing.parameters)
-    add("protocol", help="a name from `selfteach list`, fit or separate")
+    add(
+        "protocol",
+        help="a name from `selfteach list`, fit, fit-symbols, fit-symbols-reservoir or separate",
+    )
     _model_options(add)
 
     add = command("equations", "print a model's equations, to edit", "equations", printing.text)
@@ -168,14 +186,15 @@ def _parser() -> argparse.ArgumentParser:
     summary = "reproduce every figure, and write the claims table"
     _figure_options(command("reproduce", summary, "reproduce", printing.reproduction))
 
-    add = command("fit", "learn from your own spikes", "fit", printing.run)
-    add("file", help="a table, a NumPy, MATLAB or NWB file, or a Phy or Neuroscope folder")
-    _trial_options(add)
-    add("--time-unit", metavar="UNIT", help="s, ms, or a sampling rate like 30kHz")
-    add("--time-column", metavar="COLUMN", help="its name, or its number from 1")
-    add("--unit-column", metavar="COLUMN", help="its name, or its number from 1")
-    add("--variable", metavar="NAME", help="the variable or sheet, in a file with several")
-    add("--rate", metavar="RATE", help="frames a second, like 30Hz, of a binned or calcium matrix")
+    add = command("fit", "find the patterns in your own spikes or symbols", "fit", printing.found)
+    _recording_options(add)
+    _model_options(add)
+    add("--model", choices=("mril", "reservoir"), default="mril", help="for symbols")
+
+    add = command("apply", "find a fit's patterns in another recording", "apply", printing.found)
+    add("run", help="the folder that fit wrote")
+    _recording_options(add)
+    add("--equations", metavar="FILE", help="the edited equations, if the fit had any")
 
     add = command("separate", "unmix your own sound", "separate", printing.separated)
     add("files", nargs="+", metavar="FILE", help="one file of several channels, or one a channel")

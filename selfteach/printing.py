@@ -5,7 +5,7 @@ import statistics
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import selfteach
 
@@ -68,6 +68,51 @@ def run(result: "Run") -> None:
 def separated(result: "Run") -> None:
     run(result)
     print("The sources are", ", ".join(f"source-{n + 1}.wav" for n in range(result.value("N_out"))))
+
+
+def found(result: "Run") -> None:
+    scores, arrays = result.trials[0].scores, result.trials[0].arrays
+    if "chunks" in arrays:
+        _chunks(arrays["chunks"][:20])
+    else:
+        _assemblies(result)
+    if "boundary_f1" in scores:
+        ours, baseline = scores["boundary_f1"], scores["boundary_f1_transitions"]
+        print(f"Boundary F1 against the spaces: {ours:.2f}; by transitions, {baseline:.2f}.")
+    total = f"Found {scores['assemblies']:.0f}, with {scores['events']:.0f} occurrences."
+    print(total if scores["assemblies"] else "Nothing found.")
+    print(f"Saved in {result.folder}. Open {Path(result.folder or '', 'report.html')}")
+
+
+def _chunks(chunks: Any) -> None:
+    rows = [(str(c["assembly"]), c["text"], str(c["events"]), f"{c['p']:.1g}") for c in chunks]
+    if rows:
+        _table([("chunk", "symbols", "occurrences", "p"), *rows])
+
+
+def _assemblies(result: "Run") -> None:
+    arrays = result.trials[0].arrays
+    if "trainings" in arrays:
+        tried = dict(arrays["trainings"][["bin", "passes"]].tolist())
+        scales = ", ".join(f"{1e3 * bin:g} ms ({passes})" for bin, passes in tried.items())
+        print(f"Conditioning: {result.shown('conditioning')}. Bins (and passes): {scales}.")
+    by_chance, events = iter(arrays["chance_events"]), arrays["events"]["assembly"]
+    rows = [
+        (
+            str(row["assembly"] or "-"),
+            str(row["cells"]),
+            *(f"{1e3 * row[name]:.0f} ms" for name in ("length", "bin")),
+            str((events == row["assembly"]).sum()) if row["assembly"] else "",
+            f"{next(by_chance):.1f}" if row["assembly"] else "",
+            f"{row['z']:.1f}",
+            f"{row['p']:.3g}",
+        )
+        for row in arrays["candidates"]
+    ]
+    if rows:
+        _table(
+            [("assembly", "cells", "length", "bin", "occurrences", "by chance", "z", "p"), *rows]
+        )
 
 
 def sweep(result: "Sweep") -> None:

@@ -10,13 +10,13 @@ from selfteach.api import (
     collect,
     equations,
     export,
-    fit,
     list_protocols,
     load,
     parameters,
     run,
     separate,
 )
+from selfteach.recordings import apply, fit
 from selfteach.studies import Reproduction, figure, list_figures, reproduce, sweep
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "Simulation",
     "Sweep",
     "Trial",
+    "apply",
     "build",
     "collect",
     "equations",

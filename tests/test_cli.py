@@ -43,7 +43,7 @@ def test_looking_around_imports_nothing_heavy(arguments):
         (["run", "assemblies", "--from", "absent"], "not a finished run"),
         (["equations", "mirl"], "Did you mean 'mril'"),
         (["collect", "."], "not an exported project"),
-        (["fit", "absent.csv"], "Cannot read absent.csv"),
+        (["fit", "absent.csv"], "no file absent.csv"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_line(arguments, said, capsys, tmp_path, monkeypatch):

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from harness import shared_file
+from protocols.fit import Fit
 
 import selfteach
-from protocols.fit import Fit
 from protocols.readers.spikes import read_spikes
 
 CLEAN = "unit,time\n10,0.25\n2,1.5\n2,1250.125\n"

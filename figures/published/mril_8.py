@@ -51,7 +51,7 @@ def draw(figure: Figure, runs: Runs) -> None:
         axes[3].set(title="b  At a cross-talk of 0.5", xlabel="Epochs of 500,000 samples")
         axes[0].set_ylabel(f"Correlation with {'own' if score != 'leak' else 'the other'} source")
     for own in rows[0, [0, 3]]:
-        own.legend(loc="center right")
+        own.legend(loc=(0.03, 0.2))
 
 
 def claims(runs: Runs) -> list[Claim]:
@@ -71,6 +71,8 @@ def claims(runs: Runs) -> list[Claim]:
             control=f"at 0.1 {spread(weak)}; at 0.9 {spread(strong)}; the mixture at 0.5 "
             + spread(pooled("plain", 0.5, "correlation_mixture")),
             checks={"above 0.1": exceeds(middling, weak), "above 0.9": exceeds(middling, strong)},
+            remark="Both outputs follow the sum of the sources. At 0.5 they do so with the "
+            "paper's noise too, g = 0.6. They part with the 0.5 of the authors' program (mril-7).",
         ),
         Claim(
             "The noisy rule rescues weak cross-talk",
@@ -87,5 +89,6 @@ def claims(runs: Runs) -> list[Claim]:
             control=f"without {spread(fresh)}; mixture "
             + spread(runs["untrained", 1].scores("correlation_mixture")),
             checks={"above the control": exceeds(prepared, fresh)},
+            remark="The benefit fades as training goes on, and never beats the mixture itself.",
         ),
     ]

@@ -43,6 +43,7 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"responses nearest to their own of four sounds {spread(several)}",
             control=f"one mixture, of two sounds, {spread(one)}",
             checks={"mean ≥ 0.9": several.mean() >= 0.9, "above one": exceeds(several, one)},
+            remark="After one mixture the two clusters are wide and touch, yet mostly differ.",
         ),
         recognised("Incorrect probes fall outside the clusters", "three of four", [runs[SEVERAL]]),
     ]

@@ -52,5 +52,8 @@ def claims(runs: Runs) -> list[Claim]:
             remark=remark,
         )
 
-    sparse = "As in the paper, 30% exist. In the authors' program, 30% start at 0 and all learn."
+    sparse = (
+        "As in the paper, 30% exist, so the drive is weaker. That is the likely cause: in the "
+        "authors' program, 30% only start at 0, and all learn."
+    )
     return [robust(name, sparse * ("%" in name)) for name in NETWORKS if name != USUAL]

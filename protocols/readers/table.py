@@ -1,11 +1,12 @@
 """Delimited text and workbooks: the separator, the header, and numbers in any locale."""
 
+import array
 import csv
 import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,7 +30,7 @@ class Table:
     path: Path
     header: list[str] | None
     columns: list[list[str]]
-    lines: list[int]
+    lines: Sequence[int]
     guessed_code_page: bool
 
     def error(self, row: int, problem: str) -> InputError:
@@ -80,9 +81,9 @@ def read_table(path: Path, expected: Collection[str] = (), sheet: str | None = N
     content, guessed = read_sheet(path, sheet) if is_workbook else read_text(path, MAX_BYTES)
     try:
         separator, width = _layout(path, content)
-        header, rows = _skip_to_data(_rows(io.StringIO(content), separator), width, expected)
+        header, rows = _skip_to_data(_rows(_lines(content), separator), width, expected)
         columns: list[list[str]] = [[] for _ in range(width)]
-        lines, shared = [], dict[str, str]()
+        lines, shared = array.array("q"), dict[str, str]()
         for line, cells in rows:
             if cells == header or (cells[0].startswith("#") and not _is_data(cells, width)):
                 continue
@@ -98,6 +99,15 @@ def read_table(path: Path, expected: Collection[str] = (), sheet: str | None = N
     used = [index for index, column in enumerate(columns) if any(column)]
     names = [header[index] for index in used] if header else None
     return Table(path, names, [columns[index] for index in used], lines, guessed)
+
+
+def _lines(content: str) -> Iterator[str]:
+    """A block at a time, because StringIO takes four bytes a character."""
+    start = 0
+    while start < len(content):
+        stop = content.find("\n", start + 1_000_000) + 1 or len(content)
+        yield from io.StringIO(content[start:stop])
+        start = stop
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:

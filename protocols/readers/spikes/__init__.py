@@ -1,10 +1,12 @@
 """Sorted spikes, from any of the files in which people keep them."""
 
+import os
 import warnings
 from pathlib import Path
+from typing import Any
 
 from brian_models.errors import InputError
-from protocols.readers.spikes import arrays, sorters, tables
+from protocols.readers.spikes import arrays, objects, sorters, tables
 from protocols.readers.spikes.trains import Hints, SpikeTrains
 
 __all__ = ["Hints", "SpikeTrains", "read_spikes"]
@@ -21,15 +23,24 @@ _REFUSED = {
 }
 
 
-def read_spikes(path: Path, **given: str | None) -> SpikeTrains:
-    """`given` are the fields of `Hints`."""
-    hints, suffix = Hints(**given), path.suffix.lower()
+def read_spikes(source: Any, **given: str | None) -> SpikeTrains:
+    """From a path or a Python object. `given` are the fields of `Hints`."""
+    if isinstance(source, SpikeTrains):
+        return source
+    if isinstance(source, str | os.PathLike):
+        spikes = _from_file(Path(source), Hints(**given))
+    else:
+        spikes = objects.from_python(source, Hints(**given))
+    if spikes.left_out:
+        warnings.warn(f"Left out: {spikes.left_out}.", stacklevel=2)
+    return spikes
+
+
+def _from_file(path: Path, hints: Hints) -> SpikeTrains:
+    suffix = path.suffix.lower()
     if not path.exists():
         raise InputError(f"There is no file {path}.")
     if suffix in _REFUSED:
         raise InputError(f"{path} is {_REFUSED[suffix]}.")
     reader = sorters.reader_for(path) or _BY_SUFFIX.get(suffix, tables.read_spike_table)
-    spikes = reader(path, hints)
-    if spikes.left_out:
-        warnings.warn(f"Left out: {spikes.left_out}.", stacklevel=2)
-    return spikes
+    return reader(path, hints)

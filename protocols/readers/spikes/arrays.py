@@ -41,7 +41,7 @@ def read_numpy(path: Path, hints: Hints) -> SpikeTrains:
             f"{path} is damaged, or holds Python objects, which could run code. For trains of "
             "unequal length, save one array a unit with np.savez."
         ) from error
-    return _from_object(path, _selected(content, hints.variable), hints)
+    return from_object(path, _selected(content, hints.variable), hints)
 
 
 def read_matlab(path: Path, hints: Hints) -> SpikeTrains:
@@ -56,7 +56,7 @@ def read_matlab(path: Path, hints: Hints) -> SpikeTrains:
     except Exception as error:  # SciPy and h5py have many of their own
         raise InputError(f"{path} is not a whole MATLAB file.") from error
     variables = {name: value for name, value in content.items() if not name.startswith("__")}
-    return _from_object(path, _selected(variables, hints.variable), hints)
+    return from_object(path, _selected(variables, hints.variable), hints)
 
 
 def _selected(content: Any, variable: str | None) -> Any:
@@ -68,7 +68,7 @@ def _selected(content: Any, variable: str | None) -> Any:
     return content
 
 
-def _from_object(path: Path, content: Any, hints: Hints) -> SpikeTrains:
+def from_object(path: Path, content: Any, hints: Hints) -> SpikeTrains:
     scale = tick("--time-unit", hints.time_unit) if hints.time_unit else None
     if isinstance(content, Mapping):
         return _from_fields(path, content, hints, scale)
@@ -104,6 +104,7 @@ def _from_fields(
     path: Path, fields: Mapping[str, Any], hints: Hints, scale: float | None
 ) -> SpikeTrains:
     large = {name: value for name, value in fields.items() if _size(value) > 1}
+    trials = [large.pop(name) for name in list(large) if tables.names_trials(name)]
     times = _time_fields(large, hints)
     units = _named(large, hints.unit_column, _UNIT_WORDS, tables.TIME_WORDS)
     if len(times) == 1:
@@ -115,9 +116,10 @@ def _from_fields(
                 trains = [(_name(label), t) for label, (_, t) in zip(labels, trains, strict=True)]
             return gather_trains(path, trains, scale)
         if labels is not None and _is_train(own) and np.size(labels) == own.size:
-            return _from_pairs(path, np.ravel(labels), own.ravel(), scale)
+            of_spikes = [np.ravel(field) for field in trials if np.size(field) == own.size]
+            return _from_pairs(path, np.ravel(labels), own.ravel(), scale, *of_spikes[:1])
     if len(large) == 1:
-        return _from_object(path, next(iter(large.values())), hints)
+        return from_object(path, next(iter(large.values())), hints)
     if len(fields) > 2 and not hints.rate and all(map(_is_sorted_train, fields.values())):
         return gather_trains(path, [(n, np.ravel(times)) for n, times in fields.items()], scale)
     raise InputError(
@@ -163,14 +165,21 @@ def _cells(
 
 
 def _from_pairs(
-    path: Path, units: NDArray[Any], times: NDArray[Any], scale: float | None
+    path: Path,
+    units: NDArray[Any],
+    times: NDArray[Any],
+    scale: float | None,
+    trials: NDArray[Any] | None = None,
 ) -> SpikeTrains:
     if units.dtype.kind == "f" and (units % 1 != 0).any():
         raise InputError(f"The units in {path} are not whole numbers. Give --unit-column.")
-    labels, indices = np.unique(units, return_inverse=True)
-    return gather(
-        path, list(map(_name, labels)), indices, times, scale, lambda row: f"row {row + 1}"
-    )
+    by_trial = None if trials is None else _labelled(trials)
+    return gather(path, *_labelled(units), times, scale, lambda n: f"row {n + 1}", trials=by_trial)
+
+
+def _labelled(values: NDArray[Any]) -> tuple[list[str], NDArray[np.intp]]:
+    labels, indices = np.unique(values, return_inverse=True)
+    return list(map(_name, labels)), indices
 
 
 def _name(label: Any) -> str:

@@ -23,6 +23,8 @@ _TIME_UNITS = {
     **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600.0),
 }
 _SITE_WORDS = {"tetrode", "shank", "electrode", "channel", "probe", "group"}
+_TRIAL_WORDS = {"trial", "trials", "sweep"}
+_NUMBER_WORDS = {"id", "ids", "index", "idx", "no", "nr", "num", "number"}
 _COUNTED = {"sample", "samples", "frame", "frames", "tick", "ticks"}
 
 
@@ -31,15 +33,26 @@ def read_spike_table(path: Path, hints: Hints) -> SpikeTrains:
     table = read_table(path, TIME_WORDS | UNIT_WORDS, hints.variable)
     if hints.rate:
         return _from_wide_table(table, hints.rate)
-    if any("trial" in words(name) for name in table.header or []):
-        raise InputError(f"{path} has a trial column. Give times on one clock, and remove it.")
+    trial = trial_column(table)
     unit_index, time_index = _columns(table, hints.unit_column, hints.time_column)
+    if trial is None and _find(table, None, {"trial"}):
+        raise InputError(f"{path} seems to have trials. Name the column of their numbers 'trial'.")
     times, heading = table.numbers(time_index), table.header[time_index] if table.header else ""
     scale = tick("--time-unit", hints.time_unit) if hints.time_unit else unit_in_name(heading)
     if scale is None and words(heading) & _COUNTED:
         raise unsure_of_unit(path)
-    names, indices = _unit_names(table, unit_index)
-    return gather(path, names, indices, times, scale, lambda row: f"line {table.lines[row]}")
+    units = column_names(table, unit_index, "unit")
+    trials = None if trial is None else column_names(table, trial, "trial")
+    return gather(path, *units, times, scale, lambda n: f"line {table.lines[n]}", trials=trials)
+
+
+def names_trials(name: str) -> bool:
+    """`trial_id` does, and `trial_type` does not."""
+    return bool(words(name) & _TRIAL_WORDS) and words(name) <= _TRIAL_WORDS | _NUMBER_WORDS
+
+
+def trial_column(table: Table) -> int | None:
+    return next((i for i, name in enumerate(table.header or []) if names_trials(name)), None)
 
 
 def unit_in_name(name: str) -> float | None:
@@ -64,7 +77,9 @@ def _from_wide_table(table: Table, rate: str) -> SpikeTrains:
 def _columns(table: Table, unit_column: str | None, time_column: str | None) -> tuple[int, int]:
     everything = range(len(table.columns))
     time = _find(table, time_column, TIME_WORDS) or _find(table, None, {*_TIME_UNITS, *_COUNTED})
-    unit = [index for index in _find(table, unit_column, UNIT_WORDS) if [index] != time]
+    unit = [
+        i for i in _find(table, unit_column, UNIT_WORDS) if [i] != time and i != trial_column(table)
+    ]
     if len(everything) == 2 and len(time) != 1:
         time = [1 - unit[0]] if len(unit) == 1 else _time_by_content(table)
     if len(everything) == 2 and len(time) == 1:
@@ -103,12 +118,12 @@ def _time_by_content(table: Table) -> list[int]:
     return [index for index in numeric if (table.numbers(index) % 1).any()]
 
 
-def _unit_names(table: Table, column: int) -> tuple[tuple[str, ...], NDArray[np.intp]]:
+def column_names(table: Table, column: int, kind: str) -> tuple[tuple[str, ...], NDArray[np.intp]]:
     cells = table.columns[column]
     spellings = set(cells)
     for missing in (cell for cell in spellings if cell.lower() in ("", "nan", "na", "n/a", "#n/a")):
-        raise table.error(cells.index(missing), "the unit is empty.")
-    if len(spellings) > max(0.9 * len(cells), 50):
+        raise table.error(cells.index(missing), f"the {kind} is empty.")
+    if kind == "unit" and len(spellings) > max(0.9 * len(cells), 50):
         raise InputError(
             f"Nearly every row of {table.path} has another unit. Check that it has a row for "
             "each spike, and give the right column with --unit-column."
@@ -121,7 +136,7 @@ def _unit_names(table: Table, column: int) -> tuple[tuple[str, ...], NDArray[np.
     names = tuple(sorted(set(name_of.values())))
     if table.guessed_code_page and not "".join(names).isascii():
         warnings.warn(
-            f"{table.path} is not UTF-8; unit names were read as Windows-1252.", stacklevel=2
+            f"{table.path} is not UTF-8; {kind} names were read as Windows-1252.", stacklevel=2
         )
     position = {name: index for index, name in enumerate(names)}
     return names, np.array([position[name_of[cell]] for cell in cells], np.intp)

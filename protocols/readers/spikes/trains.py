@@ -29,6 +29,17 @@ class Hints(NamedTuple):
     rate: str | None = None
 
 
+class Trials(NamedTuple):
+    """Trials that each have a clock of their own are laid end to end."""
+
+    names: NDArray[np.str_]
+    starts: NDArray[np.float64]  # each one's first spike, on the common clock
+    shifts: NDArray[np.float64]  # what was added to its times
+
+    def at(self, seconds: NDArray[np.float64]) -> NDArray[np.intp]:
+        return np.searchsorted(self.starts[1:], seconds, "right")
+
+
 @dataclass(frozen=True, eq=False)
 class SpikeTrains:
     """Spikes in order of time. `units` indexes `names`."""
@@ -38,6 +49,7 @@ class SpikeTrains:
     seconds: NDArray[np.float64]
     clock: str = "seconds"  # how the file's times were read
     left_out: str = ""
+    trials: Trials | None = None
 
     @property
     def span(self) -> float:
@@ -49,8 +61,10 @@ class SpikeTrains:
 
     def __str__(self) -> str:
         low, middle, high = np.quantile(self.rates, [0, 0.5, 1])
+        trials = f" in {len(self.trials.names)} trials" if self.trials else ""
         return (
-            f"{len(self.seconds):,} spikes of {len(self.names)} units, from {self.seconds[0]:g} s "
+            f"{len(self.seconds):,} spikes of {len(self.names)} units{trials}, "
+            f"from {self.seconds[0]:g} s "
             f"to {self.seconds[-1]:g} s; rates {low:.3g} to {high:.3g} Hz, median {middle:.3g}"
         )
 
@@ -82,8 +96,12 @@ def gather(
     seconds_per_unit: float | None,
     place: Callable[[int], str] | None = None,
     left_out: Sequence[str] = (),
+    trials: tuple[Sequence[str], NDArray[np.intp]] | None = None,
 ) -> SpikeTrains:
-    """With no `seconds_per_unit`, times must look like seconds. `place` says where a spike is."""
+    """With no `seconds_per_unit`, times must look like seconds. `place` says where a spike is.
+
+    `trials` are their names, and each spike's index into those.
+    """
     check_count(path, len(times))
     if not len(times):
         raise InputError(f"{path} has no spikes" + "".join(f" but {x}" for x in left_out) + ".")
@@ -105,6 +123,11 @@ def gather(
             f"makes the recording longer than the limit of {MAX_SPAN / 86400:g} days. "
             "Remove it, or set --time-unit.",
         )
+    layout = None
+    if trials:
+        layout, seconds = _end_to_end(*trials, seconds)
+        if np.ptp(seconds) > MAX_SPAN:
+            raise InputError(f"The trials of {path} last longer than {MAX_SPAN / 86400:g} days.")
     counts = np.bincount(indices, minlength=len(names))
     kept = sorted(np.flatnonzero(counts), key=lambda unit: _natural_order(names[unit]))
     if len(kept) > MAX_UNITS:
@@ -130,7 +153,24 @@ def gather(
         {1: "seconds", 1e-3: "milliseconds"}.get(seconds_per_unit or 1)
         or f"samples at {1 / (seconds_per_unit or 1):g} Hz",
         " and ".join([*left_out, *silent]),
+        layout,
     )
+
+
+def _end_to_end(
+    names: Sequence[str], indices: NDArray[np.intp], seconds: NDArray[np.float64]
+) -> tuple[Trials, NDArray[np.float64]]:
+    """Trials that do not overlap are on one clock already, and keep their times."""
+    firsts, lasts = np.full(len(names), np.inf), np.full(len(names), -np.inf)
+    np.minimum.at(firsts, indices, seconds)
+    np.maximum.at(lasts, indices, seconds)
+    order, shifts = np.argsort(firsts), np.zeros(len(names))
+    if (firsts[order][1:] <= lasts[order][:-1]).any():
+        order = np.array(sorted(order, key=lambda trial: _natural_order(names[trial])))
+        lengths = (lasts - firsts)[order] + max(np.diff(np.unique(seconds)).min(), 1e-6)
+        shifts[order] = np.cumsum(lengths) - lengths - firsts[order]
+    layout = Trials(np.array(names)[order], (firsts + shifts)[order], shifts[order])
+    return layout, seconds + shifts[indices]
 
 
 def gather_trains(

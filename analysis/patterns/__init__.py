@@ -1,0 +1,1 @@
+"""From the peaks of a network's responses to tested spike patterns."""

@@ -1,0 +1,1 @@
+"""Finding the patterns in the user's own recording: `fit` and `apply`."""
