@@ -1,5 +1,7 @@
 """How well a train of detections marks the showings of one pattern."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -29,3 +31,25 @@ def detection_scores(
 
 def upward_crossings(response: NDArray[np.floating], level: float) -> NDArray[np.intp]:
     return intervals(response > level)[:, 0]
+
+
+def event_hits(found: NDArray[np.floating], true: NDArray[np.floating], reach: float) -> int:
+    """The most pairs of a found and a true time within `reach`, with each time in one at most."""
+    hits, waiting = 0, sorted(found.tolist(), reverse=True)
+    for time in np.sort(true).tolist():
+        while waiting and waiting[-1] < time - reach:
+            waiting.pop()
+        if waiting and waiting[-1] <= time + reach:
+            hits, _ = hits + 1, waiting.pop()
+    return hits
+
+
+def event_f1(
+    found: Sequence[NDArray[np.floating]], true: Sequence[NDArray[np.floating]], reach: float
+) -> float:
+    """Over all patterns' times, paired one to one. Those of an unpaired pattern all count wrong."""
+    from scipy.optimize import linear_sum_assignment
+
+    hits = np.reshape([event_hits(f, t, reach) for f in found for t in true], (-1, len(true)))
+    paired = hits[linear_sum_assignment(hits, maximize=True)].sum()
+    return float(2 * paired / sum(map(len, [*found, *true])))

@@ -3,10 +3,10 @@
 python benchmarks/memory.py [NAME ...]      reservoir-overlap takes half an hour
 """
 
-import os
-import subprocess
 import sys
 import tempfile
+
+from commands import measured
 
 # The settings of the full run, and those that shorten it.
 CASES = {
@@ -17,15 +17,9 @@ CASES = {
 
 
 def peak_megabytes(protocol: str, settings: list[str]) -> float:
-    """Of the command's largest process."""
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "selfteach", "run", protocol, "--quiet", "--out", out]
-        command += [f"--set={setting}" for setting in ("precision=single", *settings)]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"Failed: {protocol}")
-    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+        flags = [f"--set={setting}" for setting in ("precision=single", *settings)]
+        return measured("run", protocol, "--out", out, *flags)[1]
 
 
 if __name__ == "__main__":

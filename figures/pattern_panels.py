@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from figures.style import CONTROL, colour, literal
-from protocols.discovery.findings import PROFILE_REACH, passed
+from protocols.discovery.findings import MOST_AVERAGED, PROFILE_REACH, averaged, passed
 from protocols.results import Run
 
 Arrays = Mapping[str, np.ndarray]
@@ -66,10 +66,11 @@ def aligned_average(axes: Axes, arrays: Arrays, number: int) -> None:
     axes.figure.colorbar(image, label="Rate (Hz)")
     rows = range(0, len(names), -(-len(names) // MOST_NAMES))
     axes.set_yticks(rows, [literal(names[row][:16]) for row in rows], fontsize=6)
-    events = arrays["events"]
-    count = (events["held_out"] & (events["assembly"] == number)).sum()
+    events = arrays["events"][arrays["events"]["assembly"] == number]
+    held_out = events["held_out"][averaged(events)][:MOST_AVERAGED]
+    axes.locator_params("x", nbins=4)
     axes.set(xlabel="Time from the middle (ms)", ylabel="Unit")
-    axes.set_title(f"Assembly {number}\n{count} held-out occurrences")
+    axes.set_title(f"Assembly {number}\n{len(held_out)} occurrences, {held_out.sum()} held out")
 
 
 def significance(axes: Axes, arrays: Arrays) -> None:
@@ -83,7 +84,8 @@ def significance(axes: Axes, arrays: Arrays) -> None:
     axes.set(xlabel="Assembly (– did not pass)", ylabel="Peak score (SDs of the surrogates)")
     axes.set_title("The test, on held-out time" if len(candidates) else "No candidate to test")
     if len(candidates):
-        axes.legend()
+        axes.margins(y=0.2)
+        axes.legend(frameon=True, ncols=2, loc="lower center")
 
 
 def draw_patterns(figure: Figure, run: Run) -> None:

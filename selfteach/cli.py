@@ -2,6 +2,7 @@
 
 import argparse
 import difflib
+import io
 import os
 import re
 import signal
@@ -225,6 +226,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if len(options["vary"]) < len(lists):
             parser.error("--vary names a parameter twice")
     ignore_users_modules()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the user's symbols, or ±
+        sys.stdout.reconfigure(errors="backslashreplace")
     return _call(getattr(selfteach, options.pop("function")), options.pop("show"), options)
 
 

@@ -1,115 +1,174 @@
-"""Reading a spike table, and training on it."""
+"""`fit` and `apply` on planted sequences, from the file to the tables and the page."""
+
+import csv
+import os
+import shutil
 
 import numpy as np
 import pytest
-from harness import shared_file
-from protocols.fit import Fit
+from harness import edited
+from sklearn.base import clone
 
 import selfteach
-from protocols.readers.spikes import read_spikes
+from analysis.detection import event_f1
+from protocols.stimuli.planted import Planting
+from selfteach.cli import main
 
-CLEAN = "unit,time\n10,0.25\n2,1.5\n2,1250.125\n"
+PLANTING = Planting(units=40, span=240, patterns=2, cells=15, occurrences=70, jitter=0.005)
+DATA, START = PLANTING.draw(0), 5000
+NAMES = [f"n{unit}" for unit in range(PLANTING.units)]
+for unit, name in zip(DATA.members[0], ["=1+1", "</script><b>é", "$a^$"], strict=False):
+    NAMES[unit] = name
+QUICK = {"bin": "20ms", "duration": "100s"}
 
 
-def read(tmp_path, content, encoding="utf-8", **options):
-    path = tmp_path / "spikes.csv"
-    path.write_bytes(content.encode(encoding))
-    spikes = read_spikes(path, **options)
-    return [
-        (spikes.names[unit], time) for unit, time in zip(spikes.units, spikes.seconds, strict=True)
+def save(path, units, seconds, **more):
+    columns = {"time": seconds, "unit": np.array(NAMES)[units], **more}
+    rows = np.random.default_rng(0).permutation(np.column_stack(list(columns.values())))
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([list(columns), *rows])
+    return path
+
+
+def table(path):
+    with path.open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def middles(rows, shift=lambda row: -START):
+    times = np.array([(float(row["start"]) + float(row["stop"])) / 2 + shift(row) for row in rows])
+    numbers = np.array([row["assembly"] for row in rows])
+    return [times[numbers == number] for number in np.unique(numbers)]
+
+
+def trains(data=DATA):
+    return [data.seconds[data.units == unit] for unit in range(PLANTING.units)]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    base = tmp_path_factory.mktemp("fit")
+    spikes = save(base / "spikes.csv", DATA.units, DATA.seconds + START)
+    rows = [f"{START + t - 0.1},{START + t + 0.1},<i>cue</i>" for t in DATA.midpoints[0]]
+    (base / "cues.csv").write_text("\n".join(["start,stop,label", *rows]))
+    flags = ["--intervals", str(base / "cues.csv"), "--out", str(base / "run"), "--quiet"]
+    assert main(["fit", str(spikes), *flags]) == 0
+    return base / "run"
+
+
+def test_the_defaults_find_the_events_and_members(folder):
+    assert event_f1(middles(table(folder / "events.csv")), DATA.midpoints, 0.2) > 0.95
+    members = table(folder / "members.csv")
+    found = {frozenset(row["unit"] for row in members if row["assembly"] == n) for n in "12"}
+    as_text = ["'" * name.startswith("=") + name for name in NAMES]
+    assert found == {frozenset(as_text[unit] for unit in own) for own in DATA.members}
+
+
+@pytest.mark.parametrize(
+    ("data", "settings"),
+    [(Planting(units=40, span=240, patterns=0, drift=0.8).draw(0), {}), (DATA, {"eta": 0})],
+)
+def test_nothing_is_found_in_noise_or_without_learning(tmp_path, data, settings):
+    selfteach.fit(trains(data), settings=QUICK | settings, out=tmp_path, progress=False)
+    assert (tmp_path / "events.csv").read_text("utf-8-sig").splitlines() == [
+        "assembly,start,stop,score,cells,held_out"
     ]
+    assert "<h1>Nothing found" in (tmp_path / "report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize(
-    ("content", "encoding"),
-    [
-        (CLEAN, "utf-8-sig"),
-        (CLEAN.replace("\n", "\r\n"), "utf-16"),
-        (CLEAN.replace("\n", "\r"), "utf-16-le"),
-        ("Séance 3\n\n" + CLEAN, "cp1252"),
-        ("Rat 7, day 2\n" + CLEAN, "utf-8"),
-        ("Exported,,\nrate,30000,\n" + CLEAN.replace("\n", ",\n") + ",,\n", "utf-8"),
-        ("# Unit Time\n10 0.25\n\n  2\t1.5\n# a remark\n2   1250.125", "utf-8"),
-        ("sep=;\nUNIT;TIME\n10;0,25\n;\n2;1,5\n2;1.250,125\n", "utf-8"),
-        ('"Spike Time (s)","Cell ID"\n"1,250.125",2\n0.25,10\n1.5,2\n', "utf-8"),
-        ("1.0e+01\t0.25\n2.0\t1.5\n2\t1250.125\n", "utf-8"),
-        ("0.25,10\n1.5,2\n1250.125,2\n", "utf-8"),
-        ("unit,timeMS\n10,250.0\n2,1500\n2,1250125\n", "utf-8"),
-        ("sender\ttime_ms\n10\t250\n2\t1500\n2\t1250125\n", "utf-8"),
-        (",unit,time,depth\n0,10,0.25,7\n1,2,1.5,7\n2,2,1250.125,7\n", "utf-8"),
-        ("unit,time\n10,0.25\nunit,time\n2,1.5\n2,1250.125\n", "utf-8"),
-    ],
-)
-def test_files_as_people_save_them(tmp_path, content, encoding):
-    assert read(tmp_path, content, encoding) == [("10", 0.25), ("2", 1.5), ("2", 1250.125)]
+def test_the_learner_is_the_equation_text(tmp_path):
+    (tmp_path / "still.txt").write_text(edited("learning_post*eta", "0*eta"))
+    finder = selfteach.PatternFinder(settings=QUICK, equations=tmp_path / "still.txt")
+    assert finder.fit(trains()).n_patterns_ == 0
 
 
-@pytest.mark.parametrize(
-    "names", [["CA1 a", "=SUM(1)"], ["3.1", "3.10"], ["007", "7"], ["#1", "#2"]]
-)
-def test_unit_names_stay_text(tmp_path, names):
-    content = f"unit,time\n{names[0]},0.5\n{names[1]},1.5\n"
-    assert read(tmp_path, content) == [(names[0], 0.5), (names[1], 1.5)]
+def test_apply_matches_units_by_name(folder, tmp_path):
+    kept = DATA.units != DATA.members[0][5]
+    other = save(tmp_path / "other.csv", DATA.units[kept], DATA.seconds[kept] + 20)
+    with other.open("a") as file:
+        file.write("30.5,a new one\n")
+    with pytest.warns(UserWarning, match="39 units match.* 1 of the run's.* 1 new"):
+        selfteach.apply(folder, other, out=tmp_path / "run", progress=False)
+    found = middles(table(tmp_path / "run/events.csv"), lambda row: -20)
+    assert event_f1(found, DATA.midpoints, 0.2) > 0.95
+    trained, applied = (selfteach.load(f).trials[0].arrays for f in (folder, tmp_path / "run"))
+    np.testing.assert_array_equal(applied["weights"], trained["weights"])
+
+    with pytest.raises(selfteach.InputError, match="matched by name"):
+        selfteach.apply(folder, trains(), progress=False)
+    with pytest.raises(selfteach.InputError, match="would replace"):
+        selfteach.apply(folder, other, out=folder, overwrite=True)
 
 
-def test_named_units_need_no_header(tmp_path):
-    assert read(tmp_path, "a,0.5\nb,1.5\n") == [("a", 0.5), ("b", 1.5)]
-
-
-def test_flags_settle_what_is_ambiguous(tmp_path):
-    assert read(tmp_path, "1,300\n2,600\n", time_column="2", time_unit="0.3kHz") == [
-        ("1", 1),
-        ("2", 2),
-    ]
-
-
-@pytest.mark.parametrize(
-    ("content", "problem"),
-    [
-        ("", "no rows"),
-        ("unit,time\n", "no rows"),
-        ("1,300\n2,600\n", "--time-column"),
-        ("unit,time\n1,300\n2,600\n", "--time-unit"),
-        ("1,0.5,3\n2,0.7,3\n", "--time-column"),
-        ("trial,unit,time\n1,1,0.5\n2,1,0.2\n", "trial column"),
-        (CLEAN + "3,soon\n", "line 5: 'soon' is not a number"),
-        ("unit,time\nx,soon\n1,0.5\n2,0.7\n", "line 2: 'soon' is not a number"),
-        ("unit,time\n1\n1,0.5\n2,0.7\n", "line 2: 1 cells"),
-        (CLEAN + "3,nan\n", "line 5: 'nan' is not a finite number"),
-        ("tetrode,cell,time\n1,1,0.5\n2,1,0.7\n", "recording site"),
-        ("time,rate\n" + "".join(f"{k}.5,{k}.25\n" for k in range(60)), "every row"),
-        (CLEAN + "NaN,2.5\n", "line 5: the unit is empty"),
-        ("n1,NaN\nn1,0.5\nn2,0.7\n", "line 1: 'NaN'"),
-        (CLEAN + "3\n", "line 5: 1 cells"),
-        (CLEAN + ",2.5\n", "line 5: the unit is empty"),
-        (CLEAN + "3,1.7e9\n", "line 5: .* longer than the limit"),
-        ("unit;time\n1;0,5\n2;1.234\n", "line 3: .* decimal mark"),
-        ("\0\1\2\3\0\0", "not a text file"),
-    ],
-)
-def test_what_cannot_be_read_is_named(tmp_path, content, problem):
-    with pytest.raises(selfteach.InputError, match=problem):
-        read(tmp_path, content)
+def test_events_in_trials_are_on_each_trial_s_clock(tmp_path):
+    trial, seconds = np.divmod(DATA.seconds, 12)
+    spikes = save(tmp_path / "trials.csv", DATA.units, seconds - 2, trial=trial.astype(int))
+    selfteach.fit(spikes, settings=QUICK, out=tmp_path / "run", progress=False)
+    found = middles(table(tmp_path / "run/events.csv"), lambda row: 12 * int(row["trial"]) + 2)
+    assert event_f1(found, DATA.midpoints, 0.2) > 0.9
 
 
 @pytest.mark.parametrize("backend", ["standalone", "runtime"])
-def test_no_spike_is_dropped_in_binning(tmp_path, backend):
-    rows = ["a,100.0", "a,100.0", "a,100.09", "b,100.1", "a,100.3", "b,102.0"]
-    (tmp_path / "spikes.csv").write_text("\n".join(rows[::-1]))
-    settings = {"bin": "100ms", "duration": "100ms", "t0": "20ms", "N_out": 2}
-    selfteach.fit(tmp_path / "spikes.csv", settings=settings, backend=backend, out=tmp_path / "run")
-    arrays = selfteach.load(tmp_path / "run").trials[0].arrays
-    assert arrays["input_spikes"].tolist() == [[0, 0, 3], [1, 1, 1], [3, 0, 1], [20, 1, 1]]
-    assert arrays["unit_names"].tolist() == ["a", "b"]
-    np.testing.assert_allclose(arrays["times"], 100.05 + 0.1 * np.arange(21))
-    assert arrays["responses"].shape == (2, 21)
+def test_a_handful_of_spikes_gives_nothing(tmp_path, backend):
+    few = {name: [0.5 + 0.01 * unit] for unit, name in enumerate(NAMES)}
+    settings = {"duration": "100ms"}
+    run = selfteach.fit(few, settings=settings, backend=backend, out=tmp_path, progress=False)
+    assert run.scores("assemblies").tolist() == [0]
 
 
-@pytest.mark.parametrize(
-    ("name", "units"), [("linear-track/spikes.csv", 31), ("hvc/songbird_spikes.txt", 74)]
-)
-def test_real_recordings_keep_every_spike(name, units):
-    path = shared_file(f"data/{name}")
-    spikes = read_spikes(path)
-    rows = sum(line[0].isdigit() for line in path.read_text().splitlines())
-    assert (len(Fit.of(spikes).clip().spikes), len(spikes.names)) == (rows, units)
+def test_the_estimator_takes_each_kind_of_spike_train():
+    import neo
+    import pynapple
+
+    finder = clone(selfteach.PatternFinder(bin="20ms", patterns=1, settings={"duration": "100s"}))
+    assert finder.get_params()["patterns"] == 1
+    activity, times = finder.fit_transform(trains()), finder.sample_times(trains())
+    assert activity.shape == (len(times), 1)
+    found = [(activity[np.searchsorted(times, true), 0] > 0).mean() for true in DATA.midpoints]
+    assert max(found) > 0.9 and min(found) < 0.25
+
+    for same in [
+        np.column_stack([DATA.units, DATA.seconds]),
+        [neo.SpikeTrain(1e3 * t, t_start=-1e3, t_stop=3e5, units="ms") for t in trains()],
+        pynapple.TsGroup({unit: pynapple.Ts(train) for unit, train in enumerate(trains())}),
+    ]:
+        np.testing.assert_allclose(
+            finder.predict(same)["start"], finder.events_["start"], atol=0.02
+        )
+
+
+@pytest.fixture
+def browser():
+    from selenium import webdriver
+
+    if not (driver := shutil.which("chromedriver")):
+        pytest.skip("needs Chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    for flag in ["--headless", "--disable-background-networking", "--disable-component-update"]:
+        options.add_argument(flag)
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # Chromium refuses to start as root otherwise
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+def test_the_report_works_in_a_browser(folder, browser):
+    def texts(selector):
+        return [element.text for element in browser.find_elements("css selector", selector)]
+
+    browser.get((folder / "report.html").as_uri())
+    assert texts("h1") == [f"2 assemblies, with {len(table(folder / 'events.csv'))} occurrences"]
+    assert {"=1+1", "</script><b>é", "$a^$"} < set(texts(".members td:first-child"))
+    label, _, *shares = texts("#intervals td")
+    assert label == "<i>cue</i>" and max(int(share[:-1]) for share in shares) > 90
+    assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+    assert browser.execute_script("return [...document.images].every(i => i.naturalWidth > 0)")
+
+    picture = "return canvas.toDataURL()"
+    before = browser.execute_script(picture)
+    browser.find_element("id", "next").click()
+    assert browser.execute_script(picture) != before
+    shown = browser.execute_script("return middle") - START
+    assert np.abs(np.concatenate(DATA.midpoints) - shown).min() < 0.2
+    assert browser.get_log("browser") == []

@@ -51,21 +51,27 @@ def refine(
         fired = template.fired(raster, times)
         without_own = scores[:, np.newaxis] - fired * template.weights + usual
         counted[:, template.units] = without_own >= threshold
-        counted[~_of_one_kind(fired, scores >= threshold)] = False
+        kind = _of_one_kind(fired, scores, threshold)
+        counted[~kind] = False
+    # Patterns that share many members set off each other's templates, at lower scores.
+    falling = np.argsort(-scores)[: (scores >= threshold).sum()]
+    threshold = float(scores[falling[np.cumsum(2 * kind[falling] - 1).argmax()]])
     final = dataclasses.replace(template, threshold=threshold)
     return Refined(final, peaks.above(threshold).times, evidence)
 
 
-def _of_one_kind(fired: NDArray[np.bool_], clear: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Where two sets of members fire in different occurrences, those of the more frequent set."""
-    standard = (fired - fired[clear].mean(axis=0)) / fired[clear].std(axis=0).clip(0.1)
-    (events, members), everything = standard[clear].shape, np.ones(len(fired), bool)
-    _, values, axes = np.linalg.svd(standard[clear], full_matrices=False)
-    by_chance = np.sqrt(events) + np.sqrt(members)  # the edge of Marchenko and Pastur's law
-    if values[0] < 1.15 * by_chance or not 0.15 < (axes[0].clip(0) ** 2).sum() < 0.85:
-        return everything
-    side = standard @ axes[0] > 0
-    return side if side[clear].mean() > 0.5 else ~side
+def _of_one_kind(fired: NDArray[np.bool_], scores: Times, threshold: float) -> NDArray[np.bool_]:
+    """While two sets of members fire in different occurrences, those with the higher scores."""
+    kind = np.ones(len(fired), bool)
+    while (clear := kind & (scores >= threshold)).sum() >= 4 * LEAST_OCCURRENCES:
+        standard = (fired - fired[clear].mean(axis=0)) / fired[clear].std(axis=0).clip(0.1)
+        _, values, axes = np.linalg.svd(standard[clear], full_matrices=False)
+        by_chance = np.sqrt(standard[clear].shape).sum()  # the edge of Marchenko and Pastur's law
+        if values[0] < 1.15 * by_chance:
+            break
+        side = standard @ axes[0] > 0
+        kind &= side if scores[clear & side].mean() > scores[clear & ~side].mean() else ~side
+    return kind
 
 
 def _clearest_threshold(real: Peaks, chance: Peaks) -> float:

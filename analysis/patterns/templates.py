@@ -1,7 +1,7 @@
 """A pattern as a window of time for each of its members, and the search for its occurrences."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -98,16 +98,36 @@ class Template:
             ]
         )
 
-    def residue(self, raster: Raster) -> Raster:
-        """The raster without the spikes that this pattern's occurrences explain."""
-        times, kept = self.occurrences(raster).times, np.ones(len(raster.times), bool)
+    def explained(self, raster: Raster, times: Times) -> NDArray[np.bool_]:
+        """Which spikes belong to occurrences at these times."""
+        explained = np.zeros(len(raster.times), bool)
         for unit, lag, width in zip(self.units, self.lags, self.widths, strict=True):
             spikes = raster.spikes_of[unit]
             first, last = (
                 np.searchsorted(times, raster.times[spikes] - lag + w) for w in (-width, width)
             )
-            kept[spikes] = first == last
-        return raster.keeping(kept)
+            explained[spikes] = first < last
+        return explained
+
+    def residue(self, raster: Raster) -> Raster:
+        return raster.keeping(~self.explained(raster, self.occurrences(raster).times))
+
+
+def apportioned(templates: Sequence[Template], raster: Raster) -> Iterator[Raster]:
+    """For each template, the raster without the occurrences where another scores highest."""
+    found = [template.occurrences(raster) for template in templates]
+    claims, wins = np.zeros(len(raster.times), np.uint8), []
+    for template, (times, scores) in zip(templates, found, strict=True):
+        beaten = np.zeros(len(times), bool)
+        for other, rivals in zip(templates, found, strict=True):
+            if other is not template and len(rivals.times):
+                nearest = np.searchsorted((rivals.times[1:] + rivals.times[:-1]) / 2, times)
+                near = np.abs(rivals.times[nearest] - times) < (template.length + other.length) / 2
+                beaten |= near & (rivals.scores[nearest] > scores)
+        wins.append(times[~beaten])
+        claims += template.explained(raster, wins[-1])
+    for template, times in zip(templates, wins, strict=True):
+        yield raster.keeping((claims == 0) | template.explained(raster, times))
 
 
 def peaks_of(signal: NDArray[np.floating], step: float, apart: float) -> Peaks:

@@ -63,5 +63,6 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"`auc` with one {spread(one)}; with 2 to 5 {spread(more)}",
             control=f"with none {spread(none)}",
             checks={"one below none": exceeds(none, one), "2 to 5 below none": exceeds(none, more)},
+            remark="The means do fall. Seeds differ so much that the test needs many of them.",
         ),
     ]

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.patterns.raster import Raster, Times
 from analysis.patterns.surrogates import chance_occurrences
-from analysis.patterns.templates import Template
+from analysis.patterns.templates import Template, apportioned
 from brian_models.job import Arrays
 from protocols.discovery.timeline import Timeline
 from protocols.protocol import Scores
@@ -27,7 +27,7 @@ EVENT = np.dtype(
     ]
 )
 PROFILE_BINS, PROFILE_REACH = 60, 0.75  # the reach is in pattern lengths
-MOST_SHOWN_SPIKES, MOST_AVERAGED = 400_000, 1000
+MOST_SHOWN_SPIKES, LEAST_AVERAGED, MOST_AVERAGED = 400_000, 15, 1000
 
 
 def templates_in(arrays: Mapping[str, np.ndarray]) -> dict[int, Template]:
@@ -47,11 +47,10 @@ def passed(arrays: Mapping[str, np.ndarray]) -> np.ndarray:
 def tabulate(
     templates: Mapping[int, Template], timeline: Timeline, trained: bool, rng: np.random.Generator
 ) -> tuple[Arrays, Scores]:
-    """Each template is looked for without the spikes that those before it explain."""
     members: list[tuple] = []
     events, profiles, by_chance = [np.empty(0, EVENT)], [np.empty((0, PROFILE_BINS))], []
-    raster = timeline.raster
-    for number, template in templates.items():
+    rasters = apportioned(list(templates.values()), timeline.raster)
+    for (number, template), raster in zip(templates.items(), rasters, strict=True):
         times, scores = template.occurrences(raster)
         rows = np.zeros(len(times), EVENT)
         rows["assembly"], rows["score"] = number, scores
@@ -62,9 +61,8 @@ def tabulate(
         events.append(rows)
         columns = [template.units, *(getattr(template, name) for name in _OF_MEMBER.values())]
         members += [(number, *row) for row in zip(*columns, strict=True)]
-        profiles.append(_aligned_rates(template, raster, times[rows["held_out"]][:MOST_AVERAGED]))
+        profiles.append(_aligned_rates(template, raster, times[averaged(rows)][:MOST_AVERAGED]))
         by_chance.append(chance_occurrences(template, raster, rng))
-        raster = template.residue(raster)
     arrays = {
         "members": np.array(members, MEMBER),
         "events": np.sort(np.concatenate(events), order=["start", "assembly"]),
@@ -75,6 +73,11 @@ def tabulate(
     }
     counts = {"assemblies": len(templates), "events": len(arrays["events"])}
     return arrays, {**counts, "events_shifted": float(sum(by_chance))}
+
+
+def averaged(events: np.ndarray) -> np.ndarray:
+    """Which of an assembly's events are averaged: the held-out ones, unless they are too few."""
+    return events["held_out"] | (events["held_out"].sum() < LEAST_AVERAGED)
 
 
 def _aligned_rates(template: Template, raster: Raster, times: Times) -> np.ndarray:

@@ -140,7 +140,7 @@ class SymbolFit(SymbolSequence, Protocol):
             "events": np.bincount(events["assembly"], minlength=len(chunks) + 1)[1:],
             "held_out": np.array([tests[p][0] for p in chunks], int),
             "shuffled": np.array([tests[p][1] for p in chunks]),
-            "p": np.array([min(tests[p][2] * len(tests), 1) for p in chunks]),
+            "p": np.clip([tests[p][2] * len(tests) for p in chunks], 1e-300, 1),
         }
         named = [([text.names[code] for code in piece], n) for piece, n in kept.items()]
         arrays = {

@@ -10,6 +10,7 @@ from brian_models.errors import InputError
 from protocols.readers.spikes.tables import column_names, trial_column, unit_in_name
 from protocols.readers.spikes.trains import Trials
 from protocols.readers.table import Table, read_table, words
+from protocols.readers.text import warn_of_code_page
 
 _START, _STOP = {"start", "onset", "begin", "from"}, {"stop", "end", "offset", "to"}
 MOST_LABELS = 100
@@ -42,6 +43,8 @@ def read_intervals(path: Path, trials: Trials | None = None) -> Intervals:
     labels = np.array(table.columns[others[0]] if others else ["interval"] * len(starts))
     if len(set(labels)) > MOST_LABELS:
         raise InputError(f"{path} has more than the limit of {MOST_LABELS} different labels.")
+    if table.guessed_code_page:
+        warn_of_code_page(path, labels)
     return Intervals(starts + shifts, stops + shifts, labels)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brian_models.errors import InputError, unknown
-from protocols.readers.text import read_text
+from protocols.readers.text import read_text, warn_of_code_page
 
 KINDS = ("characters", "words")
 MAX_BYTES, MAX_ALPHABET, LEAST_SYMBOLS = 5_000_000, 500, 50
@@ -45,7 +45,7 @@ def looks_like_symbols(path: Path) -> bool:
 def read_symbols(path: Path, kind: str | None) -> Symbols:
     if kind is not None and kind not in KINDS:
         raise unknown("kind of symbols", kind, KINDS)
-    content = read_text(path, MAX_BYTES).content
+    content, guessed = read_text(path, MAX_BYTES)
     kind = kind or _guess_kind(path, _WORD.findall(content))
     split = _WORD.findall if kind == "words" else str.split
     rows = [(n, words) for n, line in enumerate(content.split("\n"), 1) if (words := split(line))]
@@ -59,6 +59,8 @@ def read_symbols(path: Path, kind: str | None) -> Symbols:
     names, codes = np.unique(texts, return_inverse=True)
     if not 2 <= len(names) <= MAX_ALPHABET:
         raise InputError(f"{path} has {len(names)} different {kind}, not 2 to {MAX_ALPHABET}.")
+    if guessed:
+        warn_of_code_page(path, names)
     if len(rows) == len(symbols):  # a column is one sequence
         lines[:] = 1
     return Symbols(tuple(names.tolist()), codes, lines, spaced & ~spaced.all(), kind)

@@ -1,6 +1,8 @@
 """Text files, in the encodings in which people save them."""
 
 import codecs
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,7 +36,13 @@ def read_text(path: Path, max_bytes: int) -> Text:
         content, guessed = raw.decode("cp1252", errors="replace"), True
     if "\0" in content or raw.startswith(b"PK\x03\x04"):
         raise InputError(f"{path} is not a text file.")
-    return Text(content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), guessed)
+    content = content.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    return Text(content.rstrip("\x1a"), guessed)
+
+
+def warn_of_code_page(path: Path, names: Iterable[str]) -> None:
+    if not "".join(names).isascii():
+        warnings.warn(f"{path} is not UTF-8; its names were read as Windows-1252.", stacklevel=2)
 
 
 def _encoding(raw: bytes) -> str:

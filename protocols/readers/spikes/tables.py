@@ -1,7 +1,6 @@
 """A table with a row for each spike: its unit and its time."""
 
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from brian_models.errors import InputError, unknown
 from protocols.readers.spikes.matrices import from_matrix
 from protocols.readers.spikes.trains import Hints, SpikeTrains, gather, tick, unsure_of_unit
 from protocols.readers.table import Table, read_table, words
+from protocols.readers.text import warn_of_code_page
 
 TIME_WORDS = {"time", "times", "t", "timestamp", "timestamps", "spiketime", "spiketimes"}
 UNIT_WORDS = {"unit", "units", "neuron", "neurons", "cell", "cluster", "clusters", "sender", "id"}
@@ -82,7 +82,7 @@ def _columns(table: Table, unit_column: str | None, time_column: str | None) -> 
     ]
     if len(everything) == 2 and len(time) != 1:
         time = [1 - unit[0]] if len(unit) == 1 else _time_by_content(table)
-    if len(everything) == 2 and len(time) == 1:
+    if len(everything) == 2 and len(time) == 1 and trial_column(table) is None:
         unit = [1 - time[0]]
     # Cells may be numbered afresh on each tetrode, and would then be merged.
     if unit_column is None and set(_find(table, None, _SITE_WORDS)) - set(unit):
@@ -134,9 +134,7 @@ def column_names(table: Table, column: int, kind: str) -> tuple[tuple[str, ...],
     )
     name_of = {c: f"{float(c.replace(',', '.')):.17g}" if whole else c for c in spellings}
     names = tuple(sorted(set(name_of.values())))
-    if table.guessed_code_page and not "".join(names).isascii():
-        warnings.warn(
-            f"{table.path} is not UTF-8; {kind} names were read as Windows-1252.", stacklevel=2
-        )
+    if table.guessed_code_page:
+        warn_of_code_page(table.path, names)
     position = {name: index for index, name in enumerate(names)}
     return names, np.array([position[name_of[cell]] for cell in cells], np.intp)

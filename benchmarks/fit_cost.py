@@ -1,0 +1,40 @@
+"""Time and peak memory of whole `fit` commands on planted sequences, once compiled.
+
+python benchmarks/fit_cost.py
+"""
+
+import multiprocessing
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from commands import measured
+
+import selfteach
+from protocols.stimuli.planted import Planting
+
+CASES = [(100, 600), (500, 670), (500, 2200), (500, 6700)]  # units, and seconds
+
+
+def write(path: Path, units: int, span: float) -> None:
+    data = Planting(units, span, occurrences=round(span / 6)).draw(1000)
+    np.savetxt(path, np.column_stack([data.units, data.seconds]), "%d,%.5f")
+
+
+if __name__ == "__main__":
+    print(
+        "| Recording | Found, of 3 | Seconds | Over its length | Peak, MB |\n" + "| --- " * 5 + "|"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for case, (units, span) in enumerate(CASES):
+            file, out = Path(folder, "spikes.csv"), Path(folder, str(case))
+            # A child's peak memory starts at its parent's, so the parent must stay small.
+            with multiprocessing.Pool(1) as pool:
+                pool.apply(write, (file, units, span))
+            if case < 2:  # to compile
+                measured("fit", file, "--set=bin=300ms", "--set=passes=1", "--out", f"{out}-first")
+            seconds, megabytes = measured("fit", file, "--out", out)
+            run = selfteach.load(out)
+            cells = [run.data["recording"].split(", from")[0], f"{run.scores('assemblies')[0]:.0f}"]
+            cells += [f"{seconds:.0f}", f"{seconds / span:.3f}", f"{megabytes:.0f}"]
+            print(f"| {' | '.join(cells)} |", flush=True)
