@@ -1,77 +1,157 @@
-"""Speed and memory of `assemblies`, as ratios to stock Brian2 standalone in the same run.
+"""The cost of a step, of building and of whole commands, with the contenders taking turns.
 
-python benchmarks/speed.py [--rounds 3]
+pip install reservoirpy
+python benchmarks/speed.py [--rounds 3] [steps] [building] [commands]
 """
 
 import argparse
-import json
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+
+import numpy as np
+import speed_peers as peers
+from commands import measured
+from threadpoolctl import threadpool_limits
+
+from brian_models import backends
+from brian_models.backends import toolchain
+from brian_models.backends.program import run_program
+from brian_models.backends.project import open_project
+from brian_models.job import Job, no_progress
+from protocols.experiments import find_protocol
+from protocols.setups import configure
+
+MRIL_SIZES, RESERVOIR_SIZES = [(500, 10), (5000, 10), (16384, 100)], [300, 950, 2000]
+MRIL, RESERVOIR = "assemblies", "reservoir-one-chunk"
+SYNAPSE_STEPS = 4e9  # in a run of the fastest contenders; the others get a share of it
+Contenders = dict[str, Callable[[], float]]
 
 
-class Measurement(NamedTuple):
-    command_seconds: float
-    simulate_seconds: float
-    step_microseconds: float
-    peak_megabytes: float  # of the largest process, which in a cold run is the compiler
-
-
-def measure(*arguments: str) -> Measurement:
-    with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "selfteach", "run", "assemblies", "--quiet", "--out", out]
-        start = time.perf_counter()
-        process = subprocess.Popen([*command, *arguments], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        elapsed = time.perf_counter() - start
-        if status:
-            sys.exit(f"Failed: {' '.join(arguments)}")
-        (trial,) = json.loads(Path(out, "result.json").read_text())["trials"]
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    seconds = trial["simulate_seconds"]
-    return Measurement(elapsed, seconds, 1e6 * seconds / trial["steps"], megabytes)
-
-
-def spread(values: list[float]) -> str:
+def spread(values: Sequence[float]) -> str:
     middle, low, high = (float(f"{f(values):.3g}") for f in (statistics.median, min, max))
-    return f"{middle:g} ({low:g} to {high:g})"
+    return f"{middle:g} ({low:g}–{high:g})"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3)
-    rounds = parser.parse_args().rounds
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["SELFTEACH_CACHE"] = cache
-        cold = measure("--seed", "1000")
-        pairs = [
-            (measure("--seed", seed), measure("--seed", seed, "--backend", "stock"))
-            for seed in map(str, range(1001, 1001 + rounds))
-        ]
-        long = measure("--seed", "1000", "--set", "duration=7500s")
-    runtime = measure("--backend", "runtime", "--set", "duration=20s", "--set", "test_duration=2s")
-    rows = {
-        "standalone, µs a step": spread([ours.step_microseconds for ours, _ in pairs]),
-        "stock, µs a step": spread([stock.step_microseconds for _, stock in pairs]),
-        "runtime, µs a step": f"{runtime.step_microseconds:.3g}",
-        "stock / standalone": spread([s.simulate_seconds / o.simulate_seconds for o, s in pairs]),
-        "first command, s": f"{cold.command_seconds:.3g}",
-        "repeat command, s": spread([ours.command_seconds for ours, _ in pairs]),
-        "repeat command / stock's simulation": spread(
-            [ours.command_seconds / stock.simulate_seconds for ours, stock in pairs]
-        ),
-        "peak memory, MB": spread([ours.peak_megabytes for ours, _ in pairs]),
-        "peak memory at ten times the duration, MB": f"{long.peak_megabytes:.3g}",
+def show(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def job_of(protocol: str, steps: int, **settings: object) -> Job:
+    """All but a few of its steps learn."""
+    waiting = {"t0" if protocol == MRIL else "window": "10ms", "test_duration": "2ms"}
+    settings = {"duration": f"{steps}ms", **waiting, **settings}
+    return configure(find_protocol(protocol)(), settings).job(1000)
+
+
+def simulated(job: Job, backend: str, threads: int = 1) -> float:
+    os.environ["OMP_NUM_THREADS"] = str(threads)
+    outcome = backends.simulate(job, backend)
+    return outcome.simulate_seconds / outcome.steps
+
+
+def on_stock(job: Job, folder: Path) -> float:
+    """Built only once, which the backend itself does not do."""
+    if not folder.exists():
+        with open_project(job.blueprint, stock=True) as project:
+            project.write(folder, job.stimulus.steps)
+        toolchain.require_compiler().make(folder)
+    outcome = run_program(lambda: folder / "main", job, no_progress, folder)
+    return outcome.simulate_seconds / outcome.steps
+
+
+def ours(protocol: str, steps: int, folder: Path, **settings: object) -> Contenders:
+    job = partial(job_of, protocol, **settings)
+    return {
+        "standalone": partial(simulated, job(steps), "standalone"),
+        "two cores": partial(simulated, job(steps), "standalone", 2),
+        "float32": partial(simulated, job(steps, precision="single"), "standalone"),
+        "stock": partial(on_stock, job(max(steps // 20, 40)), folder),
+        "runtime": partial(simulated, job(min(max(steps // 20, 40), 3000)), "runtime"),
     }
-    print(f"| Measure | Median (range), n = {rounds} |\n| --- | --- |")
-    for name, value in rows.items():
-        print(f"| {name} | {value} |")
+
+
+def cases(folder: Path) -> dict[str, Contenders]:
+    found = {}
+    for inputs, outputs in MRIL_SIZES:
+        steps, name = int(SYNAPSE_STEPS / inputs / outputs), f"MRIL, {inputs} × {outputs}"
+        found[name] = ours(MRIL, steps, folder / f"m{inputs}", N_in=inputs, N_out=outputs) | {
+            "C loop": partial(peers.c_loop, steps, "double", inputs=inputs, outputs=outputs),
+            "BLAS loop": partial(peers.mril_blas, steps // 20, inputs, outputs),
+        }
+    for neurons in RESERVOIR_SIZES:
+        steps, name = 20 * int(SYNAPSE_STEPS / 40 / neurons**2), f"Reservoirs, 2 × {neurons}"
+        found[name] = ours(RESERVOIR, steps, folder / f"r{neurons}", N_G=neurons, n=neurons) | {
+            "C loop": partial(peers.c_loop, steps, "double", neurons=neurons),
+            "BLAS loop": partial(peers.reservoir_blas, steps // 2, neurons),
+            "ReservoirPy": partial(peers.reservoirpy, steps // 10, neurons),
+        }
+    return found
+
+
+def step_costs(rounds: int, folder: Path) -> None:
+    everything = cases(folder)
+    names = list([*everything.values()][-1])
+    show(f"Median (range), n = {rounds}", "standalone, µs", *names[1:])
+    for case, contenders in everything.items():
+        with threadpool_limits(1):
+            times = np.array([[run() for run in contenders.values()] for _ in range(rounds)])
+        ratios = map(spread, (times / times[:, :1]).T[1:])
+        show(case, spread(1e6 * times[:, 0]), *ratios, *[""] * (len(names) - len(contenders)))
+
+
+def command(folder: Path, protocol: str, *flags: str, cold: bool = False) -> tuple[float, float]:
+    if cold:
+        os.environ["SELFTEACH_CACHE"] = tempfile.mkdtemp(dir=folder)
+    return measured("run", protocol, "--out", tempfile.mkdtemp(dir=folder), *flags)
+
+
+def building(rounds: int, folder: Path) -> None:
+    """From the start of Python to the end of a few steps."""
+    show(f"Median (range), n = {rounds}", "standalone, s", "stock, s", "Ratio")
+    for protocol in (MRIL, RESERVOIR):
+        times = np.array(
+            [
+                [first_steps(folder, protocol, backend) for backend in ("standalone", "stock")]
+                for _ in range(rounds)
+            ]
+        )
+        show(protocol, *map(spread, times.T), spread(times[:, 0] / times[:, 1]))
+
+
+def first_steps(folder: Path, protocol: str, backend: str) -> float:
+    code = f"import speed; speed.simulated(speed.job_of('{protocol}', 20), '{backend}')"
+    environment = os.environ | {"SELFTEACH_CACHE": tempfile.mkdtemp(dir=folder)}
+    start = time.perf_counter()
+    subprocess.run(
+        [sys.executable, "-c", code], cwd=Path(__file__).parent, env=environment, check=True
+    )
+    return time.perf_counter() - start
+
+
+def whole_commands(rounds: int, folder: Path) -> None:
+    show("One run of each", "Cold, s", "Warm, s", "Peak, MB")
+    for protocol in (RESERVOIR, MRIL):
+        cold, warm = command(folder, protocol, cold=True), command(folder, protocol)
+        show(protocol, f"{cold[0]:.1f}", f"{warm[0]:.1f}", f"{warm[1]:.0f}")
+    for seconds in (7500, 75000):
+        long = command(folder, MRIL, f"--set=duration={seconds}s")
+        show(f"{MRIL}, {seconds} s", "", f"{long[0]:.1f}", f"{long[1]:.0f}")
 
 
 if __name__ == "__main__":
-    main()
+    # Commands come first: a child's peak memory starts at its parent's.
+    parts = {"commands": whole_commands, "building": building, "steps": step_costs}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in options.parts:
+            parts[part](options.rounds, Path(scratch))

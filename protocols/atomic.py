@@ -33,12 +33,21 @@ def whole_file(path: Path) -> Iterator[Path]:
         with writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             yield partial
+            for file in partial.iterdir() if partial.is_dir() else [partial]:
+                _sync(file)
             if partial.is_dir():
                 remove(path)
             partial.replace(path)
     finally:
         with contextlib.suppress(OSError):
             remove(partial)
+
+
+def _sync(file: Path) -> None:
+    """Or a power cut could take a result whose checkpoint is already gone."""
+    if file.is_file():
+        with file.open("rb") as handle, contextlib.suppress(OSError):
+            os.fsync(handle.fileno())
 
 
 @contextlib.contextmanager

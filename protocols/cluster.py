@@ -1,5 +1,6 @@
 """Trials on Dask. Tasks and results travel over the network, and each worker builds for itself."""
 
+import dataclasses
 import importlib
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
@@ -29,7 +30,7 @@ class _ImportBrian2(distributed.WorkerPlugin):
 def _attempt_as(version: str, task: Task) -> Trial | str:
     if (own := versions()["selfteach"]) != version:
         return f"The worker has selfteach {own}, and the run needs {version}."
-    return attempt(task)
+    return attempt(dataclasses.replace(task, home=None))  # its disk is not ours
 
 
 def on_dask(address: str, tasks: Sequence[Task]) -> Attempts:

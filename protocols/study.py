@@ -35,7 +35,7 @@ def compute_study(
         for request, fingerprint in zip(requests, prints, strict=True)
     }
     tasks = {
-        (fingerprint, seed): Task(request.setup, seed, backend)
+        (fingerprint, seed): Task(request.setup, seed, backend, homes[fingerprint])
         for request, fingerprint in zip(requests, prints, strict=True)
         for seed in request.seeds
         if not results.saved_trial(homes[fingerprint], seed, fingerprint)

@@ -1,11 +1,13 @@
 """Compute trials, here or on a pool of workers. A trial depends on its setup and seed alone."""
 
+import contextlib
 import dataclasses
-import tempfile
+import shutil
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, as_completed
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
@@ -13,12 +15,13 @@ from brian_models import backends
 from brian_models.backends.toolchain import cores
 from brian_models.errors import InputError, RunError
 from brian_models.job import Progress, no_progress
+from brian_models.memory import check_memory, memory_available, memory_needed
 from brian_models.stimulus import generator
 from protocols.protocol import Protocol
 from protocols.results import Trial
 from protocols.setups import MAX_SEED, Setup
 
-POOL_RESTARTS = 3
+CHECKPOINTS = ".checkpoints"
 _SCORING = threading.Lock()  # the limit on BLAS threads is one for the whole process
 
 
@@ -27,6 +30,20 @@ class Task:
     setup: Setup
     seed: int
     backend: str
+    home: Path | None = None  # a run folder, to keep checkpoints in
+
+    @cached_property
+    def checkpoints(self) -> Path | None:
+        name = f"{self.setup.fingerprint(self.backend)}-{self.seed}"
+        return self.home and self.home.absolute() / CHECKPOINTS / name
+
+    def tidy(self, is_saved: bool) -> None:
+        if folder := self.checkpoints:
+            if is_saved:
+                shutil.rmtree(folder, ignore_errors=True)
+            for empty in (folder, folder.parent):
+                with contextlib.suppress(OSError):
+                    empty.rmdir()
 
 
 Attempts = Iterator[tuple[Task, Trial | str]]  # a trial, or why there is none
@@ -53,21 +70,29 @@ class Workers:
         self, tasks: Sequence[Task], keep: Callable[[Task, Trial], None], progress: Progress
     ) -> dict[Task, str]:
         """Hand each trial to `keep` as it finishes. Returns why each of the others failed."""
-        processes = min(self.jobs or cores(), len(tasks))
+        largest = max((memory_needed(task.setup.blueprint, {}) for task in tasks), default=1)
+        processes = int(min(self.jobs or cores(), len(tasks), memory_available() / largest))
         if self.scheduler and tasks:
             from protocols.cluster import on_dask
 
             attempts = _counted(on_dask(self.scheduler, tasks), len(tasks), progress)
         elif processes > 1:
-            attempts = _counted(_on_pool(tasks, processes), len(tasks), progress)
+            from protocols.pool import on_pool
+
+            attempts = _counted(on_pool(tasks, processes), len(tasks), progress)
         else:
             attempts = _in_turn(tasks, progress)
         failures = {}
-        for task, result in attempts:
-            if isinstance(result, Trial):
-                keep(task, result)
-            else:
-                failures[task] = result
+        try:
+            for task, result in attempts:
+                if isinstance(result, Trial):
+                    keep(task, result)
+                    task.tidy(is_saved=True)
+                else:
+                    failures[task] = result
+        finally:
+            for task in tasks:
+                task.tidy(is_saved=False)
         return failures
 
 
@@ -81,7 +106,9 @@ def attempt(task: Task, progress: Progress = no_progress) -> Trial | str:
 
         setup = dataclasses.replace(task.setup, protocol=variant)
         seed = int(generator(task.seed, f"draw {draw}").integers(MAX_SEED)) if draw else task.seed
-        outcome = backends.simulate(setup.job(seed), task.backend, report)
+        check_memory(setup.blueprint, {})  # before a stimulus of that size is drawn
+        folder = task.checkpoints and task.checkpoints / str(len(simulated))
+        outcome = backends.simulate(setup.job(seed), task.backend, report, folder)
         simulated.append((outcome.steps, outcome.simulate_seconds))
         # BLAS rounds differently on several threads, and scores must not depend on the job count.
         with _SCORING, threadpool_limits(1):
@@ -113,33 +140,6 @@ def _counted(attempts: Attempts, total: int, progress: Progress) -> Attempts:
     for done, finished in enumerate(attempts, start=1):
         yield finished
         progress(f"{done} of {total} trials", done / total)
-
-
-def _on_pool(tasks: Sequence[Task], processes: int) -> Attempts:
-    """A killed worker breaks its whole pool, so a new pool takes up what is left."""
-    # Unlike multiprocessing, loky works in notebooks and in scripts with no `__main__` guard.
-    import loky
-
-    left = dict.fromkeys(tasks)
-    for _ in range(1 + POOL_RESTARTS):
-        # Workers put their scratch files in ours, because killed ones cannot clear their own.
-        with tempfile.TemporaryDirectory(
-            prefix="selfteach-", ignore_cleanup_errors=True
-        ) as scratch:
-            pool = loky.ProcessPoolExecutor(processes, env={"TMPDIR": scratch})
-            try:
-                waiting = {pool.submit(attempt, task): task for task in left}
-                for future in as_completed(waiting):
-                    task, result = waiting.pop(future), future.result()
-                    del left[task]
-                    yield task, result
-                return
-            except BrokenExecutor:
-                continue
-            finally:
-                pool.shutdown(kill_workers=True)
-    for task in left:
-        yield task, "Worker processes kept dying, perhaps for lack of memory."
 
 
 def failure_report(reasons: Sequence[tuple[str, str]], total: int) -> RunError:

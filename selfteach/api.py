@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from brian_models import backends
+from brian_models.backends.cache import Cache, clear_cache, describe_cache
 from brian_models.errors import InputError, unknown
 from protocols import results
 from protocols.continuation import continued
@@ -189,6 +190,13 @@ def collect(
 def load(folder: PathLike) -> Run:
     """Open a run folder. Nothing in it is executed."""
     return results.load_run(Path(folder))
+
+
+def cache(*, clear: bool = False) -> Cache:
+    """Where the compiled programs are kept, and their size. With `clear`, after removing them."""
+    if clear:
+        clear_cache()
+    return describe_cache()
 
 
 class Simulation:

@@ -204,6 +204,9 @@ def _parser() -> argparse.ArgumentParser:
     _model_options(add)
     _seed_option(add)
     _backend_options(add)
+
+    add = command("cache", "show the cache of compiled programs", "cache", printing.cache)
+    add("--clear", action="store_true", help="remove them")
     return parser
 
 
@@ -247,7 +250,7 @@ def _call(function: Any, show: Any, options: dict[str, Any]) -> int:
     except (selfteach.RunError, OSError) as error:
         return _say(error, status=1)
     except KeyboardInterrupt:
-        return _say("Interrupted. Finished trials are kept: the same command goes on.", status=130)
+        return _say("Interrupted. The same command goes on from what was saved.", status=130)
     finally:
         signal.signal(signal.SIGTERM, previous)
     return 0

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import selfteach
 
 if TYPE_CHECKING:
+    from brian_models.backends.cache import Cache
     from selfteach import Reproduction, Run, Sweep
     from selfteach.api import Parameter
 
@@ -37,6 +38,11 @@ def parameters(entries: "Mapping[str, Parameter]") -> None:
         for name, (value, unit, meaning, source) in entries.items()
     ]
     _table([("parameter", "value", "unit", "source", "meaning"), *rows])
+
+
+def cache(state: "Cache") -> None:
+    print(f"{state.programs} programs in {state.folder}")
+    print(f"{state.megabytes:.1f} MB, of at most {state.limit_megabytes:g} MB")
 
 
 def project(folder: Path) -> None:

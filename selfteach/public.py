@@ -7,6 +7,7 @@ from protocols.sweep import Sweep
 from selfteach.api import (
     Simulation,
     build,
+    cache,
     collect,
     equations,
     export,
@@ -30,6 +31,7 @@ __all__ = [
     "Trial",
     "apply",
     "build",
+    "cache",
     "collect",
     "equations",
     "export",

@@ -33,8 +33,8 @@ def run_setup(
 ) -> Run:
     chosen = workers.backend(backend)
 
-    def compute(missing: Sequence[int], keep: Callable[[Trial], None]) -> None:
-        tasks = [Task(setup, seed, chosen) for seed in missing]
+    def compute(missing: Sequence[int], keep: Callable[[Trial], None], home: Path | None) -> None:
+        tasks = [Task(setup, seed, chosen, home) for seed in missing]
         with progress_bar(progress) as report:
             failures = workers.compute(tasks, lambda _, trial: keep(trial), report)
         if failures:
@@ -44,14 +44,14 @@ def run_setup(
 
     if out is None:
         trials: list[Trial] = []
-        compute(seeds, trials.append)
+        compute(seeds, trials.append, None)
         in_order = tuple(sorted(trials, key=lambda trial: trial.seed))
         return Run(**setup.description(), backend=chosen, trials=in_order)
     name = f"{setup.protocol.name}-{setup.fingerprint(chosen)[:6]}-seed{seeds[0]}"
     path = output_folder(out, name)
     with claimed(path):
         folder = RunFolder(path, setup, chosen, seeds, overwrite)
-        compute([seed for seed in seeds if not folder.saved(seed)], folder.save)
+        compute([seed for seed in seeds if not folder.saved(seed)], folder.save, path)
         return folder.finish(finish or draw_summary)
 
 

@@ -74,7 +74,7 @@ def random_spikes(steps, inputs, chance=0.03, seed=0):
 def assert_same_arrays(first, second, tolerance=0.0):
     assert sorted(first) == sorted(second)
     for name in first:
-        if first[name].dtype.kind == "U":
+        if first[name].dtype.kind in "UV":
             np.testing.assert_array_equal(first[name], second[name])
             continue
         np.testing.assert_allclose(first[name], second[name], tolerance, tolerance, err_msg=name)

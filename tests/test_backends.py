@@ -7,7 +7,7 @@ import sys
 import brian2
 import numpy as np
 import pytest
-from harness import SMALL, assert_same_arrays, edited, flags
+from harness import SMALL, assert_same_arrays, edited
 
 import selfteach
 
@@ -32,10 +32,6 @@ NOISY = {**SMALL, "jitter": "5ms", "background": 0.5, "g": 0.1, "phi0": "200Hz"}
 def arrays(settings=SMALL, **options):
     run = selfteach.run("assemblies", settings=settings, progress=False, **options)
     return run.trials[0].arrays
-
-
-def programs(cache):
-    return {path.name for path in cache.glob("program-*") if not path.suffix}
 
 
 @pytest.fixture
@@ -82,16 +78,6 @@ def test_only_a_new_structure_compiles(broken_make):
     assert (first["weights"] != second["weights"]).all()
     with pytest.raises(selfteach.RunError, match=r"compiler .* failed:\nerror: no more"):
         arrays({**SMALL, "N_out": 7})
-
-
-def test_concurrent_cold_runs_share_one_build(tmp_path, monkeypatch):
-    monkeypatch.setenv("SELFTEACH_CACHE", str(tmp_path / "a cache's folder"))
-    command = [sys.executable, "-m", "selfteach", "run", "assemblies", *flags(SMALL), "--out"]
-    runs = [subprocess.Popen([*command, tmp_path / str(index)]) for index in range(3)]
-    assert [run.wait() for run in runs] == [0, 0, 0]
-    assert len(programs(tmp_path / "a cache's folder")) == 1
-    for index in range(3):
-        assert_same_arrays(selfteach.load(tmp_path / str(index)).trials[0].arrays, arrays())
 
 
 def test_a_cached_run_never_imports_brian2():

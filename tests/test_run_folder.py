@@ -109,7 +109,7 @@ def test_an_interrupted_run_says_so_and_looks_unfinished(tmp_path, backend, numb
         process.send_signal(number)
         assert b"Interrupted" in process.stderr.read()
     assert process.returncode == 130
-    assert not (tmp_path / "run").exists()
+    assert {path.name for path in tmp_path.glob("run/*")} <= {".checkpoints"}
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
 
@@ -126,4 +126,4 @@ def test_a_run_that_cannot_write_says_so_and_looks_unfinished(tmp_path, limit):
     assert process.returncode == 1
     assert "Cannot write" in process.stderr
     assert "Traceback" not in process.stderr
-    assert set(os.listdir(tmp_path)) <= {"trial-0"}
+    assert set(os.listdir(tmp_path)) <= {"trial-0", ".checkpoints"}

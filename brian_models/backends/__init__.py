@@ -1,14 +1,17 @@
 """Three ways to run one job. Brian2 is imported only by those that need it."""
 
+import functools
 import warnings
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from brian_models.backends import toolchain
 from brian_models.backends.cache import compiled_program
-from brian_models.backends.program import run_program
+from brian_models.backends.program import run_program, run_resumably
 from brian_models.errors import unknown
 from brian_models.job import Job, Outcome, Progress, no_progress
+from brian_models.memory import check_memory
 
 if TYPE_CHECKING:
     from brian_models.backends.project import CompiledSimulation
@@ -33,9 +36,16 @@ def choose_backend(requested: str | None) -> str:
     return "runtime"
 
 
-def simulate(job: Job, backend: str, progress: Progress = no_progress) -> Outcome:
+def simulate(
+    job: Job, backend: str, progress: Progress = no_progress, checkpoints: Path | None = None
+) -> Outcome:
+    """Only `standalone` uses the folder for checkpoints."""
     if backend == "standalone":
-        return run_program([str(compiled_program(job.blueprint, progress))], job, progress)
+        check_memory(job.blueprint, job.recordings)
+        program = functools.partial(compiled_program, job.blueprint, progress)
+        if checkpoints:
+            return run_resumably(program, job, progress, checkpoints)
+        return run_program(program, job, progress)
     with open_simulation(job, backend) as simulation:
         return simulation.run(progress)
 
@@ -44,6 +54,7 @@ def open_simulation(
     job: Job, backend: str
 ) -> "AbstractContextManager[RuntimeSimulation | CompiledSimulation]":
     """The live Brian2 objects. Their device is the active one until the context ends."""
+    check_memory(job.blueprint, job.recordings)
     if backend == "runtime":
         from brian_models.backends.runtime import open_runtime
 

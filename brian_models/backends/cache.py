@@ -1,19 +1,37 @@
 """One compiled program for each structure, kept between runs. A hit never imports Brian2."""
 
+import contextlib
 import functools
 import hashlib
 import importlib.metadata
+import math
 import os
+import re
+import shutil
 import tempfile
+import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import filelock
 import platformdirs
 
 from brian_models.backends import toolchain
 from brian_models.blueprint import Blueprint
-from brian_models.errors import RunError
+from brian_models.errors import InputError
 from brian_models.job import Progress
+
+LIMIT_MEGABYTES = 200
+# A program's name ends in a digest of its bytes. Other files in the folder are not ours.
+_PROGRAM = re.compile(r"program-[0-9a-f]{24}-[0-9a-f]{12}")
+_LEFTOVER = re.compile(r"program-[0-9a-f]{24}\.(lock|partial-\d+)")
+
+
+class Cache(NamedTuple):
+    folder: Path
+    programs: int
+    megabytes: float
+    limit_megabytes: float
 
 
 def cache_folder() -> Path:
@@ -21,34 +39,104 @@ def cache_folder() -> Path:
     return Path(chosen).absolute()
 
 
+def describe_cache() -> Cache:
+    programs = _programs(cache_folder())
+    size = sum(status.st_size for status in programs.values())
+    return Cache(cache_folder(), len(programs), size / 1e6, _limit() / 1e6)
+
+
+def clear_cache() -> None:
+    for path in cache_folder().glob("program-*"):
+        if _PROGRAM.fullmatch(path.name) or _LEFTOVER.fullmatch(path.name):
+            path.unlink(missing_ok=True)
+
+
 def compiled_program(blueprint: Blueprint, progress: Progress) -> Path:
-    compiler = toolchain.require_compiler()
-    program = cache_folder() / f"program-{_key(blueprint, compiler)}"
-    if program.exists():
+    compiler, limit = toolchain.require_compiler(), _limit()
+    name = f"program-{_key(blueprint, compiler)}"
+    if program := _find(name):
         return program
     progress("compiling", 0)
-    try:
-        program.parent.mkdir(parents=True, exist_ok=True)
-        # The lock only saves work. Where locks fail, as on NFS, the rename still keeps this safe.
-        with filelock.FileLock(program.with_suffix(".lock")):
-            if not program.exists():
-                _build(blueprint, compiler, program)
-    except OSError as error:
-        raise RunError(
-            f"Cannot write the build cache in {program.parent}: {error.strerror}. "
-            "SELFTEACH_CACHE names another folder for it."
-        ) from error
-    return program
+    with contextlib.ExitStack() as stack:
+        # The lock only saves work. Without it, as on NFS, the rename still keeps this safe.
+        with contextlib.suppress(OSError, NotImplementedError):
+            cache_folder().mkdir(parents=True, exist_ok=True)
+            stack.enter_context(filelock.FileLock(cache_folder() / f"{name}.lock"))
+        if program := _find(name):
+            return program
+        built = _build(blueprint, compiler, stack)
+        try:
+            return _store(built, cache_folder(), name, limit)
+        except OSError as error:
+            warnings.warn(
+                f"Cannot write the build cache in {cache_folder()}: {error.strerror}. Each command "
+                "will compile afresh, unless SELFTEACH_CACHE names another folder.",
+                stacklevel=2,
+            )
+            return _store(built, Path(_spare_folder().name), name, limit)
 
 
-def _build(blueprint: Blueprint, compiler: toolchain.Compiler, program: Path) -> None:
+@functools.cache
+def _spare_folder() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="selfteach-")
+
+
+def _find(name: str) -> Path | None:
+    spare = [Path(_spare_folder().name)] if _spare_folder.cache_info().currsize else []
+    for folder in [cache_folder(), *spare]:
+        with contextlib.suppress(OSError):
+            for program in folder.glob(f"{name}-*"):
+                if program.name == f"{name}-{_digest(program)}" and os.access(program, os.X_OK):
+                    with contextlib.suppress(OSError):
+                        os.utime(program)
+                    return program
+    return None
+
+
+def _build(blueprint: Blueprint, compiler: toolchain.Compiler, stack: contextlib.ExitStack) -> Path:
     from brian_models.backends.project import open_project
 
-    with tempfile.TemporaryDirectory(prefix="building-", dir=program.parent) as folder:
-        with open_project(blueprint) as project:
-            project.write(Path(folder))
-        compiler.make(Path(folder), f"ARCH={toolchain.NATIVE}")
-        Path(folder, "main").replace(program)
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="selfteach-")))
+    with open_project(blueprint) as project:
+        project.write(folder)
+    compiler.make(folder, f"ARCH={toolchain.NATIVE}")
+    return folder / "main"
+
+
+def _store(built: Path, folder: Path, name: str, limit: float) -> Path:
+    """The programs that were used longest ago make room for it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    room = limit - built.stat().st_size
+    for path, status in sorted(_programs(folder).items(), key=lambda item: -item[1].st_mtime):
+        if (room := room - status.st_size) < 0:
+            path.unlink(missing_ok=True)
+    partial = folder / f"{name}.partial-{os.getpid()}"
+    try:
+        shutil.copy(built, partial)
+        return partial.replace(folder / f"{name}-{_digest(built)}")
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _programs(folder: Path) -> dict[Path, os.stat_result]:
+    found = {}
+    for path in folder.glob("program-*"):
+        with contextlib.suppress(FileNotFoundError):  # another run may be making room
+            if _PROGRAM.fullmatch(path.name):
+                found[path] = path.stat()
+    return found
+
+
+def _limit() -> float:
+    given = os.environ.get("SELFTEACH_CACHE_MB") or str(LIMIT_MEGABYTES)
+    with contextlib.suppress(ValueError):
+        if 0 <= float(given) < math.inf:
+            return 1e6 * float(given)
+    raise InputError(f"SELFTEACH_CACHE_MB must be a number of megabytes, not '{given}'.")
+
+
+def _digest(program: Path) -> str:
+    return hashlib.sha256(program.read_bytes()).hexdigest()[:12]
 
 
 def _key(blueprint: Blueprint, compiler: toolchain.Compiler) -> str:

@@ -1,6 +1,8 @@
 """Brian2's standalone device, with a plain loop for a scheduler and a single file to compile."""
 
+import inspect
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,8 @@ from brian2 import prefs
 from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from brian_models.backends.fusion import deferrals
+from brian_models.dense.cpp import is_threaded
 from brian_models.errors import InputError
 
 _TEMPLATES = Environment(
@@ -24,19 +28,37 @@ _USES_TIME = re.compile(r"timestep|trained_steps|_clock_t\b")
 
 
 class LeanDevice(CPPStandaloneDevice):
+    threaded_from = 250_000  # synapses in a dense loop; with fewer, waking a thread costs too much
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.requests: dict[str, dict[str, Any]] = {}  # the arguments of each code object
+
+    def code_object(self, *arguments: Any, **options: Any) -> Any:
+        request = inspect.signature(super().code_object).bind(*arguments, **options).arguments
+        made = super().code_object(**request)
+        self.requests[made.name] = request
+        return made
+
     def network_run(self, net: Any, duration: Any, *arguments: Any, **options: Any) -> None:
         """Brian2's scheduler searches its clocks for every object, and 2.9 also reads the time."""
         super().network_run(net, duration, *arguments, **options)
         index = next(i for i, (kind, _) in enumerate(self.main_queue) if kind == "run_network")
         clocks = sorted({obj.clock for obj in net.sorted_objects}, key=lambda clock: clock.name)
+        step = {
+            code.name: obj.clock.name
+            for obj in net.sorted_objects
+            for code in obj.code_objects
+            if obj.active
+        }
+        waiting = list(deferrals(self, step, net["protocol"]))
+        for deferral in waiting:
+            del self.code_objects[deferral.update]
         loop = _TEMPLATES.get_template("loop.cpp").render(
             periods=_periods(clocks, net["protocol"].clock),
-            calls=[
-                (obj.clock.name, code_object.name)
-                for obj in net.sorted_objects
-                for code_object in obj.code_objects
-                if obj.active
-            ],
+            step=step,
+            deferrals=waiting,
+            changing_arrays=sorted(self._changing_arrays()),
         )
         lines = [
             *self.code_lines["before_network_run"],
@@ -44,6 +66,14 @@ class LeanDevice(CPPStandaloneDevice):
             *self.code_lines["after_network_run"],
         ]
         self.main_queue[index] = ("run_network", (net, lines))
+
+    def _changing_arrays(self) -> Iterator[tuple[str, str]]:
+        """Their data and sizes, in C++. A resumed run draws the constant ones again."""
+        for variable, name in self.arrays.items():
+            if variable.constant or variable in self.dynamic_arrays_2d:
+                continue
+            vector = self.dynamic_arrays.get(variable)
+            yield (f"{vector}.data()", f"{vector}.size()") if vector else (name, str(variable.size))
 
     def generate_makefile(self, writer: Any, *arguments: Any, **options: Any) -> None:
         """Brian2's makefile names this machine's paths, and parses the same headers 40 times."""
@@ -64,13 +94,16 @@ class LeanDevice(CPPStandaloneDevice):
             path.write_text(source)
         others = sorted(writer.source_files - set(functions.values()))
         code = "".join(Path(writer.project_dir, name).read_text() for name in functions.values())
+        threaded = {f"_run_{name}" for name, own in self.code_objects.items() if is_threaded(own)}
         unity = _TEMPLATES.get_template("unity.cpp").render(
             headers=dict.fromkeys(re.findall(r'^#include\s*([<"].+[>"])', code, re.MULTILINE)),
             functions=functions,
             others=others,
+            hot=("main.cpp", "rig/rig.cpp"),
+            threaded=threaded,
         )
         writer.write("unity.cpp", unity)
-        writer.write("makefile", _TEMPLATES.get_template("makefile").render())
+        writer.write("makefile", _TEMPLATES.get_template("makefile").render(threaded=threaded))
 
 
 def _periods(clocks: list[Any], step_clock: Any) -> dict[str, int]:

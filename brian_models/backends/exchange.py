@@ -16,6 +16,10 @@ from brian_models.poisson import jump_scale
 _CUE = struct.Struct("<10q2d")  # `Cue` in player.h
 
 
+class DamagedOutput(InputError):
+    pass
+
+
 def write_input(job: Job, folder: Path, fixed: Collection[str] = ()) -> None:
     """`fixed` names the parameters that the program's command line must not change."""
     folder.mkdir(parents=True)
@@ -94,4 +98,4 @@ def read_output(folder: Path, processor: str) -> Outcome:
             compiler=summary["compiler"],
         )
     except (ValueError, KeyError, EOFError) as error:
-        raise InputError(f"The output in {folder} is damaged ({error}).") from error
+        raise DamagedOutput(f"The output in {folder} is damaged ({error}).") from error

@@ -40,7 +40,8 @@ class Project:
 
     def write(self, folder: Path, steps: int = 1, keep_results: bool = False) -> None:
         """Only `stock` compiles `steps` in. `keep_results` lets Brian2 write its own files too."""
-        self.device.insert_code("before_network_run", "rig::start();")
+        if not isinstance(self.device, LeanDevice):  # whose own loop starts the rig
+            self.device.insert_code("before_network_run", "rig::start();")
         self.device.insert_code("after_network_run", "rig::finish();")
         if not keep_results:
             self.device.insert_code("before_end", "return 0;  // the rig has written the output")
@@ -87,7 +88,7 @@ def open_project(blueprint: Blueprint, stock: bool = False) -> Iterator[Project]
     flags = [*brian2.prefs["codegen.cpp.extra_compile_args_gcc"], "-std=c++17"]  # for the rig
     preferences = {
         "codegen.cpp.extra_compile_args_gcc": flags,
-        "devices.cpp_standalone.openmp_threads": 0,  # trials in parallel pay better than threads
+        "devices.cpp_standalone.openmp_threads": 0,  # Brian2's own would change the results
     }
     with borrowed(device, preferences, blueprint.single_precision):
         yield Project(blueprint, device, stock)
@@ -104,7 +105,7 @@ class CompiledSimulation:
         progress("compiling", 0)
         self._project.write(self._folder, self._job.stimulus.steps, keep_results=True)
         toolchain.require_compiler().make(self._folder, f"ARCH={toolchain.NATIVE}")
-        outcome = run_program([str(self._folder / "main")], self._job, progress, self._folder)
+        outcome = run_program(lambda: self._folder / "main", self._job, progress, self._folder)
         self._load_results()
         return outcome
 

@@ -21,7 +21,14 @@ class DenseGenerator(CPPCodeGenerator):
         keywords["dense"] = None
         if can_be_dense(self, vector.get(None)):
             keywords |= {"dense": self.owner.layout, **self._loop_bodies(vector[None])}
+            keywords["threaded"] = self._is_worth_threads(scalar[None])
         return scalar_code, vector_code, keywords
+
+    def _is_worth_threads(self, scalar: list[Any]) -> bool:
+        """On a device that asks for it. Each thread runs the scalar code, which must not write."""
+        layout, least = self.owner.layout, getattr(self.device, "threaded_from", np.inf)
+        is_large = layout.blocks * layout.rows * layout.columns >= least
+        return is_large and not self.arrays_helper(scalar)[1]
 
     def _rows_at_once(self) -> int:
         layout = self.owner.layout
@@ -58,3 +65,12 @@ class DenseCodeObject(CPPStandaloneCodeObject):
         "brian_models.dense", env_globals=brian_template(CPPStandaloneCodeObject)
     )
     generator_class = DenseGenerator
+
+
+def is_dense(code_object: Any) -> bool:
+    return isinstance(code_object, DenseCodeObject) and "_column++" in code_object.code.cpp_file
+
+
+def is_threaded(code_object: Any) -> bool:
+    """If so, it shares its rows among the threads of the parallel region that calls it."""
+    return is_dense(code_object) and "#pragma omp for" in code_object.code.cpp_file

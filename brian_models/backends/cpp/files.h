@@ -1,6 +1,12 @@
 // Files whose every read and write is checked, and NumPy's .npy format.
 #pragma once
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <cerrno>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -19,7 +25,7 @@ constexpr int RUN_FAILED = 1, BAD_INPUT = 2;
 class File {
 public:
     File(const std::string& path, const char* mode)
-        : path(path), verb(mode[0] == 'r' ? "read" : "write"), handle(std::fopen(path.c_str(), mode)) {
+        : path(path), verb(mode[0] == 'r' && mode[1] != '+' ? "read" : "write"), handle(std::fopen(path.c_str(), mode)) {
         check(handle != nullptr);
     }
     File(const File&) = delete;
@@ -31,6 +37,12 @@ public:
     void write(const void* data, size_t bytes) { check(std::fwrite(data, 1, bytes, handle) == bytes); }
     void write(const std::string& text) { write(text.data(), text.size()); }
     void seek(int64_t offset) { check(fseeko(handle, offset, SEEK_SET) == 0); }
+    int64_t position() { return ftello(handle); }
+    void sync() { check(std::fflush(handle) == 0 && (fsync(fileno(handle)) == 0 || errno == EINVAL)); }
+    void cut_to(int64_t length) {
+        check(ftruncate(fileno(handle), length) == 0);
+        seek(length);
+    }
     void close() {
         const bool closed = std::fclose(handle) == 0;
         handle = nullptr;
@@ -58,6 +70,27 @@ private:
     std::string path, verb;
     std::FILE* handle;
 };
+
+// -1 if there is no such file.
+inline int64_t file_size(const std::string& path) {
+    struct stat status;
+    return stat(path.c_str(), &status) ? -1 : status.st_size;
+}
+
+inline void rename_file(const std::string& from, const std::string& to) {
+    if (std::rename(from.c_str(), to.c_str())) fail("Cannot write " + to + ": " + std::strerror(errno) + ".");
+}
+
+inline void make_folder(const std::string& path) {
+    if (mkdir(path.c_str(), 0777) && errno != EEXIST) fail("Cannot write " + path + ": " + std::strerror(errno) + ".");
+}
+
+// Until the program ends. A run that has just been stopped gets two seconds to let go.
+inline void lock_folder(const std::string& path) {
+    const int folder = open(path.c_str(), O_RDONLY);
+    for (int tries = 0; flock(folder, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK; usleep(20000))
+        if (++tries == 100) fail("Another run is writing to " + path + ".", BAD_INPUT);
+}
 
 // A float64 array's header. Its length is fixed, so it can be rewritten once the shape is known.
 inline std::string npy_header(const std::vector<size_t>& shape) {

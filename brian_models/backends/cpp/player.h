@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "checkpoint.h"
 #include "variables.h"
 
 namespace rig {
@@ -47,6 +48,11 @@ public:
             for (int32_t input : spiking) counts[input] += 1;
         });
         step++;
+    }
+
+    void exchange(Archive& archive) {
+        archive & playlist & table_file & spike_file & cue & row & spikes & spiking;
+        archive & counter & step & trained & candidate & spikes_left & next_spike;
     }
 
 private:

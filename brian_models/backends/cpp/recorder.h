@@ -1,5 +1,6 @@
 // Streams one variable to a .npy file.
 #pragma once
+#include "checkpoint.h"
 #include "variables.h"
 
 namespace rig {
@@ -8,16 +9,31 @@ class Recorder {
 public:
     // `row` is a line of recordings.txt: name, variable, start, stop, every, "events" or "all", repeats.
     Recorder(const std::vector<std::string>& row, const std::string& folder)
-        : variable(find(row[1])),
+        : path(folder + "/" + row[0] + ".npy"),
+          variable(find(row[1])),
           stop(std::atoll(row[3].c_str())),
           every(std::atoll(row[4].c_str())),
           due(std::atoll(row[2].c_str()) + every - 1),
           repeats(std::atoll(row[6].c_str())),
           events(row[5] == "events"),
-          file(folder + "/" + row[0] + ".npy", "wb") {
-        file.write(npy_header({}));
+          file(path, file_size(path) < 0 ? "wb" : "r+b") {
         if (repeats > 1) means.resize((stop - std::atoll(row[2].c_str())) / every / repeats * variable.size());
     }
+
+    void begin() {
+        keep_first(0);
+        file.write(npy_header({}));
+    }
+
+    void keep_first(int64_t bytes) { file.cut_to(bytes); }
+
+    // Returns how many bytes are safely on the disk.
+    int64_t sync() {
+        file.sync();
+        return file.position();
+    }
+
+    void exchange(Archive& archive) { archive & due & means & samples & event_count; }
 
     void record(int64_t step) {
         if (step != due || step >= stop) return;
@@ -44,6 +60,8 @@ public:
         file.write(events ? npy_header({event_count, 3}) : npy_header({samples / size_t(repeats), variable.size()}));
         file.close();
     }
+
+    const std::string path;
 
 private:
     const Variable& variable;

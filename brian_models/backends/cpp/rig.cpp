@@ -1,7 +1,6 @@
 #include "rig.h"
 
-#include <sys/stat.h>
-#include <unistd.h>
+#include <sys/mman.h>
 
 #include <chrono>
 #include <csignal>
@@ -12,13 +11,10 @@
 
 #include "player.h"
 #include "recorder.h"
+#include "settings.h"
 
 namespace rig {
 namespace {
-
-const char* const USAGE =
-    "Usage: ./main [--input DIR] [--output DIR] [NAME=VALUE ...]\n"
-    "Values are in SI units. input/parameters.txt lists the names.";
 
 #ifdef __clang__
 const char* const COMPILER = __VERSION__;
@@ -26,54 +22,26 @@ const char* const COMPILER = __VERSION__;
 const char* const COMPILER = "GCC " __VERSION__;
 #endif
 
-struct Parameter {
-    std::string name;
-    double value;
-    bool fixed;
-};
+constexpr double PAUSE_SECONDS = 0.02, CHECKPOINT_SHARE = 0.015;
 
-std::string input = "input", output = "output";
-std::vector<Parameter> parameters;
+Settings settings;
 std::unique_ptr<Player> player;
 std::vector<std::unique_ptr<Recorder>> recorders;
-std::chrono::steady_clock::time_point started;
-int64_t total_steps, steps_done, next_report;
+std::vector<std::pair<void*, size_t>> kept;
+uint64_t key;
+int64_t total_steps, steps_done, next_report = 1, pause_steps = 1;
+double started, last_pause, next_checkpoint;
+volatile std::sig_atomic_t stop_signal, stops_at_pause;
 
-Parameter& parameter(const std::string& name) {
-    for (Parameter& known : parameters)
-        if (known.name == name) return known;
-    fail("Unknown parameter '" + name + "'.\n" + USAGE, BAD_INPUT);
-}
+double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
 
-double number(const std::string& name, const std::string& text) {
-    char* end;
-    const double value = std::strtod(text.c_str(), &end);
-    if (text.empty() || *end || !finite(value))
-        fail(name + "=" + text + ": expected a finite number in SI units, like 0.05 for 50 ms.", BAD_INPUT);
-    return value;
-}
-
-std::vector<std::vector<std::string>> read_table(const std::string& name, size_t columns) {
-    const auto rows = File(input + "/" + name, "r").table();
-    for (const auto& row : rows)
-        if (row.size() < columns) fail(input + "/" + name + ": '" + row[0] + "' has too few values.", BAD_INPUT);
-    return rows;
-}
-
-void make_folder(const std::string& path) {
-    if (mkdir(path.c_str(), 0777) && errno != EEXIST)
-        fail("Cannot write " + path + ": " + std::strerror(errno) + ".");
-}
+std::string in_output(const std::string& name) { return settings.output + "/" + name; }
 
 void check_finite() {
     for (const Variable& variable : variables)
-        variable.visit([&](auto* array) {
-            int bad = 0;
-            for (size_t i = 0, size = variable.size(); i < size; i++) bad |= !finite(array[i]);
-            if (bad)
-                fail("The simulation diverged: " + variable.name + " is NaN or infinite by step " +
-                     std::to_string(steps_done) + ".");
-        });
+        if (!variable.is_finite())
+            fail("The simulation diverged: " + variable.name + " is NaN or infinite by step " +
+                 std::to_string(steps_done) + ".");
 }
 
 void report_progress() {
@@ -85,55 +53,90 @@ void report_progress() {
 }
 
 void interrupted(int signal_number) {
+    stop_signal = signal_number;
+    if (stops_at_pause) return;
     const char message[] = "The simulation was interrupted, and its output is incomplete.\n";
     (void)!write(STDERR_FILENO, message, sizeof message - 1);
     _exit(128 + signal_number);
 }
 
+void exchange_state(Archive& archive) {
+    double elapsed = now() - started;
+    archive & steps_done & next_report & elapsed;
+    started = now() - elapsed;
+    player->exchange(archive);
+    for (auto& recorder : recorders) recorder->exchange(archive);
+    for (const auto& [data, bytes] : kept) archive.bytes(data, bytes);
+}
+
+void save_checkpoint() {
+    const double begun = now();
+    std::vector<int64_t> lengths;
+    for (auto& recorder : recorders) lengths.push_back(recorder->sync());
+    Archive archive(in_output("checkpoint.partial"), false);
+    exchange_state(archive & key & lengths);
+    archive.file.close();
+    commit_checkpoint(in_output("checkpoint.partial"), in_output("checkpoint.bin"));
+    next_checkpoint = now() + std::max(settings.checkpoint_seconds, (now() - begun) / CHECKPOINT_SHARE);
+}
+
+// Returns why it cannot, and has then changed nothing.
+const char* resume() {
+    if (!is_whole_checkpoint(in_output("checkpoint.bin"))) return "is damaged";
+    Archive archive(in_output("checkpoint.bin"), true);
+    uint64_t saved_key;
+    archive & saved_key;
+    if (saved_key != key) return "is of another command or program";
+    std::vector<int64_t> lengths;
+    archive & lengths;
+    for (size_t i = 0; i < recorders.size(); i++)
+        if (file_size(recorders[i]->path) < lengths[i]) return "has lost its recordings";
+    for (size_t i = 0; i < recorders.size(); i++) recorders[i]->keep_first(lengths[i]);
+    exchange_state(archive);
+    return nullptr;
+}
+
+bool is_finished() {
+    if (file_size(in_output("finished.txt")) <= 0) return false;
+    const auto rows = File(in_output("finished.txt"), "r").table();
+    return !rows.empty() && rows.back().back() == std::to_string(key);
+}
+
 }  // namespace
 
-void expose(const char* name, void* data, Type type, std::vector<size_t> shape) {
+void expose(const char* name, void* data, Type type, std::initializer_list<size_t> shape) {
     variables.push_back({name, data, type, shape});
 }
 
+void settle_before_reading(void* data, void (*settle)()) {
+    for (Variable& variable : variables)
+        if (variable.data == data) variable.settle = settle;
+}
+
+void keep(void* data, size_t bytes) { kept.push_back({data, bytes}); }
+
 void configure(const std::vector<std::string>& arguments) {
     // Brian2's own handler would end the run early with status 0.
-    std::signal(SIGINT, interrupted);
-    std::signal(SIGTERM, interrupted);
+    for (int signal_number : {SIGINT, SIGTERM}) std::signal(signal_number, interrupted);
     std::signal(SIGXFSZ, SIG_IGN);  // so that the write fails, and says why
-    std::vector<std::string> changes;
-    for (size_t i = 0; i < arguments.size(); i++) {
-        const bool has_value = i + 1 < arguments.size();
-        if (arguments[i] == "--input" && has_value) input = arguments[++i];
-        else if (arguments[i] == "--output" && has_value) output = arguments[++i];
-        else if (arguments[i].find('=') != std::string::npos) changes.push_back(arguments[i]);
-        else fail(USAGE, arguments[i] == "--help" ? 0 : BAD_INPUT);
-    }
-    for (const auto& row : read_table("parameters.txt", 2))
-        parameters.push_back({row[0], number(row[0], row[1]), row.back() == "fixed"});
-    for (const std::string& change : changes) {
-        const size_t equals = change.find('=');
-        Parameter& changed = parameter(change.substr(0, equals));
-        if (changed.fixed) fail(changed.name + " is fixed in this project: export again to change it.", BAD_INPUT);
-        changed.value = number(changed.name, change.substr(equals + 1));
-    }
-    for (const Parameter& known : parameters)
+    settings.read(arguments);
+    for (const Parameter& known : settings.parameters)
         if (known.name != "steps" && known.name != "noise_seed") find("protocol." + known.name).set({known.value});
-    total_steps = parameter("steps").value;
+    total_steps = settings.parameter("steps").value;
 }
 
 uint32_t seed() {
-    const double value = parameter("noise_seed").value;
+    const double value = settings.parameter("noise_seed").value;
     if (value < 0 || value > UINT32_MAX || value != std::floor(value))
         fail("noise_seed must be a whole number from 0 to 4294967295.", BAD_INPUT);
     return value;
 }
 
 void load_initial_state() {
-    for (const auto& row : read_table("initial.txt", 1)) {
+    for (const auto& row : settings.table("initial.txt", 1)) {
         const Variable& variable = find(row[0]);
         std::vector<double> values(variable.size());
-        File(input + "/" + row[0] + ".bin", "rb").read(values.data(), values.size() * sizeof(double));
+        File(settings.input + "/" + row[0] + ".bin", "rb").read(values.data(), values.size() * sizeof(double));
         variable.set(values);
     }
 }
@@ -142,17 +145,43 @@ void start() {
 #ifdef __SSE__
     _mm_setcsr(_mm_getcsr() | 0x8040);  // decaying traces become denormal, which is slow
 #endif
-    make_folder(output);
-    make_folder(output + "/state");
-    std::remove((output + "/finished.txt").c_str());
-    player = std::make_unique<Player>(input, seed());
-    for (const auto& row : read_table("recordings.txt", 7))
-        recorders.push_back(std::make_unique<Recorder>(row, output));
-    next_report = 1;
-    started = std::chrono::steady_clock::now();
+    make_folder(settings.output);
+    lock_folder(settings.output);
+    make_folder(in_output("state"));
+    settings.checkpoints &= !kept.empty();
+    if (settings.checkpoints || settings.reuse) key = settings.key();
+    if (settings.reuse && is_finished()) std::exit(0);
+    std::remove(in_output("finished.txt").c_str());
+    player = std::make_unique<Player>(settings.input, seed());
+    for (const auto& row : settings.table("recordings.txt", 7))
+        recorders.push_back(std::make_unique<Recorder>(row, settings.output));
+    started = now();
+    if (settings.checkpoints && file_size(in_output("checkpoint.bin")) >= 0) {
+        if (const char* problem = resume()) std::printf("The checkpoint %s, so the run starts afresh.\n", problem);
+        else std::printf("Resumed at step %lld of %lld.\n", (long long)steps_done, (long long)total_steps);
+    }
+    if (!steps_done) {
+        std::remove(in_output("checkpoint.bin").c_str());
+        for (auto& recorder : recorders) recorder->begin();
+    }
+    last_pause = now();
+    next_checkpoint = last_pause + settings.checkpoint_seconds;
+    stops_at_pause = settings.checkpoints;
 }
 
-int64_t steps() { return total_steps; }
+int64_t steps_so_far() { return steps_done; }
+
+int64_t next_pause() {
+    if (steps_done == total_steps) return steps_done;
+    const bool stops = stop_signal;
+    if (settings.checkpoints && steps_done && (stops || now() >= next_checkpoint)) save_checkpoint();
+    if (settings.parent && getppid() != settings.parent) std::exit(RUN_FAILED);
+    if (stops) fail("The simulation was interrupted. The same command goes on from here.", 128 + stop_signal);
+    const bool is_soon = now() - last_pause < PAUSE_SECONDS;
+    pause_steps = is_soon ? std::min(2 * pause_steps, total_steps) : (pause_steps + 1) / 2;
+    last_pause = now();
+    return std::min(steps_done + pause_steps, total_steps);
+}
 
 int32_t play(int64_t) {
     player->play();
@@ -166,29 +195,46 @@ int32_t record(int64_t step) {
 }
 
 void finish() {
-    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
+    const double elapsed = now() - started;
     if (steps_done != total_steps) fail("The simulation stopped early, at step " + std::to_string(steps_done) + ".");
+    check_finite();
     for (auto& recorder : recorders) recorder->close();
     std::vector<double> values;
     for (const Variable& variable : variables) {
         if (variable.name.rfind("protocol.", 0) == 0) continue;
-        File file(output + "/state/" + variable.name + ".npy", "wb");
+        File file(in_output("state/" + variable.name + ".npy"), "wb");
         variable.get(values);
         file.write(npy_header(variable.shape));
         file.write(values.data(), values.size() * sizeof(double));
         file.close();
     }
     // This file appears last and whole: it is what marks the output as complete.
-    const std::string partial = output + "/finished.partial";
-    File summary(partial, "w");
-    summary.write("simulate_seconds " + std::to_string(elapsed.count()) + "\ncompiler " + COMPILER + "\n");
-    for (const Parameter& known : parameters) {
+    File summary(in_output("finished.partial"), "w");
+    summary.write("simulate_seconds " + std::to_string(elapsed) + "\ncompiler " + COMPILER + "\n");
+    for (const Parameter& known : settings.parameters) {
         char value[32];
         std::snprintf(value, sizeof value, " %.17g\n", known.value);
         summary.write(known.name + value);
     }
+    summary.write("run-key " + std::to_string(key) + "\n");
     summary.close();
-    if (std::rename(partial.c_str(), (output + "/finished.txt").c_str())) fail("Cannot write " + output + ".");
+    rename_file(in_output("finished.partial"), in_output("finished.txt"));
+    for (const char* name : {"checkpoint.bin", "checkpoint.partial"}) std::remove(in_output(name).c_str());
 }
 
 }  // namespace rig
+
+// Arrays start on a cache line, and large ones on a huge page, which the caches map evenly.
+void* operator new(size_t bytes) {
+    constexpr size_t LINE = 64, HUGE_PAGE = 2 << 20;
+    const size_t unit = bytes < LINE ? 16 : bytes < HUGE_PAGE / 8 ? LINE : HUGE_PAGE;
+    bytes = (bytes / unit + 1) * unit;
+    void* data;
+    if (posix_memalign(&data, unit, bytes)) rig::fail("The simulation ran out of memory.");
+#ifdef MADV_HUGEPAGE
+    if (unit == HUGE_PAGE) madvise(data, bytes, MADV_HUGEPAGE);
+#endif
+    return data;
+}
+void operator delete(void* data) noexcept { std::free(data); }
+void operator delete(void* data, size_t) noexcept { std::free(data); }

@@ -16,12 +16,15 @@ inline Type type_of(int32_t*) { return Type::int32; }
 inline Type type_of(char*) { return Type::boolean; }
 
 // main() calls these in this order.
-void expose(const char* name, void* data, Type type, std::vector<size_t> shape);
+void expose(const char* name, void* data, Type type, std::initializer_list<size_t> shape);
 void configure(const std::vector<std::string>& arguments);
 uint32_t seed();
 void load_initial_state();
+void settle_before_reading(void* data, void (*settle)());  // for an array whose update may wait
+void keep(void* data, size_t bytes);                       // in checkpoints
 void start();
-int64_t steps();
+int64_t steps_so_far();
+int64_t next_pause();          // looks after signals and checkpoints; returns the step to run up to
 int32_t play(int64_t step);    // first in each step
 int32_t record(int64_t step);  // last in each step
 void finish();

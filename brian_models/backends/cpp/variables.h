@@ -5,11 +5,19 @@
 
 namespace rig {
 
+// By the bits, because -ffast-math lets the compiler assume that isfinite() is true.
+inline bool finite(double value) {
+    uint64_t bits;
+    std::memcpy(&bits, &value, sizeof bits);
+    return (bits >> 52 & 0x7FF) != 0x7FF;
+}
+
 struct Variable {
     std::string name;
     void* data;
     Type type;
     std::vector<size_t> shape;
+    void (*settle)() = nullptr;
 
     size_t size() const {
         size_t elements = 1;
@@ -27,7 +35,14 @@ struct Variable {
     }
 
     void get(std::vector<double>& values) const {
+        if (settle) settle();
         visit([&](auto* array) { values.assign(array, array + size()); });
+    }
+
+    bool is_finite() const {
+        int bad = 0;
+        visit([&, count = size()](auto* array) { for (size_t i = 0; i < count; i++) bad |= !finite(array[i]); });
+        return !bad;
     }
 
     void set(const std::vector<double>& values) const {
@@ -41,13 +56,6 @@ inline const Variable& find(const std::string& name) {
     for (const Variable& variable : variables)
         if (variable.name == name) return variable;
     fail("The equations must store " + name + ", and do not.", BAD_INPUT);
-}
-
-// By the bits, because -ffast-math lets the compiler assume that isfinite() is true.
-inline bool finite(double value) {
-    uint64_t bits;
-    std::memcpy(&bits, &value, sizeof bits);
-    return (bits >> 52 & 0x7FF) != 0x7FF;
 }
 
 }  // namespace rig

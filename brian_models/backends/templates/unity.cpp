@@ -1,5 +1,6 @@
-// The whole project as one translation unit: headers are parsed once, and steps can be inlined.
+// The whole project as one translation unit, so that headers are parsed once.
 #include "rig/random.h"
+#include "rig/symmetry.h"
 {% for header in headers %}
 #include {{ header }}
 {% endfor %}
@@ -9,9 +10,19 @@
 namespace scope{{ function }} {
 #include "{{ source }}"
 }
-void {{ function }}() { scope{{ function }}::{{ function }}(); }
+void {{ function }}() {
+{% if function in threaded %}
+#pragma omp parallel
+{% endif %}
+    scope{{ function }}::{{ function }}();
+}
 {% endfor %}
 
-{% for source in others %}
+{% for source in others if source in hot %}
+#include "{{ source }}"
+{% endfor %}
+// Brian2's code for starting and ending runs once, and is slow to optimise.
+#pragma GCC optimize("O0")
+{% for source in others if source not in hot %}
 #include "{{ source }}"
 {% endfor %}

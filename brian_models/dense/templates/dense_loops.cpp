@@ -14,6 +14,8 @@ const size_t _row_{{k}}__postsynaptic_idx = {{dense.first_post}} + _row_{{k}};
 {# -ffast-math vectorises a sum. `omp simd reduction` was measured to be slower. #}
 {% if _target_var is not defined %}
 #pragma omp simd
+{% elif count < 3 %}
+#pragma GCC unroll 4
 {% endif %}
 for (size_t _column = 0; _column < {{dense.columns}}; _column++)
 {
@@ -41,13 +43,16 @@ for (size_t _column = 0; _column < {{dense.columns}}; _column++)
     for (size_t _block = 0; _block < {{dense.blocks}}; _block++)
     {
         const size_t _first_row = _block * {{dense.rows}};
-        {{openmp_pragma('parallel-static')}}
+        {{'#pragma omp for schedule(static) nowait' if threaded else openmp_pragma('parallel-static')}}
         for (int _row = 0; _row < {{grouped}}; _row += {{together}})
         {
             {{rows_at_once('_first_row + _row', together)|indent(12)}}
         }
         {% if grouped < dense.rows %}
-        {{rows_at_once('_first_row + %d' % grouped, dense.rows - grouped)|indent(8)}}
+        {{'#pragma omp single nowait' if threaded else ''}}
+        {
+            {{rows_at_once('_first_row + %d' % grouped, dense.rows - grouped)|indent(12)}}
+        }
         {% endif %}
     }
 {% endblock %}

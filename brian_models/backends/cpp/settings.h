@@ -1,0 +1,92 @@
+// What the command line and the input folder ask for.
+#pragma once
+#include <cmath>
+
+#include "checkpoint.h"
+#include "variables.h"
+
+#ifndef RIG_SOURCES
+#define RIG_SOURCES ""
+#endif
+
+namespace rig {
+
+inline const char* const USAGE =
+    "Usage: ./main [--input DIR] [--output DIR] [--no-checkpoints] [--reuse] [NAME=VALUE ...]\n"
+    "Values are in SI units. input/parameters.txt lists the names.\n"
+    "With --reuse, a finished output of the same command is left as it is.";
+
+inline double number(const std::string& name, const std::string& text) {
+    char* end;
+    const double value = std::strtod(text.c_str(), &end);
+    if (text.empty() || *end || !finite(value))
+        fail(name + "=" + text + ": expected a finite number in SI units, like 0.05 for 50 ms.", BAD_INPUT);
+    return value;
+}
+
+struct Parameter {
+    std::string name;
+    double value;
+    bool fixed;
+};
+
+struct Settings {
+    std::string input = "input", output = "output";
+    std::vector<Parameter> parameters;
+    bool checkpoints = true, reuse = false;
+    double checkpoint_seconds = 5;
+    int parent = 0;  // a process that this one must not outlive
+
+    void read(const std::vector<std::string>& arguments) {
+        std::vector<std::string> changes;
+        for (size_t i = 0; i < arguments.size(); i++) {
+            const bool has_value = i + 1 < arguments.size();
+            if (arguments[i] == "--input" && has_value) input = arguments[++i];
+            else if (arguments[i] == "--output" && has_value) output = arguments[++i];
+            else if (arguments[i] == "--parent" && has_value) parent = number("--parent", arguments[++i]);
+            else if (arguments[i] == "--no-checkpoints") checkpoints = false;
+            else if (arguments[i] == "--reuse") reuse = true;
+            else if (arguments[i].find('=') != std::string::npos) changes.push_back(arguments[i]);
+            else fail(USAGE, arguments[i] == "--help" ? 0 : BAD_INPUT);
+        }
+        if (const char* given = std::getenv("SELFTEACH_CHECKPOINT_SECONDS"))
+            checkpoint_seconds = number("SELFTEACH_CHECKPOINT_SECONDS", given);
+        for (const auto& row : table("parameters.txt", 2))
+            parameters.push_back({row[0], number(row[0], row[1]), row.back() == "fixed"});
+        for (const std::string& change : changes) {
+            const size_t equals = change.find('=');
+            Parameter& changed = parameter(change.substr(0, equals));
+            if (changed.fixed) fail(changed.name + " is fixed in this project: export again to change it.", BAD_INPUT);
+            changed.value = number(changed.name, change.substr(equals + 1));
+        }
+    }
+
+    Parameter& parameter(const std::string& name) {
+        for (Parameter& known : parameters)
+            if (known.name == name) return known;
+        fail("Unknown parameter '" + name + "'.\n" + USAGE, BAD_INPUT);
+    }
+
+    std::vector<std::vector<std::string>> table(const std::string& name, size_t columns) const {
+        const auto rows = File(input + "/" + name, "r").table();
+        for (const auto& row : rows)
+            if (row.size() < columns) fail(input + "/" + name + ": '" + row[0] + "' has too few values.", BAD_INPUT);
+        return rows;
+    }
+
+    // Of all that decides the result.
+    uint64_t key() const {
+        Digest digest;
+        digest.add(RIG_SOURCES, sizeof RIG_SOURCES);
+        for (const Parameter& known : parameters) {
+            digest.add(known.name.data(), known.name.size());
+            digest.add(&known.value, sizeof known.value);
+        }
+        for (const char* name : {"recordings.txt", "initial.txt", "channels.bin", "playlist.bin", "clips.bin"})
+            digest.add_file(input + "/" + name);
+        for (const auto& row : table("initial.txt", 1)) digest.add_file(input + "/" + row[0] + ".bin");
+        return digest.value;
+    }
+};
+
+}  // namespace rig
