@@ -3,7 +3,6 @@
 python benchmarks/fit_cost.py
 """
 
-import multiprocessing
 import tempfile
 from pathlib import Path
 
@@ -28,9 +27,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for case, (units, span) in enumerate(CASES):
             file, out = Path(folder, "spikes.csv"), Path(folder, str(case))
-            # A child's peak memory starts at its parent's, so the parent must stay small.
-            with multiprocessing.Pool(1) as pool:
-                pool.apply(write, (file, units, span))
+            write(file, units, span)
             if case < 2:  # to compile
                 measured("fit", file, "--set=bin=300ms", "--set=passes=1", "--out", f"{out}-first")
             seconds, megabytes = measured("fit", file, "--out", out)

@@ -82,13 +82,15 @@ def cases(folder: Path) -> dict[str, Contenders]:
     for inputs, outputs in MRIL_SIZES:
         steps, name = int(SYNAPSE_STEPS / inputs / outputs), f"MRIL, {inputs} × {outputs}"
         found[name] = ours(MRIL, steps, folder / f"m{inputs}", N_in=inputs, N_out=outputs) | {
-            "C loop": partial(peers.c_loop, steps, "double", inputs=inputs, outputs=outputs),
+            "C loop": partial(peers.c_loop, steps, 1, inputs=inputs, outputs=outputs),
+            "two C loops": partial(peers.c_loop, steps, 2, inputs=inputs, outputs=outputs),
             "BLAS loop": partial(peers.mril_blas, steps // 20, inputs, outputs),
         }
     for neurons in RESERVOIR_SIZES:
         steps, name = 20 * int(SYNAPSE_STEPS / 40 / neurons**2), f"Reservoirs, 2 × {neurons}"
         found[name] = ours(RESERVOIR, steps, folder / f"r{neurons}", N_G=neurons, n=neurons) | {
-            "C loop": partial(peers.c_loop, steps, "double", neurons=neurons),
+            "C loop": partial(peers.c_loop, steps, 1, neurons=neurons),
+            "two C loops": partial(peers.c_loop, steps, 2, neurons=neurons),
             "BLAS loop": partial(peers.reservoir_blas, steps // 2, neurons),
             "ReservoirPy": partial(peers.reservoirpy, steps // 10, neurons),
         }
@@ -140,13 +142,12 @@ def whole_commands(rounds: int, folder: Path) -> None:
     for protocol in (RESERVOIR, MRIL):
         cold, warm = command(folder, protocol, cold=True), command(folder, protocol)
         show(protocol, f"{cold[0]:.1f}", f"{warm[0]:.1f}", f"{warm[1]:.0f}")
-    for seconds in (7500, 75000):
+    for seconds in (1000, 10000):
         long = command(folder, MRIL, f"--set=duration={seconds}s")
         show(f"{MRIL}, {seconds} s", "", f"{long[0]:.1f}", f"{long[1]:.0f}")
 
 
 if __name__ == "__main__":
-    # Commands come first: a child's peak memory starts at its parent's.
     parts = {"commands": whole_commands, "building": building, "steps": step_costs}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))

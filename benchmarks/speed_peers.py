@@ -21,9 +21,11 @@ def _compiled(*definitions: str) -> Path:
     return program
 
 
-def c_loop(steps: int, real: str, **sizes: int) -> float:
-    program = _compiled(f"REAL={real}", *(f"{name.upper()}={n}" for name, n in sizes.items()))
-    return float(subprocess.check_output([program, str(steps)]))
+def c_loop(steps: int, copies: int, **sizes: int) -> float:
+    """Copies that run at once share only the memory, so they show what more cores can give."""
+    program = _compiled("REAL=double", *(f"{name.upper()}={n}" for name, n in sizes.items()))
+    runs = [subprocess.Popen([program, str(steps)], stdout=subprocess.PIPE) for _ in range(copies)]
+    return 1 / sum(1 / float(run.communicate()[0]) for run in runs)
 
 
 def mril_blas(steps: int, inputs: int, outputs: int) -> float:

@@ -15,6 +15,9 @@ from brian_models.equation_text import EQUATION_KINDS, GROUP_KINDS, Section
 from brian_models.errors import InputError
 from brian_models.links import Links
 
+# Brian2's records of refractoriness. Carried into a run that starts at 0, they would silence it.
+_ON_THE_RUNS_CLOCK = ("lastspike", "not_refractory")
+
 
 def all_to_all(source: Any, target: Any, model: Any, blocks: int = 1, **arguments: Any) -> Any:
     """Stock synapses, in the order of a postsynaptic × presynaptic matrix."""
@@ -188,7 +191,8 @@ class Circuit:
             yield f"{PROTOCOL}.{name}", Stored(self.protocol.variables[name], ())
         for group_name, group in self.groups.items():
             for name, equation in group.equations.items():
-                if equation.type != "subexpression" and "linked" not in equation.flags:
+                is_own = equation.type != "subexpression" and "linked" not in equation.flags
+                if is_own and name not in _ON_THE_RUNS_CLOCK:
                     variable = group.variables[name]
                     shape = () if variable.scalar else self.blueprint.shapes[group_name]
                     yield f"{group_name}.{name}", Stored(variable, shape)

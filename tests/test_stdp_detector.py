@@ -36,6 +36,12 @@ def test_only_the_nearest_spikes_pair_and_only_once():
     np.testing.assert_allclose(outcome.state["feedforward.w"][0, :3], [1, 0.5, 0.01 + change])
 
 
+def test_a_neuron_that_spiked_late_in_a_run_can_spike_early_in_the_next():
+    first = replay([[300, 0]] * 9, 400, ["outputs.fired"], WEIGHTS, **SMALL)
+    second = replay([[10, 0]] * 19, 200, ["outputs.fired"], first.state, **SMALL)
+    assert first.recorded["outputs.fired"].any() and second.recorded["outputs.fired"].any()
+
+
 def test_drifting_trains_average_54_hz_and_are_never_silent_for_long():
     slots = list(itertools.islice(drifting_slots(generator(0, "a"), 500), 100))
     assert sum(len(times) for times, _ in slots) / 500 / 5 == pytest.approx(54, abs=1)

@@ -22,7 +22,7 @@ const char* const COMPILER = __VERSION__;
 const char* const COMPILER = "GCC " __VERSION__;
 #endif
 
-constexpr double PAUSE_SECONDS = 0.02, CHECKPOINT_SHARE = 0.015;
+constexpr double PAUSE_SECONDS = 0.02, CHECKPOINT_SHARE = 0.015, CHECK_SHARE = 0.005;  // of the time
 
 Settings settings;
 std::unique_ptr<Player> player;
@@ -30,7 +30,7 @@ std::vector<std::unique_ptr<Recorder>> recorders;
 std::vector<std::pair<void*, size_t>> kept;
 uint64_t key;
 int64_t total_steps, steps_done, next_report = 1, pause_steps = 1;
-double started, last_pause, next_checkpoint;
+double started, last_pause, next_checkpoint, next_check;
 volatile std::sig_atomic_t stop_signal, stops_at_pause;
 
 double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
@@ -45,7 +45,10 @@ void check_finite() {
 }
 
 void report_progress() {
-    check_finite();
+    if (const double begun = now(); begun >= next_check) {
+        check_finite();
+        next_check = now() + (now() - begun) / CHECK_SHARE;
+    }
     const bool in_place = isatty(STDOUT_FILENO) && steps_done < total_steps;
     std::printf("%d%%%c", int(100 * steps_done / total_steps), in_place ? '\r' : '\n');
     std::fflush(stdout);
