@@ -54,6 +54,7 @@ a header of 128 bytes that gives the shape, then the numbers, row by row.
 {recordings}
 | `state/*.npy` | every variable | its final value; synapses are postsynaptic × presynaptic |
 
+A checkpoint is saved there every few seconds, so after an interruption the same command goes on.
 `finished.txt` lists the parameters that were used. It is written last, and only by a whole run.
 To get scores and a figure, take this folder to a machine with selfteach, and run
 `selfteach collect FOLDER`.
