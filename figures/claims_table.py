@@ -8,8 +8,8 @@ from pathlib import Path
 from brian_models.errors import InputError
 from figures import published
 from figures.claims import Claim
-from protocols.atomic import whole_file
 from protocols.readers.text import read_text
+from protocols.storage.atomic import whole_file
 
 _HEADER = "| Figure | Claim | Published | Ours | Control | Criterion | Scale | Verdict |"
 _INTRODUCTION = f"""\

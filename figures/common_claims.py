@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.statistics import exceeds
 from figures.claims import Claim, spread
-from protocols.results import Run
+from protocols.storage.results import Run
 
 
 def learns(statement: str, published: str, run: Run, score: str, bar: float) -> Claim:

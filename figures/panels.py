@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from analysis.chunks import chunk_correlations, intervals
 from figures.style import CONTROL, colour, literal
-from protocols.results import Run, Trial
-from protocols.sequences import GraphWalk
+from protocols.families.sequences import GraphWalk
+from protocols.storage.results import Run, Trial
 
 Array = NDArray[Any]
 

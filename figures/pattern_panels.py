@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from figures.style import CONTROL, colour, literal
 from protocols.discovery.findings import MOST_AVERAGED, PROFILE_REACH, averaged, passed
-from protocols.results import Run
+from protocols.storage.results import Run
 
 Arrays = Mapping[str, np.ndarray]
 MOST_AVERAGES, MOST_NAMES, MOST_CHUNKS = 5, 40, 30

@@ -3,7 +3,7 @@
 from analysis.statistics import exceeds
 from figures.claims import Claim, spread
 from figures.repetition_panels import pooled
-from protocols.results import Run
+from protocols.storage.results import Run
 
 CHANCE = 0.62  # the most that counts as chance
 SWAPPED = "See [what the score shows](sounds.md#what-the-score-shows) on the swapped probes."

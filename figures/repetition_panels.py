@@ -13,7 +13,7 @@ from figures import panels
 from figures.panels import Array
 from figures.published import Need
 from figures.style import CONTROL, colour
-from protocols.results import Run, Trial
+from protocols.storage.results import Run, Trial
 
 SEVERAL = 3  # mixtures in the paper's examples, which have four sounds
 # For sounds and images, which have ten times the pixels: the authors' program's shorter training.

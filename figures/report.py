@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 from figures import pattern_panels
 from figures.pattern_panels import Arrays
 from figures.style import COLOURS, CONTROL, new_figure
-from protocols.atomic import whole_file
 from protocols.discovery.findings import passed
 from protocols.discovery.tables import member_columns
 from protocols.readers.intervals import Intervals
-from protocols.results import Run
+from protocols.storage.atomic import whole_file
+from protocols.storage.results import Run
 
 TICK = 2e-4  # of the raster's times, in seconds
 

@@ -10,8 +10,8 @@ from analysis.reservoirs import chunk_averages, encoded_chunk
 from figures import panels
 from figures.panels import Array
 from figures.style import colour
-from protocols.reservoir import RATE_STRIDE, STAGES
-from protocols.results import Run, Trial
+from protocols.families.reservoir import RATE_STRIDE, STAGES
+from protocols.storage.results import Run, Trial
 
 SCORE = "target_correlation"
 SINGLE = {"precision": "single"}

@@ -13,7 +13,7 @@ from figures.panels import Array
 from figures.style import CONTROL, colour, literal
 from protocols.readers import audio
 from protocols.readers.files import named_files
-from protocols.results import CONTROLS, Run, Trial
+from protocols.storage.results import CONTROLS, Run, Trial
 
 DATA = "Bach10: a bassoon and a clarinet file for each of two pieces"
 _LABELS = {

@@ -11,8 +11,8 @@ from figures.pattern_panels import draw_chunks, draw_patterns
 from figures.repetition_panels import draw_repetition
 from figures.separation_panels import draw_separated, draw_separation
 from figures.style import COLOURS, colour, new_figure
-from protocols.phases import RASTER_STEPS
-from protocols.results import Run, Trial
+from protocols.families.phases import RASTER_STEPS
+from protocols.storage.results import Run, Trial
 
 _OWN = {
     "apply": draw_patterns,

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from figures import panels
 from figures.style import colour, new_figure
-from protocols.results import Run
-from protocols.sweep import Sweep
+from protocols.execution.sweep import Sweep
+from protocols.storage.results import Run
 
 
 def draw_sweep(sweep: Sweep, path: Path) -> None:

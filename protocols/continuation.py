@@ -6,8 +6,8 @@ from brian_models.equation_text import EquationText, parse
 from brian_models.errors import InputError
 from brian_models.parameters import USER
 from protocols.protocol import Protocol
-from protocols.results import Run
 from protocols.setups import Setup, configure
+from protocols.storage.results import Run
 
 
 def continued(

@@ -1,6 +1,7 @@
 """A protocol as a C++ project that needs no Python, and the way back to a run folder."""
 
 import dataclasses
+import os
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,13 @@ from brian_models.backends import exchange
 from brian_models.blueprint import structural_names
 from brian_models.errors import InputError
 from brian_models.job import Job
-from protocols import results
-from protocols.atomic import remove, whole_folder
-from protocols.experiments import find_protocol
-from protocols.results import Trial
-from protocols.run_folder import occupied
+from protocols.experiments import all_protocols, find_protocol
+from protocols.protocol import Protocol
 from protocols.setups import Setup, configure
+from protocols.storage import results
+from protocols.storage.atomic import remove, whole_folder
+from protocols.storage.results import Trial
+from protocols.storage.run_folder import occupied
 
 MANIFEST = "selfteach.json"
 
@@ -115,7 +117,9 @@ def _readme(setup: Setup, job: Job, fixed: set[str]) -> str:
     )
 
 
-def collect_trial(folder: Path, output: Path) -> tuple[Setup, Trial]:
+def collect_trial(
+    folder: Path, output: Path, file: str | os.PathLike[str] | None
+) -> tuple[Setup, Trial]:
     """Score what `./main` wrote. The equation text is only split into sections, never run."""
     if not (folder / MANIFEST).is_file():
         raise InputError(f"{folder} is not an exported project: it has no {MANIFEST}.")
@@ -123,22 +127,30 @@ def collect_trial(folder: Path, output: Path) -> tuple[Setup, Trial]:
     used = exchange.read_summary(output)
     outcome = exchange.read_output(output, processor="unknown (exported)")
     try:
-        setup = _setup_as_run(manifest, used)
+        setup = _setup_as_run(_protocol_of(manifest, file), manifest, used)
         return setup, setup.trial(manifest["seed"], outcome)
     except KeyError as error:
         raise InputError(f"{folder} is damaged: {error} is missing.") from error
 
 
-def _setup_as_run(manifest: dict[str, Any], used: dict[str, str]) -> Setup:
+def _protocol_of(manifest: dict[str, Any], file: str | os.PathLike[str] | None) -> Protocol:
+    """A project may be someone else's, so only the user names a file to run."""
+    protocol = find_protocol(file) if file else all_protocols().get(str(manifest["protocol"]))
+    if protocol is None or protocol.name != manifest["protocol"]:
+        raise InputError(f"Give the file of the experiment {manifest['protocol']} with --protocol.")
+    if not protocol.origin.items() <= manifest["data"].items():
+        raise InputError(f"{file} has changed since the export.")
+    return protocol()
+
+
+def _setup_as_run(protocol: Protocol, manifest: dict[str, Any], used: dict[str, str]) -> Setup:
     """The exported setup, with whatever the program's command line changed."""
     settings = {}
     for name, entry in manifest["parameters"].items():
         value = units.in_unit(float(used[name]), entry["unit"]) if name in used else entry["value"]
         settings[name] = f"{value}{entry['unit']}"
     equations = equation_text.parse(manifest["equations"], MANIFEST)
-    setup = configure(
-        find_protocol(manifest["protocol"])(), settings, equations, manifest["preset"]
-    )
+    setup = configure(protocol, settings, equations, manifest["preset"])
     notes = dict(manifest["data"])
     if int(used["noise_seed"]) != manifest["seed"]:
         notes["noise_seed"] = used["noise_seed"]

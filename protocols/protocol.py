@@ -10,7 +10,7 @@ from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
 from brian_models.model import Model, ModelParameters
 from brian_models.stimulus import Stimulus
-from protocols.results import Trial
+from protocols.storage.results import Trial
 
 Scores = dict[str, float]
 Presets = Mapping[str, Mapping[str, object]]
@@ -34,6 +34,7 @@ class Protocol(ModelParameters):
     model: ClassVar[Model]
     presets: ClassVar[Presets] = {}
     default_preset: ClassVar[str | None] = None  # only where no published form exists
+    origin: ClassVar[Mapping[str, str]] = {}  # what identifies the user's own file
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

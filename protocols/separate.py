@@ -14,11 +14,11 @@ from analysis.separation import envelope_correlation
 from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
 from brian_models.stimulus import Phase, Stimulus
-from protocols.atomic import whole_file
-from protocols.phases import looped
+from protocols.families.phases import looped
+from protocols.families.unmixing import SPECTRAL, Encoded, UnmixingProtocol
 from protocols.protocol import Presets, Scores, digest
 from protocols.readers import audio
-from protocols.unmixing import SPECTRAL, Encoded, UnmixingProtocol
+from protocols.storage.atomic import whole_file
 
 MAX_CHANNELS, LEAST_SAMPLES = 8, 4000
 _KEPT_SAMPLES, _BLOCK = 500_000, 1 << 20

@@ -20,7 +20,7 @@ from brian_models.model import Model
 from brian_models.parameters import OURS, USER, Declaration, Value
 from brian_models.stimulus import generator
 from protocols.protocol import Protocol, digest
-from protocols.results import Run, Trial, saved_trial
+from protocols.storage.results import Run, Trial, saved_trial
 
 MAX_SEED = 2**32 - 1
 
@@ -99,7 +99,7 @@ class Setup:
                 for name, declaration in self.declarations.items()
             },
             "equations": self.equations.text,
-            "data": {**self.protocol.data(), **self.notes},
+            "data": {**self.protocol.data(), **self.protocol.origin, **self.notes},
         }
 
     def fingerprint(self, backend: str) -> str:

@@ -3,7 +3,7 @@
     run = selfteach.run("assemblies", seed=1, settings={"tau_syn": "10ms"})
     run.scores("unit_correlation")
 
-The names in `selfteach.__all__` are the public API. All other modules and packages are internal.
+The public API is `selfteach.__all__` and `selfteach.experiment.__all__`: see docs/architecture.md.
 """
 
 import importlib

@@ -1,6 +1,7 @@
 """The API for single runs. Each command is one call: here, in `studies.py` or `recordings.py`.
 
 Common arguments:
+    protocol: a name from `list_protocols`, or the path of a Python file that defines one.
     settings: parameter values by name: text like "50ms", plain numbers, or Brian2 quantities.
     equations: the path of an edited equation file, or its text.
     preset: the name of one of our improvements on the published form.
@@ -12,28 +13,24 @@ Common arguments:
     overwrite: whether a different result in `out` may be replaced.
 """
 
-import contextlib
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from brian_models import backends
 from brian_models.backends.cache import Cache, clear_cache, describe_cache
-from brian_models.errors import InputError, unknown
-from protocols import results
+from brian_models.errors import unknown
 from protocols.continuation import continued
 from protocols.discovery.fit import Fit
 from protocols.discovery.symbols import MrilSymbols, ReservoirSymbols
+from protocols.execution.trials import Workers
 from protocols.experiments import all_protocols, find_protocol
 from protocols.export import collect_trial, export_project
-from protocols.progress import progress_bar
-from protocols.results import Run, Trial
-from protocols.run_folder import RunFolder, claimed
 from protocols.separate import Separate, read_mixtures, write_sources
-from protocols.setups import Setup
-from protocols.trials import Workers
+from protocols.storage import results
+from protocols.storage.results import Run
+from protocols.storage.run_folder import RunFolder, claimed
 from selfteach.arguments import PathLike, Settings, read_equations, seed_range
 from selfteach.running import draw_summary, protect_inputs, run_setup, setup_of
 
@@ -54,7 +51,7 @@ class Parameter(NamedTuple):
 
 
 def parameters(
-    protocol: str,
+    protocol: PathLike,
     *,
     settings: Settings = None,
     equations: PathLike | None = None,
@@ -62,7 +59,7 @@ def parameters(
 ) -> dict[str, Parameter]:
     """Those of a protocol, or of fit, fit-symbols, fit-symbols-reservoir or separate."""
     commands = {kind.name: kind for kind in (Fit, MrilSymbols, ReservoirSymbols, Separate)}
-    chosen = (commands.get(protocol) or find_protocol(protocol))()
+    chosen = (commands.get(str(protocol)) or find_protocol(protocol))()
     setup = setup_of(chosen, settings, equations, preset)
     return {
         name: Parameter(
@@ -86,7 +83,7 @@ def equations(model: str) -> str:
 
 
 def run(
-    protocol: str,
+    protocol: PathLike,
     *,
     seed: int | None = None,
     trials: int = 1,
@@ -106,14 +103,13 @@ def run(
     `start_from` is a finished run whose network is trained further. Its first seed and, in the
     same protocol, its parameters are then the defaults. Otherwise `seed` is 0 by default.
     """
+    defaults = find_protocol(protocol)()
     if start_from is None:
-        seed, setup = seed or 0, setup_of(find_protocol(protocol)(), settings, equations, preset)
+        seed, setup = seed or 0, setup_of(defaults, settings, equations, preset)
     else:
         source = start_from if isinstance(start_from, Run) else load(start_from)
         seed = source.trials[0].seed if seed is None else seed
-        setup = continued(
-            source, seed, find_protocol(protocol)(), settings, read_equations(equations), preset
-        )
+        setup = continued(source, seed, defaults, settings, read_equations(equations), preset)
     return run_setup(
         setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
     )
@@ -153,7 +149,7 @@ def separate(
 
 
 def export(
-    protocol: str,
+    protocol: PathLike,
     out: PathLike,
     *,
     seed: int = 0,
@@ -172,14 +168,16 @@ def collect(
     project: PathLike,
     *,
     output: PathLike | None = None,
+    protocol: PathLike | None = None,
     out: PathLike | None = None,
     overwrite: bool = False,
 ) -> Run:
     """Score what an exported project wrote, into `out` or else `project/run`.
 
     `output` is what `./main` was given as `--output`, so it is relative to the project.
+    `protocol` is the file of the experiment, if it was your own.
     """
-    setup, trial = collect_trial(Path(project), Path(project, output or "output"))
+    setup, trial = collect_trial(Path(project), Path(project, output or "output"), protocol)
     path = Path(out or Path(project, "run"))
     with claimed(path):
         folder = RunFolder(path, setup, "exported", [trial.seed], overwrite)
@@ -197,50 +195,3 @@ def cache(*, clear: bool = False) -> Cache:
     if clear:
         clear_cache()
     return describe_cache()
-
-
-class Simulation:
-    """One trial's live Brian2 objects: `simulation["outputs"]` is a NeuronGroup.
-
-    Set variables, and add monitors or other objects to `network`, before calling `run`.
-    """
-
-    def __init__(self, setup: Setup, seed: int, live: Any) -> None:
-        self._setup, self._seed, self._live = setup, seed, live
-        self._can_run = True
-        self.network = live.circuit.network
-        self.clock = live.circuit.clock
-
-    def __getitem__(self, name: str) -> Any:
-        groups = self._live.circuit.groups
-        if name not in groups:
-            raise unknown("group", name, groups)
-        return groups[name]
-
-    def run(self, progress: bool = True) -> Trial:
-        """Run the whole protocol. Afterwards, groups and monitors can be read as usual."""
-        if not self._can_run:
-            raise InputError("A simulation runs once, inside its `with` block. Build another.")
-        self._can_run = False
-        with progress_bar(progress) as report:
-            return self._setup.trial(self._seed, self._live.run(report))
-
-
-@contextlib.contextmanager
-def build(
-    protocol: str,
-    *,
-    seed: int = 0,
-    settings: Settings = None,
-    equations: PathLike | None = None,
-    preset: str | None = None,
-    backend: str | None = None,
-) -> Iterator[Simulation]:
-    """Hand out the network before it runs. The C++ backends compile it afresh each time."""
-    setup = setup_of(find_protocol(protocol)(), settings, equations, preset)
-    with backends.open_simulation(setup.job(seed), backends.choose_backend(backend)) as live:
-        simulation = Simulation(setup, seed, live)
-        try:
-            yield simulation
-        finally:
-            simulation._can_run = False

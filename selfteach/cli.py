@@ -145,7 +145,7 @@ def _parser() -> argparse.ArgumentParser:
     add("model", help="mril, reservoir or stdp")
 
     add = command("run", "train, test and score a protocol", "run", printing.run)
-    add("protocol", help="a name from `selfteach list`")
+    add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
     _trial_options(add)
     add(
         "--from",
@@ -155,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     add = command("export", "write a C++ project that needs no Python", "export", printing.project)
-    add("protocol", help="a name from `selfteach list`")
+    add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
     add("--out", required=True, metavar="DIR", help="the project's folder")
     _seed_option(add)
     _model_options(add)
@@ -164,11 +164,12 @@ def _parser() -> argparse.ArgumentParser:
     add = command("collect", "score what an exported project computed", "collect", printing.run)
     add("project", metavar="DIR", help="the exported project")
     add("--output", metavar="DIR", help="what ./main was given as --output (default: output)")
+    add("--protocol", metavar="FILE", help="the experiment's .py file, if it was your own")
     add("--out", metavar="RUN", help="the run folder to write (default: DIR/run)")
     _overwrite_option(add)
 
     add = command("sweep", "run a protocol over a grid of values", "sweep", printing.sweep)
-    add("protocol", help="a name from `selfteach list`")
+    add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
     add(
         "--vary",
         action="append",

@@ -60,7 +60,7 @@ def _spread(result: "Run", score: str) -> str:
 
 
 def run(result: "Run") -> None:
-    from protocols.results import CONTROLS
+    from protocols.storage.results import CONTROLS
 
     count, names, scores = len(result.trials), result.score_names(), result.trials[0].scores
     heading = f"mean ± SD, n = {count}" if count > 1 else f"seed {result.trials[0].seed}, n = 1"

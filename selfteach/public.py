@@ -2,11 +2,9 @@
 
 from brian_models.errors import InputError, RunError
 from figures.claims import Claim
-from protocols.results import Run, Trial
-from protocols.sweep import Sweep
+from protocols.execution.sweep import Sweep
+from protocols.storage.results import Run, Trial
 from selfteach.api import (
-    Simulation,
-    build,
     cache,
     collect,
     equations,
@@ -17,12 +15,14 @@ from selfteach.api import (
     run,
     separate,
 )
+from selfteach.live import Parts, Simulation, build, parts
 from selfteach.recordings import apply, fit
 from selfteach.studies import Reproduction, figure, list_figures, reproduce, sweep
 
 __all__ = [
     "Claim",
     "InputError",
+    "Parts",
     "Reproduction",
     "Run",
     "RunError",
@@ -41,6 +41,7 @@ __all__ = [
     "list_protocols",
     "load",
     "parameters",
+    "parts",
     "reproduce",
     "run",
     "separate",

@@ -7,20 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from brian_models.errors import InputError
-from protocols import results
 from protocols.continuation import check_equations
 from protocols.discovery.apply import Apply
 from protocols.discovery.fit import Fit
 from protocols.discovery.symbols import MrilSymbols, ReservoirSymbols, symbol_fit
 from protocols.discovery.tables import write_tables
+from protocols.execution.trials import Workers
 from protocols.protocol import Protocol
 from protocols.readers.intervals import read_intervals
 from protocols.readers.spikes import SpikeTrains, read_spikes
 from protocols.readers.symbols import Symbols, looks_like_symbols, read_symbols
-from protocols.results import Run
-from protocols.run_folder import REPORT
 from protocols.setups import Setup
-from protocols.trials import Workers
+from protocols.storage import results
+from protocols.storage.results import Run
+from protocols.storage.run_folder import REPORT
 from selfteach.arguments import PathLike, Settings, read_equations, seed_range
 from selfteach.running import draw_summary, protect_inputs, run_setup, setup_of
 

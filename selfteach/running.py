@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from brian_models.errors import InputError
-from protocols.progress import progress_bar
+from protocols.execution.progress import progress_bar
+from protocols.execution.trials import Task, Workers, failure_report
 from protocols.protocol import Protocol
-from protocols.results import Run, Trial
-from protocols.run_folder import RunFolder, claimed, products
 from protocols.setups import Setup, configure
-from protocols.trials import Task, Workers, failure_report
+from protocols.storage.results import Run, Trial
+from protocols.storage.run_folder import RunFolder, claimed, products
 from selfteach.arguments import PathLike, Settings, output_folder, read_equations
 
 

@@ -9,15 +9,15 @@ from brian_models.errors import InputError, unknown
 from figures import published
 from figures.claims import Claim
 from figures.claims_table import ClaimsTable
-from protocols import sweep as sweeps
-from protocols.atomic import whole_file
+from protocols.execution import sweep as sweeps
+from protocols.execution.progress import progress_bar
+from protocols.execution.study import Answer, Request, compute_study
+from protocols.execution.sweep import Sweep
+from protocols.execution.trials import Workers, failure_report
 from protocols.experiments import find_protocol
-from protocols.progress import progress_bar
-from protocols.run_folder import claimed
 from protocols.setups import configure
-from protocols.study import Answer, Request, compute_study
-from protocols.sweep import Sweep
-from protocols.trials import Workers, failure_report
+from protocols.storage.atomic import whole_file
+from protocols.storage.run_folder import claimed
 from selfteach.arguments import (
     MAX_TRIALS,
     PathLike,
@@ -32,7 +32,7 @@ REPORTING_SEED = 1000
 
 
 def sweep(
-    protocol: str,
+    protocol: PathLike,
     vary: Mapping[str, Sequence[object]],
     *,
     seed: int = 0,
@@ -60,7 +60,7 @@ def sweep(
     setups = [configure(defaults, {**(settings or {}), **point}, text, preset) for point in points]
     requests, chosen = [Request(setup, seeds) for setup in setups], workers.backend(backend)
     names = sweeps.trial_names(requests, chosen)
-    folder = output_folder(out, f"{protocol}-sweep-{'-'.join(vary)}-{names[0][:6]}-seed{seed}")
+    folder = output_folder(out, f"{defaults.name}-sweep-{'-'.join(vary)}-{names[0][:6]}-seed{seed}")
     with claimed(folder):
         sweeps.check_replaceable(folder, names, overwrite)
         with progress_bar(progress) as report:

@@ -76,6 +76,12 @@ def test_nothing_is_found_in_noise_or_without_learning(tmp_path, data, settings)
     assert "<h1>Nothing found" in (tmp_path / "report.html").read_text("utf-8")
 
 
+def test_a_sequence_of_all_the_cells_is_found():
+    data = Planting(units=40, span=240, patterns=1, cells=40, occurrences=60).draw(0)
+    events = selfteach.PatternFinder(settings=QUICK).fit(trains(data)).events_
+    assert event_f1([(events["start"] + events["stop"]) / 2], data.midpoints, 0.2) > 0.95
+
+
 def test_the_learner_is_the_equation_text(tmp_path):
     (tmp_path / "still.txt").write_text(edited("learning_post*eta", "0*eta"))
     finder = selfteach.PatternFinder(settings=QUICK, equations=tmp_path / "still.txt")

@@ -11,7 +11,7 @@ from harness import SMALL, assert_same_arrays, edited, flags
 
 import selfteach
 from analysis.chunks import chunk_scores
-from protocols.run_folder import claimed
+from protocols.storage.run_folder import claimed
 
 COMMAND = [sys.executable, "-m", "selfteach", "run", "assemblies"]
 

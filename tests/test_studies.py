@@ -182,6 +182,6 @@ def test_dask_gives_the_local_results_although_a_worker_is_killed(tmp_path, clus
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "protocols.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "protocols.execution.cluster", raising=False)
     with pytest.raises(selfteach.InputError, match=r"pip install '\.\[dask\]'"):
         selfteach.run("assemblies", scheduler="tcp://127.0.0.1:1")

@@ -18,6 +18,8 @@ STANDS_OUT, LEAST_PEAKS = 2.5, 10  # SDs above the mean, and the fewest peaks to
 # chance makes more groups look coherent.
 PATIENCE, UNITS_PER_TRY = 4, 60
 ALIGNED, ALIGNED_SDS = 0.5, 3.3  # a cosine that suffices, and one in SDs of random weights'
+# Weights cannot single out a pattern in a larger share of the cells: it is the population's rate.
+MOST_CELLS = 0.6
 
 
 class Candidate(NamedTuple):
@@ -59,6 +61,8 @@ def propose(
 def _is_learnt(pattern: Refined, weights: NDArray[np.floating]) -> bool:
     """Whether the outputs' weights point to its members, more than random weights would."""
     template = pattern.template
+    if len(template.units) > MOST_CELLS * len(weights):
+        return True
     lengths = np.linalg.norm(weights) * np.linalg.norm(template.weights)
     needed = min(ALIGNED, ALIGNED_SDS / np.sqrt(len(weights)))
     return bool(weights[template.units] @ template.weights > needed * lengths)

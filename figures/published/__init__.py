@@ -20,7 +20,7 @@ from types import ModuleType
 from typing import Any
 
 from brian_models.errors import InputError, unknown
-from protocols.results import Run
+from protocols.storage.results import Run
 
 Runs = Mapping[Any, Run]
 

@@ -10,7 +10,7 @@ from figures.common_claims import coherence_rises, learns
 from figures.published import Need, Runs
 from figures.style import CONTROL, colour
 from protocols.experiments.single_neuron import STAGES
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (11, 8.5)
 

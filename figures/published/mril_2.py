@@ -10,7 +10,7 @@ from figures.claims import Claim, share, spread
 from figures.common_claims import coherence_rises, learns
 from figures.published import Need, Runs
 from figures.style import colour
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (11, 9)
 SCORE = "unit_correlation"  # what the authors' program prints

@@ -11,7 +11,7 @@ from figures.claims import Claim, spread
 from figures.common_claims import learns
 from figures.published import Need, Runs
 from figures.style import colour
-from protocols.results import Trial
+from protocols.storage.results import Trial
 
 SIZE = (12, 11)
 

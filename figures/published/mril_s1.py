@@ -9,7 +9,7 @@ from figures import panels
 from figures.claims import Claim, spread
 from figures.common_claims import does_worse
 from figures.published import Need, Runs
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (12, 9)
 # The paper does not give its values. Ours are a factor of 30 from the published ones.

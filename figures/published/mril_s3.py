@@ -10,7 +10,7 @@ from figures import panels
 from figures.claims import Claim, share, spread
 from figures.published import Need, Runs
 from figures.style import colour
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (12, 7)
 CONDITIONED = "MRIL, z-scored inputs (ours)"

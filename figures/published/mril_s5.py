@@ -11,7 +11,7 @@ from figures import separation_panels
 from figures.claims import Claim, spread
 from figures.panels import Array
 from figures.published import Need, Runs, mril_7
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE, DATA = (14, 6.5), separation_panels.DATA
 

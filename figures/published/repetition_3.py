@@ -12,7 +12,7 @@ from figures.panels import Array
 from figures.published import Need, Runs, repetition_8
 from figures.repetition_panels import SEVERAL, need, pooled
 from figures.style import colour
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE, DATA = (12, 8), repetition_8.DATA
 PRETRAINING = (0, 100, 500)

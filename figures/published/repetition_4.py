@@ -10,7 +10,7 @@ from figures.panels import Array
 from figures.published import Need, Runs
 from figures.repetition_claims import recognised
 from figures.repetition_panels import SEVERAL, need
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (15, 8)
 

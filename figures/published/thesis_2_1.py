@@ -11,7 +11,7 @@ from figures.claims import Claim, spread
 from figures.published import Need, Runs
 from figures.reservoir_panels import SINGLE
 from figures.style import CONTROL, colour
-from protocols.results import Trial
+from protocols.storage.results import Trial
 
 SIZE = (14, 10)
 ALL, TIME = "all", "Time from the onset (s)"

@@ -8,7 +8,7 @@ from figures.claims import Claim, spread
 from figures.panels import Array
 from figures.published import Need, Runs, thesis_2_1
 from figures.style import CONTROL, colour
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (9, 4)
 

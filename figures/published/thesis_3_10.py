@@ -9,7 +9,7 @@ from figures.panels import Array
 from figures.published import Need, Runs
 from figures.reservoir_panels import SINGLE
 from figures.style import colour
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (13, 6)
 WORST, SUCCESS = "worst_target", 0.3

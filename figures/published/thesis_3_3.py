@@ -11,7 +11,7 @@ from figures.panels import Array
 from figures.published import Need, Runs
 from figures.reservoir_panels import SCORE, SINGLE
 from figures.style import colour
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (12, 8)
 NAME, WORST, SUCCESS = "reservoir-three-chunks", "worst_target", 0.3

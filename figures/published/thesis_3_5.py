@@ -14,7 +14,7 @@ from figures.panels import Array
 from figures.published import Need, Runs
 from figures.published.thesis_3_3 import published_form
 from figures.style import CONTROL, colour
-from protocols.results import Run, Trial
+from protocols.storage.results import Run, Trial
 
 SIZE = (12, 7.5)
 

@@ -11,8 +11,8 @@ from figures.claims import Claim, share, spread
 from figures.published import Need, Runs
 from figures.published.thesis_3_1 import published_form
 from figures.style import CONTROL, colour
-from protocols.reservoir import RATE_STRIDE
-from protocols.results import Run, Trial
+from protocols.families.reservoir import RATE_STRIDE
+from protocols.storage.results import Run, Trial
 
 SIZE = (13, 8)
 FEW = 50

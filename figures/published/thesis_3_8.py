@@ -12,7 +12,7 @@ from figures.panels import Array
 from figures.published import Need, Runs
 from figures.reservoir_panels import SCORE, SWEPT
 from figures.style import CONTROL, colour
-from protocols.results import Run, Trial
+from protocols.storage.results import Run, Trial
 
 SIZE = (13, 9)
 NOISE, SHOWN, SCALED = (0, 0.1, 0.25, 0.5, 0.75, 1), (0, 0.25, 1), (0.1, 0.25, 0.5)

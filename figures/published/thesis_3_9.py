@@ -11,7 +11,7 @@ from figures.panels import Array
 from figures.published import Need, Runs
 from figures.reservoir_panels import SINGLE
 from figures.style import CONTROL, colour
-from protocols.results import Run
+from protocols.storage.results import Run
 
 SIZE = (10, 3.8)
 LETTERS = "abcdefghij"

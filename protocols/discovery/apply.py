@@ -15,7 +15,7 @@ from protocols.discovery.fit import Fit
 from protocols.discovery.timeline import Timeline
 from protocols.protocol import Simulate, digest
 from protocols.readers.spikes import SpikeTrains
-from protocols.results import Trial
+from protocols.storage.results import Trial
 
 
 class Apply(Fit):

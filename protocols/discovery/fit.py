@@ -19,7 +19,7 @@ from protocols.discovery.search import BINS, Search, time_scales
 from protocols.discovery.timeline import BLOCKS, Timeline
 from protocols.protocol import Simulate, digest
 from protocols.readers.spikes import SpikeTrains
-from protocols.results import Trial
+from protocols.storage.results import Trial
 
 BURSTY = 1.5  # the median unit's variance of spike counts, over their mean
 

@@ -10,8 +10,8 @@ from analysis.patterns.raster import Raster
 from brian_models.job import Arrays, Recording
 from brian_models.parameters import OURS, USER, count, override, quantity
 from brian_models.stimulus import Clip, Phase, Stimulus
-from protocols.mril import MrilProtocol
-from protocols.phases import looped
+from protocols.families.mril import MrilProtocol
+from protocols.families.phases import looped
 from protocols.protocol import Scores
 
 MOST_RESPONSES = 20_000_000

@@ -18,13 +18,13 @@ from brian_models.parameters import OURS, count, override, quantity
 from brian_models.stimulus import NO_CHUNK, Phase, Stimulus, Stream
 from protocols.discovery.timeline import BLOCKS, HELD_OUT
 from protocols.experiments.reservoir_chunks import ThreeChunks
-from protocols.letters import LetterProtocol
+from protocols.families.letters import LetterProtocol
+from protocols.families.reservoir import ReservoirLetters
+from protocols.families.sequences import SymbolSequence
 from protocols.protocol import Presets, Protocol, Scores, Simulate, digest
 from protocols.readers.symbols import Symbols
-from protocols.reservoir import ReservoirLetters
-from protocols.results import Trial
-from protocols.sequences import SymbolSequence
 from protocols.stimuli.symbols import Labelled
+from protocols.storage.results import Trial
 
 EVENT = np.dtype([(n, int) for n in ("assembly", "start", "stop", "line")] + [("held_out", bool)])
 MOST_SHOWN = 20_000

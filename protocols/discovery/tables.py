@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from protocols.readers.spikes.trains import Trials
-from protocols.results import Run
-from protocols.run_folder import EVENTS, MEMBERS
-from protocols.spreadsheets import write_csv
+from protocols.storage.results import Run
+from protocols.storage.run_folder import EVENTS, MEMBERS
+from protocols.storage.spreadsheets import write_csv
 
 
 def trials_of(run: Run) -> Trials | None:

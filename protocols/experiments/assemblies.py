@@ -7,7 +7,7 @@ import numpy as np
 from brian_models.errors import InputError
 from brian_models.parameters import CODE, PAPER, count, quantity
 from brian_models.stimulus import Stream
-from protocols.mril import ChunkProtocol
+from protocols.families.mril import ChunkProtocol
 from protocols.protocol import Presets
 from protocols.stimuli.patterns import PatternStream, frozen_pattern
 

@@ -13,7 +13,7 @@ from brian_models.model import Model
 from brian_models.parameters import GENERATED, OURS, PAPER, count, data, override, quantity
 from brian_models.reservoir import RESERVOIR, ReservoirParameters
 from brian_models.stimulus import Clip, Phase, Stimulus, generator
-from protocols.phases import test_arrays, test_recordings
+from protocols.families.phases import test_arrays, test_recordings
 from protocols.protocol import Protocol, Scores, digest
 from protocols.readers.signals import FROM_TARGET, FieldRecording, read_field_recording
 

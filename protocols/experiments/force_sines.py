@@ -12,7 +12,7 @@ from brian_models.model import Model
 from brian_models.parameters import OURS, PAPER, override, quantity
 from brian_models.reservoir import RESERVOIR, ReservoirParameters
 from brian_models.stimulus import Clip, Stimulus
-from protocols.phases import test_arrays, test_recordings, train_between_tests
+from protocols.families.phases import test_arrays, test_recordings, train_between_tests
 from protocols.protocol import Protocol, Scores
 
 AMPLITUDES = (1, 1 / 2, 1 / 6, 1 / 3)  # of the harmonics

@@ -1,8 +1,8 @@
 """Asabuki and Fukai (2020), Figs. 4 and S4."""
 
 from brian_models.parameters import OURS, PAPER, override
-from protocols.letters import LetterProtocol
-from protocols.sequences import Chunks
+from protocols.families.letters import LetterProtocol
+from protocols.families.sequences import Chunks
 
 
 class LetterChunks(Chunks, LetterProtocol):

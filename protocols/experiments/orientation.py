@@ -10,7 +10,7 @@ from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
 from brian_models.parameters import OURS, PAPER, count, override, quantity
 from brian_models.stimulus import Clip, Stimulus, Stream
-from protocols.mril import StreamProtocol
+from protocols.families.mril import StreamProtocol
 from protocols.protocol import Scores
 from protocols.stimuli.bars import bar, disc
 

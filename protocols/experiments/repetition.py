@@ -13,9 +13,9 @@ from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
 from brian_models.parameters import CODE, OURS, PAPER, choice, count, override, quantity
 from brian_models.stimulus import Clip, Phase, Stimulus
-from protocols.materials import Items, Material
-from protocols.mril import MrilProtocol
-from protocols.phases import check_recorded_size, looped
+from protocols.families.materials import Items, Material
+from protocols.families.mril import MrilProtocol
+from protocols.families.phases import check_recorded_size, looped
 from protocols.protocol import Scores
 
 WEIGHT_SAMPLES = 25

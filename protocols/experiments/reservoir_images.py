@@ -9,9 +9,9 @@ from brian_models.errors import InputError
 from brian_models.job import Arrays
 from brian_models.parameters import GENERATED, OURS, PAPER, choice, count, data, override, quantity
 from brian_models.stimulus import NO_CHUNK, Clip, Stream, generator
+from protocols.families.reservoir import ReservoirProtocol
 from protocols.protocol import Scores, digest
 from protocols.readers.images import Pictures, read_images
-from protocols.reservoir import ReservoirProtocol
 from protocols.stimuli.pictures import scattered_shapes
 
 MAX_IMAGES = 20

@@ -11,12 +11,12 @@ from brian_models.errors import InputError, unknown
 from brian_models.job import Arrays, Recording
 from brian_models.parameters import GENERATED, OURS, PAPER, choice, count, data, quantity, text
 from brian_models.stimulus import Phase, Stimulus
-from protocols.phases import RASTER_STEPS, check_recorded_size, looped
+from protocols.families.phases import RASTER_STEPS, check_recorded_size, looped
+from protocols.families.unmixing import SPECTRAL, Encoded, Signals, UnmixingProtocol, resampled
 from protocols.protocol import Presets, Scores, digest
 from protocols.readers import audio
 from protocols.readers.files import named_files
 from protocols.stimuli import sounds
-from protocols.unmixing import SPECTRAL, Encoded, Signals, UnmixingProtocol, resampled
 
 _DECODED_FROM = {"soma": "outputs.f", "dendrite": "outputs.v"}
 

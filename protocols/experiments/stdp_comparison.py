@@ -11,8 +11,8 @@ from brian_models.model import Model
 from brian_models.parameters import OURS, PAPER, override, quantity
 from brian_models.stdp import STDP, StdpParameters
 from brian_models.stimulus import Phase, Stimulus, Stream
-from protocols.mril import ChunkProtocol
-from protocols.phases import test_arrays, test_recordings, train_between_tests
+from protocols.families.mril import ChunkProtocol
+from protocols.families.phases import test_arrays, test_recordings, train_between_tests
 from protocols.protocol import Presets, Protocol, Scores
 from protocols.stimuli.dense_trains import SLOT_MS, hidden_pattern_stream
 

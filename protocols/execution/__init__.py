@@ -1,0 +1,1 @@
+"""Computing trials: in turn, on a pool or on a cluster, and in grids."""

@@ -1,0 +1,57 @@
+"""Trials on a pool of local processes."""
+
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor, as_completed
+
+# Unlike multiprocessing, loky works in notebooks and in scripts with no `__main__` guard.
+import loky
+
+from brian_models.backends.toolchain import cores
+from protocols.execution.trials import Attempts, Task, attempt
+
+RESTARTS = 3
+
+
+def on_pool(tasks: Sequence[Task], processes: int) -> Attempts:
+    """A killed worker breaks its whole pool, so a new pool takes up what is left."""
+    left = dict.fromkeys(tasks)
+    threads = os.environ.get("OMP_NUM_THREADS") or str(max(cores() // processes, 1))
+    for _ in range(1 + RESTARTS):
+        # Workers put their scratch files in ours, because killed ones cannot clear their own.
+        with tempfile.TemporaryDirectory(
+            prefix="selfteach-", ignore_cleanup_errors=True
+        ) as scratch:
+            pool = loky.ProcessPoolExecutor(
+                processes,
+                initializer=_die_with,
+                initargs=(os.getpid(),),
+                env={"TMPDIR": scratch, "OMP_NUM_THREADS": threads},
+            )
+            try:
+                waiting = {pool.submit(attempt, task): task for task in left}
+                for future in as_completed(waiting):
+                    task, result = waiting.pop(future), future.result()
+                    del left[task]
+                    yield task, result
+                return
+            except BrokenExecutor:
+                continue
+            finally:
+                pool.shutdown(kill_workers=True)
+    for task in left:
+        yield task, "Worker processes kept dying, perhaps for lack of memory."
+
+
+def _die_with(parent: int) -> None:
+    """A parent that is killed cannot end its workers."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

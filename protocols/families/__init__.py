@@ -1,0 +1,1 @@
+"""What several experiments share, as base classes and their helpers."""

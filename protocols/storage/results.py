@@ -1,0 +1,207 @@
+"""Trials and runs, in memory and as folders. `docs/formats.md` describes the files."""
+
+import dataclasses
+import importlib.metadata
+import json
+import platform
+import zipfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from brian_models import units
+from brian_models.errors import InputError, unknown
+from protocols.storage.atomic import whole_file, whole_folder
+
+FORMAT_VERSION = 1
+RESULT = "result.json"
+# A score `NAME_KEY` is a control or a peer of the score `NAME`.
+CONTROLS = {
+    "before": "before training",
+    "shifted": "shifted input",
+    "swapped": "probes swapped",
+    "transitions": "transition probability",
+    "linear": "regression",
+    "mixture": "mixture",
+    "whitened": "whitened",
+    "fastica": "FastICA",
+    "sobi": "SOBI",
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One seed's simulation. A score named `..._before` is its control, from before training."""
+
+    seed: int
+    steps: int
+    simulate_seconds: float
+    scores: Mapping[str, float]
+    processor: str
+    compiler: str
+    arrays: Mapping[str, NDArray[Any]] = field(repr=False)
+
+    def record(self) -> dict[str, Any]:
+        names = [field.name for field in dataclasses.fields(self) if field.name != "arrays"]
+        return {name: getattr(self, name) for name in names}
+
+
+@dataclass(frozen=True)
+class Run:
+    """Trials of one protocol with one set of parameters."""
+
+    protocol: str
+    backend: str
+    preset: str | None
+    parameters: Mapping[str, Mapping[str, Any]] = field(repr=False)  # value, unit and source
+    equations: str = field(repr=False)
+    data: Mapping[str, str] = field(repr=False)
+    trials: tuple[Trial, ...]
+    folder: Path | None = None
+
+    def scores(self, name: str) -> NDArray[np.float64]:
+        """One score, for each trial."""
+        if self.trials and name not in self.trials[0].scores:
+            raise unknown("score", name, self.trials[0].scores)
+        return np.array([trial.scores[name] for trial in self.trials])
+
+    def score_names(self) -> list[str]:
+        """Without their controls."""
+        return [name for name in self.trials[0].scores if name.rpartition("_")[2] not in CONTROLS]
+
+    def shown(self, name: str) -> str:
+        """A parameter's value with its unit, as `--set` takes it."""
+        value, unit = self.parameters[name]["value"], self.parameters[name]["unit"]
+        return value if isinstance(value, str) else f"{value:.12g}{unit}"
+
+    def typical(self, score: str | None = None) -> Trial:
+        """The trial to show as an example: the median one by a score, by default the first."""
+        name = score or next(iter(self.trials[0].scores))
+        return sorted(self.trials, key=lambda trial: trial.scores[name])[
+            (len(self.trials) - 1) // 2
+        ]
+
+    def value(self, name: str) -> Any:
+        """A parameter's value, in SI units."""
+        value, unit = self.parameters[name]["value"], self.parameters[name]["unit"]
+        return units.parse_quantity(f"{value} {unit}").si if unit else value
+
+
+class _SavedArrays(Mapping[str, NDArray[Any]]):
+    """Reads an array when it is asked for, so that hundreds of trials cost no memory."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path.absolute()
+
+    def _read(self, name: str | None) -> Any:
+        try:
+            with np.load(self._path, allow_pickle=False) as arrays:
+                return arrays.files if name is None else arrays[name]
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
+            raise InputError(f"Cannot read {self._path}: it is missing or damaged.") from error
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return np.asarray(self._read(name))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._read(None))
+
+    def __len__(self) -> int:
+        return len(self._read(None))
+
+
+def trial_folder(folder: Path, seed: int) -> Path:
+    return folder / f"trial-{int(seed)}"
+
+
+def saved_seeds(folder: Path) -> list[int]:
+    names = (path.name.removeprefix("trial-") for path in folder.glob("trial-*"))
+    return [int(name) for name in names if name.isascii() and name.isdigit()]
+
+
+def save_trial(folder: Path, trial: Trial, fingerprint: str) -> None:
+    with whole_folder(trial_folder(folder, trial.seed)) as partial:
+        np.savez(partial / "arrays.npz", allow_pickle=False, **trial.arrays)
+        write_json(partial / "trial.json", {**trial.record(), "fingerprint": fingerprint})
+
+
+def saved_trial(folder: Path, seed: int, fingerprint: str) -> Trial | None:
+    """The trial, if the folder holds it whole and it came from the same setup."""
+    try:
+        record = read_json(trial_folder(folder, seed) / "trial.json")
+        if record.pop("fingerprint") != fingerprint:
+            return None
+        trial = _trial(folder, record)
+        return trial if len(trial.arrays) else None
+    except (InputError, KeyError):
+        return None
+
+
+def _trial(folder: Path, record: Mapping[str, Any]) -> Trial:
+    names = [field.name for field in dataclasses.fields(Trial) if field.name != "arrays"]
+    arrays = _SavedArrays(trial_folder(folder, record["seed"]) / "arrays.npz")
+    return Trial(**{name: record[name] for name in names}, arrays=arrays)
+
+
+def versions() -> dict[str, str]:
+    packages = ("selfteach", "brian2", "numpy", "scipy")
+    installed = {name: importlib.metadata.version(name) for name in packages}
+    return {**installed, "python": platform.python_version()}
+
+
+def save_result(folder: Path, run: Run, fingerprint: str) -> None:
+    """Written last: it is what marks a folder as finished."""
+    write_json(
+        folder / RESULT,
+        {
+            "format_version": FORMAT_VERSION,
+            "protocol": run.protocol,
+            "backend": run.backend,
+            "preset": run.preset,
+            "fingerprint": fingerprint,
+            "trials": [trial.record() for trial in run.trials],
+            "parameters": run.parameters,
+            "data": run.data,
+            "versions": versions(),
+            "equations": run.equations,
+        },
+    )
+
+
+def load_run(folder: Path) -> Run:
+    if not (folder / RESULT).is_file():
+        raise InputError(f"{folder} is not a finished run: it has no {RESULT}.")
+    result = read_versioned(folder / RESULT)
+    try:
+        names = ("protocol", "backend", "preset", "parameters", "equations", "data")
+        trials = tuple(_trial(folder, record) for record in result["trials"])
+        return Run(**{name: result[name] for name in names}, trials=trials, folder=folder)
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{folder / RESULT} is damaged: {error!r}.") from error
+
+
+def read_versioned(path: Path) -> dict[str, Any]:
+    content = read_json(path)
+    if content.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {content.get('format_version')}, and this selfteach "
+            f"reads version {FORMAT_VERSION}. A newer selfteach may read it."
+        )
+    return content
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"Cannot read {path}: it is missing or damaged.") from error
+
+
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    with whole_file(path) as partial:
+        text = json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False)
+        partial.write_text(text + "\n", "utf-8")

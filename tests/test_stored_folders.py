@@ -1,0 +1,63 @@
+"""Folders that a released version wrote. They are never written again.
+
+Their pictures, pages and sounds are left out, for size.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import selfteach
+from figures.summary import draw_summary
+from protocols.discovery.tables import write_tables
+from protocols.stimuli.planted import Planting
+
+FOLDERS = Path(__file__).with_name("folders") / "version-1"
+RUNS = sorted(path.parent for path in FOLDERS.rglob("result.json"))
+
+
+@pytest.mark.parametrize("folder", RUNS, ids=lambda folder: folder.name)
+def test_it_opens_whole_and_is_drawn(folder, tmp_path):
+    run, record = selfteach.load(folder), json.loads((folder / "result.json").read_text("utf-8"))
+    assert [trial.scores for trial in run.trials] == [own["scores"] for own in record["trials"]]
+    with np.load(folder / f"trial-{run.trials[0].seed}/arrays.npz") as stored:
+        for name in stored:
+            np.testing.assert_array_equal(run.trials[0].arrays[name], stored[name])
+    draw_summary(run, tmp_path / "summary.png")
+    assert (tmp_path / "summary.png").stat().st_size > 10_000
+    if (folder / "events.csv").exists():
+        write_tables(run, tmp_path)
+        for name in ("events.csv", "members.csv"):
+            assert (tmp_path / name).read_bytes() == (folder / name).read_bytes()
+
+
+@pytest.mark.parametrize("name", ["assemblies", "reservoir-one-chunk"])
+def test_a_stored_network_is_taken_up(name):
+    stored = selfteach.load(FOLDERS / name)
+    brief = {"duration": 0, "test_duration": "10ms"}
+    run = selfteach.run(name, start_from=stored, settings=brief, backend="runtime", progress=False)
+    np.testing.assert_array_equal(*(r.trials[0].arrays["weights"] for r in (run, stored)))
+
+
+def test_a_stored_fit_finds_its_events_again():
+    data = Planting(units=12, span=40, rate=1, patterns=1, cells=8, occurrences=40).draw(0)
+    trains = [data.seconds[data.units == unit] for unit in range(12)]
+    run = selfteach.apply(FOLDERS / "fit", trains, backend="runtime", progress=False)
+    found, stored = (r.trials[0].arrays["events"] for r in (run, selfteach.load(FOLDERS / "fit")))
+    assert len(stored) > 30
+    np.testing.assert_allclose(found["start"], stored["start"], atol=0.01)
+
+
+def test_stored_chunks_are_found_again(tmp_path):
+    (tmp_path / "new.txt").write_text("x" * 50 + "efg")
+    run = selfteach.apply(FOLDERS / "fit-symbols", tmp_path / "new.txt", progress=False)
+    assert run.trials[0].arrays["events"][["start", "stop"]].tolist() == [(50, 53)]
+
+
+def test_a_stored_export_s_output_is_collected(tmp_path):
+    project = shutil.copytree(FOLDERS / "export", tmp_path / "export")
+    scores = selfteach.collect(project, out=tmp_path / "run").trials[0].scores
+    assert scores == pytest.approx(selfteach.load(project / "run").trials[0].scores)
