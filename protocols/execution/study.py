@@ -1,5 +1,6 @@
 """Many runs at once, as sweeps and figures need. Runs that coincide share their trials."""
 
+import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,6 +47,9 @@ def compute_study(
         results.save_trial(homes[owner[task]], trial, owner[task])
 
     failed = workers.compute(list(tasks.values()), keep, progress)
+    for perhaps_empty in (*homes.values(), folder):  # made for checkpoints of trials that failed
+        with contextlib.suppress(OSError):
+            perhaps_empty.rmdir()
     reasons = {(owner[task], task.seed): reason for task, reason in failed.items()}
     answers = []
     for request, fingerprint in zip(requests, prints, strict=True):
