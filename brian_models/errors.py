@@ -12,11 +12,19 @@ class RunError(RuntimeError):
     """A simulation diverged, was stopped, or could not be built or written."""
 
 
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    """Letter case only decides between names that are otherwise the same."""
+    spellings: dict[str, list[str]] = {}
+    for candidate in known:
+        spellings.setdefault(candidate.lower(), []).append(candidate)
+    close = difflib.get_close_matches(name.lower(), spellings, 1, likeness)
+    return difflib.get_close_matches(name, spellings[close[0]], 1, 0)[0] if close else None
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence to append, or nothing if no known name is close."""
-    by_lowercase = {candidate.lower(): candidate for candidate in known}
-    close = difflib.get_close_matches(name.lower(), by_lowercase, n=1)
-    return f" Did you mean '{by_lowercase[close[0]]}'?" if close else ""
+    close = nearest(name, known)
+    return f" Did you mean '{close}'?" if close else ""
 
 
 def unknown(kind: str, name: str, known: Collection[str]) -> InputError:

@@ -70,23 +70,30 @@ class Job:
         for cue in self.stimulus.cues(self.seed):
             rates, spikes = cue.clip.rates, cue.clip.spikes
             if (table := cue.clip.table) is not None:
+                if not isinstance(table, np.ndarray):
+                    raise InputError("A clip's rates or levels must be a NumPy array.")
                 rows_fit = table.ndim == 1 or (table.ndim == 2 and len(table) == cue.clip.steps)
                 if not rows_fit or table.shape[-1] < columns:
-                    raise InputError(f"A clip needs {columns} rates or levels, or a row a step.")
+                    raise InputError(
+                        f"A clip's rates or levels have shape {table.shape}, and need "
+                        f"({columns},) or, a row a step, ({cue.clip.steps}, {columns})."
+                    )
             if rates is not None and not rates.min() >= 0:
                 raise InputError("A clip's rates must be numbers from 0 up.")
             if cue.clip.levels is not None and not (rates is None and spikes is None):
                 raise InputError("A clip has either levels or spikes.")
-            if spikes is not None and spikes.size and not _spikes_fit(spikes, inputs):
+            if spikes is not None and len(spikes) and not _spikes_fit(spikes, inputs):
                 raise InputError(
-                    f"A clip's spikes must be rows of (step, input below {inputs}), sorted by step."
+                    f"A clip's spikes must be an array of rows of (step, input below {inputs}), "
+                    "sorted by step."
                 )
             yield cue
 
 
 def _spikes_fit(spikes: NDArray[np.integer], inputs: int) -> bool:
     return bool(
-        spikes.shape[1:] == (2,)
+        isinstance(spikes, np.ndarray)
+        and spikes.shape[1:] == (2,)
         and spikes.dtype.kind in "iu"
         and spikes.min() >= 0
         and spikes[:, 1].max() < inputs

@@ -10,6 +10,7 @@ import os
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import ge, gt, le, lt
 from typing import Any, Literal, Self, dataclass_transform
 
 from brian_models import units
@@ -23,6 +24,7 @@ OURS: Source = "ours"
 USER: Source = "user"
 # What a `data` parameter holds when it names no file.
 GENERATED, IN_MEMORY = "generated", "given in Python"
+_RELATIONS = {"at_least": ge, "above": gt, "at_most": le, "below": lt}
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class Declaration:
         except InputError as error:
             raise InputError(f"{name}={given}: {error}") from None
 
+    def limits(self) -> dict[str, float]:
+        """Those that are set, by relation."""
+        return {name: vars(self)[name] for name in _RELATIONS if math.isfinite(vars(self)[name])}
+
     def shown(self, value: Value) -> Value:
         """The value in the declared unit."""
         return units.in_unit(float(value), self.unit) if self.kind is float else value
@@ -72,14 +78,9 @@ class Declaration:
         bare_zero = value == 0 and dimensions == units.DIMENSIONLESS
         if dimensions != units.parse_unit(self.unit).dimensions and not bare_zero:
             raise InputError(f"needs a unit like {self.unit}" if self.unit else "takes no unit")
-        for holds, words, bound in [
-            (value >= self.at_least, "at least", self.at_least),
-            (value > self.above, "above", self.above),
-            (value <= self.at_most, "at most", self.at_most),
-            (value < self.below, "below", self.below),
-        ]:
-            if not holds:
-                raise InputError(f"must be {words} {self.with_unit(bound)}")
+        for relation, bound in self.limits().items():
+            if not _RELATIONS[relation](value, bound):
+                raise InputError(f"must be {relation.replace('_', ' ')} {self.with_unit(bound)}")
         if self.kind is int and value != int(value):
             raise InputError("must be a whole number")
         return int(value) if self.kind is int else value
@@ -110,6 +111,8 @@ def count(default: int, meaning: str, source: Source, at_least: int = 1, **limit
 
 def choice(choices: tuple[str, ...], meaning: str, source: Source) -> Any:
     """One of a few words. The first is the default."""
+    if isinstance(choices, str) or any(word != word.lower() for word in choices):
+        raise InputError('choice takes lower-case words, the default first, like ("up", "down").')
     return _field(choices[0], Declaration(str, "", meaning, source, choices=choices))
 
 
@@ -148,14 +151,19 @@ class Parameters:
             inherited |= vars(base).get("_own_fields", {})
         own = {}
         for name, value in vars(cls).items():
+            is_parameter = name in inherited and bool(inherited[name].metadata)
+            if is_parameter and not isinstance(value, _Override | dataclasses.Field):
+                value = _Override(value, USER)
             if isinstance(value, _Override):
+                if not is_parameter:
+                    raise unknown("parameter", name, inherited)
                 declaration = inherited[name].metadata["declaration"]
                 value = _field(value.default, dataclasses.replace(declaration, source=value.source))
             if isinstance(value, dataclasses.Field):
                 own[name] = value
         cls._own_fields = own  # type: ignore[attr-defined]
         # Left alone, `dataclass` lets one base's inherited default hide another base's override.
-        cls.__annotations__ = dict.fromkeys(inherited, Any) | cls.__annotations__
+        cls.__annotations__ = dict.fromkeys(inherited | own, Any) | cls.__annotations__
         for name, field in (inherited | own).items():
             setattr(cls, name, copy.copy(field))
         dataclass(frozen=True, kw_only=True)(cls)

@@ -15,6 +15,7 @@ from figures import pattern_panels
 from figures.pattern_panels import Arrays
 from figures.style import COLOURS, CONTROL, new_figure
 from protocols.discovery.findings import passed
+from protocols.discovery.headline import advice, headline, is_applied
 from protocols.discovery.tables import member_columns
 from protocols.readers.intervals import Intervals
 from protocols.storage.atomic import whole_file
@@ -30,6 +31,7 @@ def write_report(run: Run, intervals: Intervals | None, path: Path) -> None:
         page, content = "symbols.html", _symbols(run, arrays)
     else:
         page, content = "spikes.html", _spikes(run, arrays, intervals)
+    content |= {"headline": headline(run), "advice": advice(run), "applied": is_applied(run)}
     text = pages.get_template(page).render(run=run, trial=run.trials[0], colours=COLOURS, **content)
     with whole_file(path) as partial:
         partial.write_text(text, "utf-8")

@@ -18,7 +18,7 @@ from protocols.storage.atomic import remove, whole_folder
 from protocols.storage.results import Trial
 from protocols.storage.run_folder import occupied
 
-MANIFEST = "selfteach.json"
+MANIFEST, EXPERIMENT = "selfteach.json", "input/experiment.py"
 
 _README = """\
 # {name}, as standalone C++
@@ -39,7 +39,6 @@ equations or the stimulus, export again. `rig/` plays the stimulus in `input/` a
     ./main {example} --output other-output
 
 Values are in SI units, so 50 ms is 0.05. `input/parameters.txt` holds the defaults.
-Their ranges are not checked until `selfteach collect`.
 
 | Name | Default | Meaning |
 | --- | --- | --- |
@@ -59,7 +58,7 @@ a header of 128 bytes that gives the shape, then the numbers, row by row.
 A checkpoint is saved there every few seconds, so after an interruption the same command goes on.
 `finished.txt` lists the parameters that were used. It is written last, and only by a whole run.
 To get scores and a figure, take this folder to a machine with selfteach, and run
-`selfteach collect FOLDER`.
+`selfteach collect FOLDER{own_file}`.
 """
 
 
@@ -74,7 +73,10 @@ def export_project(setup: Setup, seed: int, folder: Path, overwrite: bool) -> No
     job = setup.job(seed)
     fixed = structural_names(setup.equations.sections)
     with whole_folder(folder / ".export") as partial:
-        exchange.write_input(job, partial / "input", fixed)
+        limits = {name: setup.declarations[name].limits() for name in job.constants}
+        exchange.write_input(job, partial / "input", fixed, limits)
+        if setup.protocol.file_content:
+            (partial / EXPERIMENT).write_bytes(setup.protocol.file_content)
         with open_project(setup.blueprint) as project:
             project.write(partial)
         remove(partial / "results")
@@ -114,6 +116,7 @@ def _readme(setup: Setup, job: Job, fixed: set[str]) -> str:
             for name, value in free.items()
         ),
         recordings="\n".join(recordings),
+        own_file=f" --protocol FOLDER/{EXPERIMENT}" * bool(setup.protocol.file_content),
     )
 
 
@@ -137,9 +140,12 @@ def _protocol_of(manifest: dict[str, Any], file: str | os.PathLike[str] | None) 
     """A project may be someone else's, so only the user names a file to run."""
     protocol = find_protocol(file) if file else all_protocols().get(str(manifest["protocol"]))
     if protocol is None or protocol.name != manifest["protocol"]:
-        raise InputError(f"Give the file of the experiment {manifest['protocol']} with --protocol.")
-    if not protocol.origin.items() <= manifest["data"].items():
-        raise InputError(f"{file} has changed since the export.")
+        raise InputError(
+            f"Give the file of the experiment {manifest['protocol']} with --protocol. It will be "
+            f"run. The project has a copy, {EXPERIMENT}."
+        )
+    if not protocol.origin().items() <= manifest["data"].items():
+        raise InputError(f"{file} has changed since the export. The project keeps {EXPERIMENT}.")
     return protocol()
 
 

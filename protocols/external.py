@@ -1,6 +1,5 @@
 """A protocol in the user's own Python file."""
 
-import hashlib
 import re
 import runpy
 import traceback
@@ -35,5 +34,5 @@ def load_protocol(path: Path, taken: set[str]) -> type[Protocol]:
     [protocol] = found
     if protocol.name in taken or not re.fullmatch(r"[\w-]+", protocol.name):
         raise InputError(f"{path} needs a `name` of its own, of letters, digits and hyphens.")
-    protocol.origin = {"experiment_digest": hashlib.sha256(source).hexdigest()}
+    protocol.file_content = source
     return protocol

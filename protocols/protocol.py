@@ -34,7 +34,7 @@ class Protocol(ModelParameters):
     model: ClassVar[Model]
     presets: ClassVar[Presets] = {}
     default_preset: ClassVar[str | None] = None  # only where no published form exists
-    origin: ClassVar[Mapping[str, str]] = {}  # what identifies the user's own file
+    file_content: ClassVar[bytes] = b""  # if it comes from the user's own file
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -66,6 +66,12 @@ class Protocol(ModelParameters):
     def data(self) -> dict[str, str]:
         """What identifies any data that the protocol reads beside its parameters."""
         return {}
+
+    @classmethod
+    def origin(cls) -> dict[str, str]:
+        """What identifies the user's own file."""
+        content = cls.file_content
+        return {"experiment_digest": hashlib.sha256(content).hexdigest()} if content else {}
 
     @classmethod
     def summary(cls) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from brian_models import equation_text, units
 from brian_models.blueprint import OVERRAN, Blueprint, draw_blueprint
 from brian_models.equation_text import EQUATION_KINDS, EquationText, identifiers
-from brian_models.errors import InputError, suggestion, unknown
+from brian_models.errors import InputError, nearest, suggestion, unknown
 from brian_models.job import Arrays, Job, Outcome
 from brian_models.model import Model
 from brian_models.parameters import OURS, USER, Declaration, Value
@@ -99,7 +99,7 @@ class Setup:
                 for name, declaration in self.declarations.items()
             },
             "equations": self.equations.text,
-            "data": {**self.protocol.data(), **self.protocol.origin, **self.notes},
+            "data": {**self.protocol.data(), **self.protocol.origin(), **self.notes},
         }
 
     def fingerprint(self, backend: str) -> str:
@@ -125,6 +125,7 @@ def configure(
     equations = equations or equation_text.parse(model.text, f"the {model.name} equations")
     if preset is not None and preset not in protocol.presets:
         raise unknown(f"preset of {protocol.name}", preset, protocol.presets)
+    _check_model(model, equations)
     from_preset = protocol.presets[preset] if preset else {}
     declarations = protocol.declarations()
     from_text = _read_parameters(equations, declarations)
@@ -155,6 +156,15 @@ def configure(
     return Setup(changed, equations, declarations, values, blueprint, preset)
 
 
+def _check_model(model: Model, text: EquationText) -> None:
+    weights = next(name for name, saved in model.saved_as.items() if saved == "weights")
+    if not any(weights.startswith(f"{section.group}.") for section in text.sections):
+        raise InputError(
+            f"The equations must keep the name {weights}. Are they another model's? "
+            f"This protocol's are printed by `selfteach equations {model.name}`."
+        )
+
+
 def _check_saved_variables(model: Model, blueprint: Blueprint) -> None:
     """A text may do without a group, such as the inhibition, but never without weights."""
     for variable, saved in model.saved_as.items():
@@ -183,7 +193,9 @@ def _read_parameters(text: EquationText, declarations: dict[str, Declaration]) -
             raise line.error(f"'{name}' is given twice")
         try:
             if name not in declarations and name not in used:
-                raise InputError(f"no equation uses '{name}'.{suggestion(name, declarations)}")
+                advice = _slip(name, text, used - declarations.keys())
+                advice = advice or suggestion(name, declarations)
+                raise InputError(f"no equation uses '{name}'.{advice}")
             if name not in declarations:
                 _, unit = units.split_value(value)
                 declarations[name] = Declaration(float, unit, line.comment, USER)
@@ -192,3 +204,11 @@ def _read_parameters(text: EquationText, declarations: dict[str, Declaration]) -
         except InputError as error:
             raise line.error(error) from None
     return values
+
+
+def _slip(name: str, text: EquationText, others: set[str]) -> str:
+    """A sentence that points to where the equations may have mistyped the name."""
+    close = nearest(name, others, likeness=0.75)
+    lines = (line for section in text.sections for line in (section.header, *section.lines))
+    places = [line.place for line in lines if close in identifiers(line.code)]
+    return f" Is '{close}' a slip for it, in {places[0]}?" if places else ""

@@ -46,9 +46,12 @@ def cache(state: "Cache") -> None:
 
 
 def project(folder: Path) -> None:
-    quoted = shlex.quote(str(folder))
+    from protocols.export import EXPERIMENT
+
+    quoted, copy = shlex.quote(str(folder)), folder / EXPERIMENT
+    own_file = f" --protocol {shlex.quote(str(copy))}" * copy.exists()
     print(f"Exported. To run it:  cd {quoted} && make && ./main")
-    print(f"Then, to score it:    selfteach collect {quoted}")
+    print(f"Then, to score it:    selfteach collect {quoted}{own_file}")
 
 
 def _spread(result: "Run", score: str) -> str:
@@ -77,6 +80,8 @@ def separated(result: "Run") -> None:
 
 
 def found(result: "Run") -> None:
+    from protocols.discovery.headline import advice, headline
+
     scores, arrays = result.trials[0].scores, result.trials[0].arrays
     if "chunks" in arrays:
         _chunks(arrays["chunks"][:20])
@@ -85,8 +90,7 @@ def found(result: "Run") -> None:
     if "boundary_f1" in scores:
         ours, baseline = scores["boundary_f1"], scores["boundary_f1_transitions"]
         print(f"Boundary F1 against the spaces: {ours:.2f}; by transitions, {baseline:.2f}.")
-    total = f"Found {scores['assemblies']:.0f}, with {scores['events']:.0f} occurrences."
-    print(total if scores["assemblies"] else "Nothing found.")
+    print(f"{headline(result)}. {advice(result)}".strip())
     print(f"Saved in {result.folder}. Open {Path(result.folder or '', 'report.html')}")
 
 

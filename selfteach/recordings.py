@@ -10,6 +10,7 @@ from brian_models.errors import InputError
 from protocols.continuation import check_equations
 from protocols.discovery.apply import Apply
 from protocols.discovery.fit import Fit
+from protocols.discovery.headline import is_applied
 from protocols.discovery.symbols import MrilSymbols, ReservoirSymbols, symbol_fit
 from protocols.discovery.tables import write_tables
 from protocols.execution.trials import Workers
@@ -100,13 +101,20 @@ def apply(
         raise InputError("One of the run and the file is of spikes, and the other of symbols.")
     if isinstance(recording, Symbols):
         fresh = symbol_fit(_SYMBOL_MODELS[source.protocol], recording)
-        setup = setup_of(dataclasses.replace(fresh, source=learnt), None, None, None)
+        fresh = dataclasses.replace(fresh, source=learnt, unseen=_is_unseen(fresh, source))
+        setup = setup_of(fresh, None, None, None)
     else:
         protocol = Apply.to(recording, learnt)
+        protocol = dataclasses.replace(protocol, unseen=_is_unseen(protocol, source))
         check_equations(source, protocol, read_equations(equations))
         settings = {name: source.shown(name) for name in source.parameters}
         setup = setup_of(protocol, settings, equations, None)
     return _run(setup, recording, file, intervals, seed, backend, out, overwrite, progress)
+
+
+def _is_unseen(protocol: Protocol, source: Run) -> bool:
+    same = protocol.data()["recording_digest"] == source.data["recording_digest"]
+    return is_applied(source) or not same
 
 
 def _read(

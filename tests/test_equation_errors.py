@@ -35,6 +35,7 @@ SOMA = "du/dt = -u/tau + g_D*(v - u) - inhibition : 1"
         ("[outputs: threshold]", "[outputs: threshold] if istdp != 'fixd'", "mean 'fixed'"),
         ("[inputs: NeuronGroup(N_in)]", "[inputs: NeuronGroup(N_in, method=rk5)]", "method 'rk5'"),
         ("# tau_slow = 200*ms", "tau_sin = 50*ms", "uses 'tau_sin'. Did you mean 'tau_syn'"),
+        ("v_post = w*x_pre : 1 (summed)", "v_post = w*e_pre : 1 (summed)", "mean 'x_pre'"),
         ("total : 1", "tau : second", "already a parameter"),
         ("total : 1", "v : 1", "already declared"),
         ("[outputs: threshold]", "[outputs: treshold]", "Did you mean 'threshold'"),
@@ -58,6 +59,18 @@ def test_the_message_names_the_line(old, new, problem):
     assert problem in message
     assert message.endswith(new)
     assert len(message) < 400
+
+
+def test_a_mistyped_new_parameter_is_found_where_it_is_used():
+    text = edited(SOMA, "du/dt = -u/tua_a : 1").replace("# tau_slow", "tau_a")
+    line = text.partition("tua_a")[0].count("\n") + 1
+    with pytest.raises(selfteach.InputError, match=f"Is 'tua_a' a slip .* line {line}\\?"):
+        selfteach.run("assemblies", equations=text)
+
+
+def test_another_model_s_text_is_called_so():
+    with pytest.raises(selfteach.InputError, match="selfteach equations reservoir"):
+        selfteach.run("reservoir-one-chunk", equations=selfteach.equations("mril"))
 
 
 def test_a_differential_equation_cannot_silently_move_the_others():

@@ -61,12 +61,26 @@ def test_parameters_given_to_main_are_used_and_recorded(project, tmp_path):
         ("tau=5ms", "SI units"),
         ("eta=nan", "finite"),
         ("t0=1", "fixed"),
+        ("duration=100", "export again"),
+        ("tau=0", "tau must be above 0."),
+        ("gamma=-1", "gamma must be at least 0."),
     ],
 )
 def test_main_refuses_what_it_cannot_apply(project, argument, problem):
     process = main(project, argument)
     assert process.returncode == 2
     assert problem in process.stderr
+
+
+@pytest.mark.parametrize(
+    ("relation", "refused"),
+    [("at_least", [1]), ("above", [1, 2]), ("at_most", [3]), ("below", [2, 3])],
+)
+def test_main_keeps_each_kind_of_limit(project, tmp_path, relation, refused):
+    shutil.copytree(project / "input", tmp_path / "input")
+    (tmp_path / "input/limits.txt").write_text(f"gamma {relation} 2\n")
+    flags = ["--input", tmp_path / "input", "--output", tmp_path / "o"]
+    assert [n for n in (1, 2, 3) if main(project, f"gamma={n}", *flags).returncode] == refused
 
 
 def test_a_damaged_stimulus_is_an_error(project, tmp_path):

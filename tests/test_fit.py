@@ -11,6 +11,8 @@ from sklearn.base import clone
 
 import selfteach
 from analysis.detection import event_f1
+from protocols.discovery.findings import passed
+from protocols.discovery.headline import headline
 from protocols.stimuli.planted import Planting
 from selfteach.cli import main
 
@@ -73,7 +75,8 @@ def test_nothing_is_found_in_noise_or_without_learning(tmp_path, data, settings)
     assert (tmp_path / "events.csv").read_text("utf-8-sig").splitlines() == [
         "assembly,start,stop,score,cells,held_out"
     ]
-    assert "<h1>Nothing found" in (tmp_path / "report.html").read_text("utf-8")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "<h1>Nothing found" in page and "refinement=free" in page
 
 
 def test_a_sequence_of_all_the_cells_is_found():
@@ -104,6 +107,19 @@ def test_apply_matches_units_by_name(folder, tmp_path):
         selfteach.apply(folder, trains(), progress=False)
     with pytest.raises(selfteach.InputError, match="would replace"):
         selfteach.apply(folder, other, out=folder, overwrite=True)
+
+
+def test_apply_does_not_pass_off_the_training_time_as_held_out(folder):
+    fitted = selfteach.load(folder).trials[0].arrays
+    again = selfteach.apply(folder, folder.parent / "spikes.csv", progress=False).trials[0].arrays
+    assert again["events"]["held_out"].tolist() == fitted["events"]["held_out"].tolist()
+    assert again["candidates"]["z"] == pytest.approx(passed(fitted)["z"], rel=0.3)
+
+
+def test_apply_does_not_claim_what_it_only_looked_for(folder):
+    noise = Planting(units=40, span=240, patterns=0).draw(1)
+    run = selfteach.apply(folder, dict(zip(NAMES, trains(noise), strict=True)), progress=False)
+    assert headline(run).startswith("Looked for 2 assemblies: 0 above chance")
 
 
 def test_events_in_trials_are_on_each_trial_s_clock(tmp_path):

@@ -57,6 +57,9 @@ def test_the_words_of_a_stream_are_found_and_found_again(tmp_path):
     assert row.split(",")[1:] == ["50", "54", "1", "True", "efgh"]
     assert "<<" not in (tmp_path / "again/report.html").read_text("utf-8")
 
+    same = selfteach.apply(run, tmp_path / "a.txt", progress=False)
+    assert same.trials[0].arrays["events"].tolist() == run.trials[0].arrays["events"].tolist()
+
 
 @pytest.mark.parametrize("model", ["mril", "reservoir"])
 def test_random_symbols_hold_no_chunks(tmp_path, model):

@@ -157,6 +157,8 @@ def test_an_experiment_in_a_file_runs_on_workers_and_is_collected(desk):
         selfteach.run(file, trials=2, out="run", **options)
     with pytest.raises(selfteach.InputError, match="has changed"):
         selfteach.collect(project, protocol=file)
+    copied = selfteach.collect(project, protocol=project / "input/experiment.py", out="again")
+    assert copied.trials[0].scores == collected.trials[0].scores
     file.write_text(file.read_text().replace('"80ms"', '"80 furlongs"'))
     with pytest.raises(selfteach.InputError, match=r"sweeps_protocol.py, line 14: "):
         selfteach.run(file)

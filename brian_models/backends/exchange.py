@@ -2,7 +2,7 @@
 
 import struct
 import weakref
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -20,14 +20,24 @@ class DamagedOutput(InputError):
     pass
 
 
-def write_input(job: Job, folder: Path, fixed: Collection[str] = ()) -> None:
-    """`fixed` names the parameters that the program's command line must not change."""
+def write_input(
+    job: Job,
+    folder: Path,
+    fixed: Collection[str] = (),
+    limits: Mapping[str, Mapping[str, float]] | None = None,
+) -> None:
+    """The program's command line cannot change `fixed` parameters, or others past `limits`."""
     folder.mkdir(parents=True)
     _write_lines(
         folder / "parameters.txt",
         "name, value in SI units, and whether only a new export can change it",
         [f"steps {job.stimulus.steps} fixed", f"noise_seed {job.seed}"]
         + [f"{n} {v!r}{' fixed' if n in fixed else ''}" for n, v in job.constants.items()],
+    )
+    _write_lines(
+        folder / "limits.txt",
+        "name, relation, and bound in SI units",
+        [f"{n} {how} {bound!r}" for n, own in (limits or {}).items() for how, bound in own.items()],
     )
     _write_lines(
         folder / "recordings.txt",

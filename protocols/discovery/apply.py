@@ -19,7 +19,7 @@ from protocols.storage.results import Trial
 
 
 class Apply(Fit):
-    """Nothing is learnt, so all of the recording counts as held out."""
+    """Nothing is learnt, so all of an `unseen` recording counts as held out."""
 
     name = "apply"
 
@@ -38,7 +38,8 @@ class Apply(Fit):
         assemblies = remaining_templates(self.source, timeline, rng)
         rows = passed(self.source)
         rows = rows[np.isin(rows["assembly"], list(assemblies))]
-        arrays = self.judged(rows, list(assemblies.values()), timeline.searchable(), rng)
+        tested = timeline.searchable() if self.unseen else timeline.part(held_out=True)
+        arrays = self.judged(rows, list(assemblies.values()), tested, rng)
         arrays["bin"], state = self.source["bin"], self.model.state_in(self.source)
         return self.concluded(arrays, assemblies, timeline, state, simulate, rng)
 

@@ -30,6 +30,7 @@ class Fit(Playback):
     name = "fit"
 
     spikes: SpikeTrains | None = field(default=None, repr=False)
+    unseen: bool = field(default=False)  # no part of them was trained on
     patterns: int = count(0, "most patterns to report; 0 for all that pass", OURS, at_least=0)
     longest: float = quantity("6s", "longest that a pattern may grow", OURS, above=0)
     refinement: str = choice(("anchored", "free"), "whether it may leave what was learnt", OURS)
@@ -116,7 +117,7 @@ class Fit(Playback):
         """Adds the assemblies' occurrences, and the network's responses to all of the recording."""
         played = self.playing(timeline.raster, float(arrays["bin"]), state)
         trial = simulate(played, 0, "playing it all")
-        found, scores = tabulate(assemblies, timeline, "trainings" in arrays, rng)
+        found, scores = tabulate(assemblies, timeline, not self.unseen, rng)
         steps = played.stride * np.arange(1, trial.arrays["responses"].shape[1] + 1) - 0.5
         found["times"] = timeline.recorded(steps * played.bin)
         found["unit_names"] = np.array(self.recording.names)

@@ -37,6 +37,7 @@ class SymbolFit(SymbolSequence, Protocol):
 
     text: Symbols | None = field(default=None, repr=False)
     source: Mapping[str, np.ndarray] | None = field(default=None, repr=False)
+    unseen: bool = field(default=False)  # no part of the text was trained on
     heard: int = count(10_000, "most symbols whose responses are read", OURS, at_most=1_000_000)
     level: float = quantity(0.01, "largest corrected p that passes", OURS, above=0, at_most=1)
 
@@ -60,7 +61,7 @@ class SymbolFit(SymbolSequence, Protocol):
     def _held_out(self) -> Cuts:
         assert self.text
         blocks = np.arange(len(self.text.codes)) * BLOCKS // len(self.text.codes)
-        return np.isin(blocks, range(BLOCKS)[HELD_OUT]) | bool(self.source)
+        return np.isin(blocks, range(BLOCKS)[HELD_OUT]) | self.unseen
 
     def _part(self, held_out: bool) -> tuple[np.ndarray, Cuts]:
         """Its symbols, and where a line or a block begins."""

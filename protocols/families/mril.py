@@ -1,5 +1,6 @@
 """What the MRIL experiments share: their tests, their learning curve and their scores."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from brian_models.model import Model
 from brian_models.mril import CURVE_SUMS, MRIL, MrilParameters
 from brian_models.parameters import CODE, OURS, PAPER, quantity
 from brian_models.stimulus import Stimulus, Stream
-from protocols.families.phases import test_arrays, test_recordings, train_between_tests
+from protocols.families.phases import checked, test_arrays, test_recordings, train_between_tests
 from protocols.protocol import Protocol, Scores
 
 
@@ -81,6 +82,11 @@ class ChunkProtocol(StreamProtocol):
 
     def chunk_names(self) -> list[str]:
         raise NotImplementedError
+
+    def stimulus(self, rng: np.random.Generator) -> Stimulus:
+        whole, chunks = super().stimulus(rng), len(self.chunk_names())
+        phases = (replace(phase, stream=checked(phase.stream, chunks)) for phase in whole.phases)
+        return Stimulus(tuple(phases), whole.channels)
 
     def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
         arrays, _ = super().analyse(recorded)

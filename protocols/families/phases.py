@@ -1,12 +1,13 @@
 """The plan that most protocols follow: test, train, and test again."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
 from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
-from brian_models.stimulus import Clip, Phase, Stimulus, Stream
+from brian_models.stimulus import NO_CHUNK, Clip, Phase, Stimulus, Stream
 
 RASTER_STEPS = 3000
 MAX_RESPONSE_VALUES = 50_000_000
@@ -14,6 +15,24 @@ MAX_RESPONSE_VALUES = 50_000_000
 
 def looped(*clips: Clip) -> Stream:
     return lambda _: itertools.cycle(clips)
+
+
+def checked(stream: Stream, chunks: int, spiking: bool = True) -> Stream:
+    """Refuses the clips that would run, and then score as if nothing had been learnt."""
+    labels = range(NO_CHUNK, chunks)
+
+    def clips(rng: np.random.Generator) -> Iterator[Clip]:
+        for clip in stream(rng):
+            if clip.label not in labels:
+                raise InputError(
+                    f"A clip has the label {clip.label!r}. Labels index chunk_names(), so they go "
+                    f"from 0 to {chunks - 1}. Leave the label out between chunks."
+                )
+            if not spiking and (clip.rates is not None or clip.spikes is not None):
+                raise InputError("A reservoir's clips have levels, not rates or spikes.")
+            yield clip
+
+    return clips
 
 
 def train_between_tests(stream: Stream, training_steps: int, test_steps: int) -> tuple[Phase, ...]:

@@ -14,6 +14,7 @@ from brian_models.reservoir import RESERVOIR, ReservoirParameters
 from brian_models.stimulus import Stimulus, Stream
 from protocols.families.phases import (
     RASTER_STEPS,
+    checked,
     test_arrays,
     test_recordings,
     train_between_tests,
@@ -61,6 +62,7 @@ class ReservoirProtocol(Protocol, ReservoirParameters):
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         stream, channels = self.stream(rng)
+        stream = checked(stream, len(self.chunk_names()), spiking=False)
         steps = self.steps(self.duration), self.steps(self.test_duration)
         return Stimulus(train_between_tests(stream, *steps), channels)
 

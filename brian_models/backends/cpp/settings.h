@@ -14,6 +14,7 @@ namespace rig {
 inline const char* const USAGE =
     "Usage: ./main [--input DIR] [--output DIR] [--no-checkpoints] [--reuse] [NAME=VALUE ...]\n"
     "Values are in SI units. input/parameters.txt lists the names.\n"
+    "To change a duration, a size or the stimulus, export again.\n"
     "With --reuse, a finished output of the same command is left as it is.";
 
 inline double number(const std::string& name, const std::string& text) {
@@ -58,6 +59,19 @@ struct Settings {
             Parameter& changed = parameter(change.substr(0, equals));
             if (changed.fixed) fail(changed.name + " is fixed in this project: export again to change it.", BAD_INPUT);
             changed.value = number(changed.name, change.substr(equals + 1));
+            check_limits(changed);
+        }
+    }
+
+    void check_limits(const Parameter& changed) const {
+        for (const auto& row : table("limits.txt", 3)) {
+            if (row[0] != changed.name) continue;
+            const double excess = changed.value - number(row[0], row[2]);
+            std::string relation = row[1];
+            const bool lower = relation == "at_least" || relation == "above", inclusive = relation.rfind("at_", 0) == 0;
+            if (inclusive) relation[2] = ' ';
+            if (excess == 0 ? !inclusive : (excess > 0) != lower)
+                fail(changed.name + " must be " + relation + " " + row[2] + ".", BAD_INPUT);
         }
     }
 
