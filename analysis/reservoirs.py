@@ -40,7 +40,7 @@ def activation_phase(averages: Responses) -> NDArray[np.float64]:
 class Dynamics(NamedTuple):
     """By principal component, from the largest."""
 
-    variances: NDArray[np.float64]
+    variances: NDArray[np.float64]  # about 0, unless centred
     projections: NDArray[np.float64]  # components × samples, signed to follow the read-out
     correlations: NDArray[np.float64]  # with the read-out
     weights: NDArray[np.float64]  # the length of the read-out's weights along each
@@ -48,9 +48,15 @@ class Dynamics(NamedTuple):
     between_partners: NDArray[np.float64]  # of the same against the partner's
 
 
-def principal_dynamics(rates: Responses, weights: Responses, partner: Responses) -> Dynamics:
-    """Eqs. 3.11-3.13 of Asabuki's thesis, on neurons × samples of `rates`."""
-    variances, axes = (part[..., ::-1] for part in np.linalg.eigh(np.cov(rates)))
+def principal_dynamics(
+    rates: Responses, weights: Responses, partner: Responses, centred: bool = False
+) -> Dynamics:
+    """Eqs. 3.11-3.13 of Asabuki's thesis, on neurons × samples of `rates`.
+
+    Its "correlation matrix" is read as in FORCE learning: the mean of r rᵀ, with the means left in.
+    """
+    moments = np.cov(rates) if centred else rates @ rates.T / rates.shape[1]
+    variances, axes = (part[..., ::-1] for part in np.linalg.eigh(moments))
     own = weights @ rates
     correlations = correlation_matrix(axes.T @ rates, own)[:, 0]
     axes = axes * np.where(correlations < 0, -1, 1)

@@ -26,3 +26,12 @@ def test_a_read_out_is_rebuilt_from_principal_components():
     assert found.correlations == pytest.approx(np.sqrt([0, 0.8, 0.2]))
     assert found.within_self == pytest.approx(np.sqrt([20, 4, 0]))
     assert found.between_partners == pytest.approx(np.sqrt([20.25, 4.25, 0.25]))
+
+
+def test_the_means_stay_in_unless_centred():
+    rates, weights = np.array([[3.0, 3, 3, 3], [1, -1, 1, -1]]), np.array([1.0, 2])
+    kept, centred = (
+        reservoirs.principal_dynamics(rates, weights, weights @ rates, centred=c) for c in (0, 1)
+    )
+    assert (kept.variances.tolist(), kept.weights.tolist()) == ([9, 1], [1, 2])
+    assert centred.weights.tolist() == [2, 1]

@@ -22,11 +22,11 @@ def needs(paper: bool) -> dict[str, Need]:
     return {"published": published_form(paper)}
 
 
-def _dynamics(trial: Trial, when: str = "", module: int = 0) -> Dynamics:
+def _dynamics(trial: Trial, when: str = "", module: int = 0, centred: bool = False) -> Dynamics:
     rates = np.split(trial.arrays[f"rates{when}"].astype(float), 2)
     weights = trial.arrays[f"weights{when}"]
     partner = weights[1 - module] @ rates[1 - module]
-    return principal_dynamics(rates[module], weights[module], partner)
+    return principal_dynamics(rates[module], weights[module], partner, centred)
 
 
 def _components(traces: Axes, space: Axes, run: Run) -> None:
@@ -43,7 +43,7 @@ def _components(traces: Axes, space: Axes, run: Run) -> None:
     shares = _dynamics(trial).variances / _dynamics(trial).variances.sum()
     traces.set_yticks(0.45 - np.arange(5), [f"PC{k + 1}\n{shares[k]:.0%}" for k in range(5)])
     panels.shade_chunks(traces, times, labels)
-    traces.set(xlabel="Time (s)", ylabel="Component, and module 1's share of variance")
+    traces.set(xlabel="Time (s)", ylabel="Component, and module 1's eigenvalue share")
     traces.set_title(f"A  Both modules (the median trial, seed {trial.seed})")
     space.set(xlabel="PC1", ylabel="PC2", zlabel="PC3", title="Orange is in the chunk")
     space.legend(loc="upper left")
@@ -64,7 +64,7 @@ def draw(figure: Figure, runs: Runs) -> None:
             mean = np.mean([getattr(trial, name) for trial in trials], axis=0)
             words = f"{name.replace('_', ' ')}, {label}"
             axes["E"].plot(ranks, mean, "--" if when else "-", color=colour(index), label=words)
-    axes["B"].set(title="B  Eigenvalues", ylabel="Variance", yscale="log")
+    axes["B"].set(title="B  Eigenvalues", ylabel="Mean square", yscale="log")
     axes["C"].set(title="C  Likeness to the read-out", ylabel="Absolute correlation")
     axes["D"].set(title="D  Read-out weights", ylabel="Length along the component, of 1")
     axes["E"].set(title="E  Read-out from the first M", ylabel="RMS difference")
@@ -80,7 +80,8 @@ def claims(runs: Runs) -> list[Claim]:
     first = [np.array([trial.correlations[0] for trial in trials]) for trials in (after, before)]
     leads = np.array([trial.correlations.argmax() == 0 for trial in after])
     along = [np.array([t.weights.argmax() == 0 for t in trials]) for trials in (after, before)]
-    # Relative to the read-out's own SD, which learning shrinks.
+    centred = [_dynamics(trial, centred=True) for trial in runs["published"].trials]
+    # Relative to the read-out's own size, which learning shrinks.
     left = [
         np.array([t.within_self[FEW - 1] / np.sqrt(t.weights**2 @ t.variances) for t in trials])
         for trials in (after, before)
@@ -97,8 +98,8 @@ def claims(runs: Runs) -> list[Claim]:
                 "highest in most": leads.mean() > 0.5,
                 "above untrained": exceeds(first[0], first[1]),
             },
-            remark="The first few components have nearly equal variance, so the read-out is spread "
-            "over them. Before training it is large, and its feedback makes the first component.",
+            remark="Before training the read-out is large, and its feedback makes the first "
+            "component.",
         ),
         Claim(
             "The read-out weights lie along it more than along any other",
@@ -106,11 +107,15 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"in {share(along[0])}",
             control=f"untrained {share(along[1])}",
             checks={"in most trials": along[0].mean() > 0.5},
+            remark="The components are those of the mean of r rᵀ. With the rates' means taken out, "
+            f"this holds in {share([t.weights.argmax() == 0 for t in centred])}, and the claim "
+            f"above in {share([t.correlations.argmax() == 0 for t in centred])}. The thesis's "
+            '"correlation matrix" allows either, and we chose after seeing both.',
         ),
         Claim(
             "Few components rebuild a module's own read-out",
             "a rapid fall up to M = 30 or 40",
-            ours=f"error at M = {FEW}, over the read-out's SD, {spread(left[0])}",
+            ours=f"error at M = {FEW}, over the read-out's RMS, {spread(left[0])}",
             control=f"untrained {spread(left[1])}",
             checks={"below untrained": exceeds(left[1], left[0])},
         ),
