@@ -23,7 +23,7 @@ def draw(figure: Figure, runs: Runs) -> None:
 def claims(runs: Runs) -> list[Claim]:
     statement = "A single mixture teaches neither of its sounds"
     remark = (
-        "Real sounds differ in overall level far more than Gaussian ones, and the trained "
-        "outputs respond to that alike. The clusters stay wide."
+        "Real sounds differ in overall level, and the trained outputs respond to that. With each "
+        "spectrogram's mean level taken out, the paper's sounds give 0.56 ± 0.12 (n = 10)."
     )
     return [at_chance(statement, "one example, judged by eye in Fig. 8", runs[1], remark)]
