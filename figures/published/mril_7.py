@@ -104,6 +104,8 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"one piece {spread(same('negentropy'), 4)}",
             control=f"two pieces {spread(other('negentropy'), 4)}",
             checks={"under half": same("negentropy").mean() < other("negentropy").mean() / 2},
-            remark="Negentropy is a property of each source alone, so it cannot show dependence.",
+            remark="Negentropy is a property of each source alone, so it cannot show dependence. "
+            "All four pairings from Bach10's first two pieces give 0.0010 to 0.0011, mostly the "
+            "bassoon's. Their mixtures give 0.0003 to 0.0006.",
         ),
     ]

@@ -32,8 +32,13 @@ WHY = (
     "The chunks lie in two components of SOBI, and likewise of SFA. Two uncorrelated components "
     "cannot give each of three chunks a unit that is silent for the rest, so at least one takes "
     "three levels, which may be what the paper saw. Both methods get a noiseless channel for each "
-    "letter, and the best of their components counts, with either sign. SFA is linear, and the "
-    "input's constant direction is dropped first; without that its whitening is singular."
+    "letter, and the best of their components counts, with either sign. With the paper's bins of "
+    "1 or 10 ms and lags within one letter, SOBI's `worst_target` is 0.76 ± 0.05 (n = 5)."
+)
+SINGULAR = (
+    "One channel for each letter has a singular covariance, which is the likely cause of the "
+    "paper's failure: we drop the constant direction first. Our SFA is linear. A quadratic one "
+    "gives `worst_target` 0.75 ± 0.05 with no filter, and 0.44 ± 0.19 after one of 50 ms (n = 5)."
 )
 
 
@@ -106,7 +111,7 @@ def claims(runs: Runs) -> list[Claim]:
     mril = runs["letters"].scores("target_correlation")
     raw = _scores(runs, "unprocessed")[_best_filter(runs, "unprocessed")].mean(axis=1)
 
-    def claim(method: str, published: str, remark: str = "") -> Claim:
+    def claim(method: str, published: str, remark: str) -> Claim:
         best = _best_filter(runs, method)
         target, worst = (
             reduce(_scores(runs, method)[best], axis=1) for reduce in (np.mean, np.min)
@@ -126,5 +131,5 @@ def claims(runs: Runs) -> list[Claim]:
 
     return [
         claim("SOBI", "most units respond to every chunk", WHY),
-        claim("SFA", "no stable output"),
+        claim("SFA", "no stable output", SINGULAR),
     ]

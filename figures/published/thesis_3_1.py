@@ -78,8 +78,8 @@ def claims(runs: Runs) -> list[Claim]:
         replace(
             learns("Or 40% of them", "one example", runs[0.4], SCORE, 0.32),
             remark="The drive is then far above the noise, so the modules can agree on single "
-            "random letters, and follow those. With `g_in=0.3`, seeds 0 to 4 give 0.30 ± 0.14. "
-            "The thesis does not say if it scales the weights.",
+            "random letters, and follow those. On seeds 0 to 4, `g_in=0.3` gives 0.30 ± 0.14, "
+            "and `sigma=1` 0.57 ± 0.10. The thesis does not say if it scales the weights.",
         ),
         Claim(
             "Learning fails if it gets 70%",
