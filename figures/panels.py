@@ -215,5 +215,6 @@ def community_graph(axes: Axes) -> None:
         for other in others:
             edge = np.array([place[node], place[other]])
             axes.plot(edge.real, edge.imag, "k", lw=0.6)
+    axes.margins(0.08)
     axes.set_aspect("equal")
     axes.set_axis_off()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import selfteach
 from brian_models.errors import InputError
 from brian_models.stimulus import generator
 from protocols.experiments.reservoir_images import ReservoirImages
@@ -54,3 +55,9 @@ def test_images_recur_and_noise_never_does():
         assert len(levels) == pytest.approx(200, abs=35)
         assert len(np.unique(levels, axis=0)) == (len(levels) if label < 0 else 1)
         assert levels.std() == pytest.approx(1, abs=0.15)
+
+
+def test_the_preset_gives_each_image_a_readout():
+    small = {"resolution": 8, "N_G": 100, "n": 100, "duration": "60s", "test_duration": "10s"}
+    run = selfteach.run("reservoir-images", preset="dependable", settings=small, progress=False)
+    assert run.scores("worst_target")[0] > 0.55 > run.scores("worst_target_before")[0]

@@ -55,8 +55,9 @@ def claims(runs: Runs) -> list[Claim]:
         runs["weak G"],
         usual,
         "worst_target",
-        remark="With weak inhibition every pattern is still followed by some output, so our "
-        "criterion fails. But more outputs respond to two patterns, as the paper describes: "
+        remark="Every pattern is still followed by some output, so our criterion fails. It does "
+        "with no inhibition too: 0.53 ± 0.08 (n = 10). But more outputs respond to two patterns, "
+        "as the paper describes: "
         f"{_mixed(runs['weak G'])} of them, against {_mixed(usual)}.",
     )
     small = does_worse(

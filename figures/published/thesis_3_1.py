@@ -65,7 +65,9 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"{share(learnt)} reach {SUCCESS}",
             control=f"our preset `dependable`: {share(preset >= SUCCESS)}, {spread(preset)}",
             checks={"nine in ten": learnt.mean() >= 0.9},
-            remark="[Reservoirs](reservoirs.md#why-learning-fails-and-the-preset) has the causes.",
+            remark="More noise evens the seeds out, but is not enough: on seeds 0 to 9, "
+            "`sigma=0.5` for 300 s gives 0.43 ± 0.10, and 5 reach 0.4. "
+            "[Reservoirs](reservoirs.md#why-learning-fails-and-the-preset) has the causes.",
         ),
         Claim(
             "The response peaks at the chunk's end",

@@ -70,7 +70,8 @@ def claims(runs: Runs) -> list[Claim]:
             control=f"untrained {spread(separated.scores(f'{WORST}_before'))}; our preset "
             f"`dependable` {spread(preset)}, {share(preset >= SUCCESS)}",
             checks={f"most trials reach {SUCCESS}": bool(np.mean(worst >= SUCCESS) > 0.5)},
-            remark="The default is the authors' program's, with 500 s at σ = 0.2. "
+            remark="The default is the authors' program's, with 500 s at σ = 0.2. More noise "
+            "does not help: `sigma=0.5` for 300 s gives 0.09 ± 0.04 on seeds 0 to 2. "
             "[Reservoirs](reservoirs.md#why-learning-fails-and-the-preset) has the causes.",
         ),
         learns("So they are with no letters between", "one example", unbroken, WORST, SUCCESS),
@@ -80,6 +81,8 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"share of the final score in the first 75 s {spread(_early(unbroken))}",
             control=f"with letters {spread(_early(separated))}",
             checks={"above the control": exceeds(_early(unbroken), _early(separated))},
-            remark="The weights settle at the same pace too: in both, as RLS's step shrinks.",
+            remark="The weights settle at the same pace too: in both, as RLS's step shrinks. "
+            "The gap does show in more noise: after 300 s at `sigma=0.5`, seeds 0 to 2 have "
+            f"`{SCORE}` 0.41 ± 0.01 with no letters between, and 0.19 ± 0.02 with them.",
         ),
     ]

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from brian_models.job import Arrays
 from brian_models.parameters import GENERATED, OURS, PAPER, choice, count, data, override, quantity
 from brian_models.stimulus import NO_CHUNK, Clip, Stream, generator
 from protocols.families.reservoir import ReservoirProtocol
-from protocols.protocol import Scores, digest
+from protocols.protocol import Presets, Scores, digest
 from protocols.readers.images import Pictures, read_images
 from protocols.stimuli.pictures import scattered_shapes
 
@@ -24,6 +25,7 @@ class ReservoirImages(ReservoirProtocol):
     """
 
     name = "reservoir-images"
+    presets: ClassVar[Presets] = {"dependable": {"sigma": 1, "duration": "150s"}}
 
     images: str = data("picture files, or a folder of them")
     resolution: int = count(97, "pixels along a side", PAPER, at_least=2, at_most=200)
