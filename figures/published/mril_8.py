@@ -72,7 +72,9 @@ def claims(runs: Runs) -> list[Claim]:
             + spread(pooled("plain", 0.5, "correlation_mixture")),
             checks={"above 0.1": exceeds(middling, weak), "above 0.9": exceeds(middling, strong)},
             remark="Both outputs follow the sum of the sources. At 0.5 they do so with the "
-            "paper's noise too, g = 0.6. They part with the 0.5 of the authors' program (mril-7).",
+            "paper's noise too, g = 0.6. They part with the 0.5 of the authors' program (mril-7). "
+            "More inhibition does not part them: `G_max=0.6` gives 0.52 ± 0.10 on generated "
+            "sounds, with seeds 0 and 1.",
         ),
         Claim(
             "The noisy rule rescues weak cross-talk",

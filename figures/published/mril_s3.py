@@ -32,7 +32,8 @@ FEW_INPUTS = (
     "With few pattern inputs, the STDP neuron's weights mostly saturate and it fires nonstop. "
     "Four other settings of its potentiation and depression, on two tuning seeds each, gave that "
     "or silence; a wider search might do better. The published MRIL neuron is swamped by the mean "
-    "of 64 Hz input, which the preset takes away."
+    "of 64 Hz input, which the preset takes away. Four other settings of `eta` and `gamma` do not "
+    "help it: at 10%, none succeeds on seed 0 or 1."
 )
 
 

@@ -86,6 +86,7 @@ def claims(runs: Runs) -> list[Claim]:
             control=f"before them {spread(leading, 3)}",
             checks={"most rise, then slow to under a quarter": stalls.mean() > 0.5},
             remark="It stalls on shared middle letters. A shared last letter comes while the "
-            "response, which lags its input, is often still rising.",
+            "response, which lags its input, is often still rising. With `sigma=0.5` for 300 s, "
+            "seeds 0 and 1 each learn only one of those chunks.",
         ),
     ]

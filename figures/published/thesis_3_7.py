@@ -99,8 +99,9 @@ def claims(runs: Runs) -> list[Claim]:
                 "below the control": exceeds(up_to_ten, over_ten),
                 "under half of it": over_ten.mean() < up_to_ten.mean() / 2,
             },
-            remark="Ours falls only a little, and from 16 letters. The stimulus and the score are "
-            "the thesis's, but it gives no training time, and we found no other cause.",
+            remark="Ours falls later: 20 letters give 0.21 ± 0.05, and 30 give 0.20 ± 0.05 "
+            "(n = 4). A longer chunk comes less often, so the likely cause is the training time, "
+            "which the thesis does not give.",
         ),
         Claim(
             "Links between the modules spoil learning",
