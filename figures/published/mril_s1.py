@@ -31,7 +31,8 @@ def draw(figure: Figure, runs: Runs) -> None:
     for axes, letter, (name, change) in zip(examples, "abcc", CHANGES.items(), strict=True):
         panels.all_responses(axes, runs[name], runs[name].typical())
         ((parameter, value),) = change.items()
-        axes.set_title(f"{letter}  {name}: {parameter} = {value} (median trial)")
+        axes.set_title(f"{letter}  {name}: {parameter} = {value}")
+    figure.supxlabel("The traces are from each condition's median trial.", size=9)
     panels.chunk_legend(examples[1], runs["published"].trials[0].arrays["chunk_names"].tolist())
     for axes, score in [(left, "unit_correlation"), (right, "worst_target")]:
         groups = {name: run.scores(score) for name, run in runs.items()}

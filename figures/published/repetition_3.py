@@ -68,6 +68,8 @@ def claims(runs: Runs) -> list[Claim]:
             + "; ".join(f"{kind} {spread(change)}" for kind, change in first.items()),
             control="in the last: " + "; ".join(map(spread, last.values())),
             checks={f"{kind}: above the last": exceeds(first[kind], last[kind]) for kind in kinds},
+            remark="That is for several mixtures of sounds. For one, which panel B shows too, "
+            "the change stays small and does not fall.",
         ),
         Claim(
             "The number of outputs hardly affects the curve",
