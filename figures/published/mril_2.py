@@ -119,6 +119,6 @@ def _optimum(runs: Runs, name: str, subject: str, repeated: str) -> Claim:
         ours=f"best at {name} {best}{unit}: `{SCORE}` {spread(noisy)}",
         control=f"no noise {spread(clean)}",
         checks={f"best of {len(levels)} levels above no noise, at p < 0.05/{len(levels)}": helps},
-        remark="The gain is real, but too small for 20 trials to show. On the 50 seeds from 1020, "
-        f"{repeated}, and no noise 0.55 ± 0.11 (p < 0.03).",
+        remark="The gain is real, but too small for 20 trials to show. " * (not helps)
+        + f"On the 50 seeds from 1020, {repeated}, and no noise 0.55 ± 0.11 (p < 0.03).",
     )

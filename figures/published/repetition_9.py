@@ -23,7 +23,7 @@ def draw(figure: Figure, runs: Runs) -> None:
 def claims(runs: Runs) -> list[Claim]:
     statement = "A single mixture teaches neither of its images"
     remark = (
-        "The clusters stay wide, but with so many inputs they may no longer coincide. With "
+        "The clusters stay wide, but with so many inputs they need not coincide. With "
         "`resolution=37`, about the pixels of a Gaussian sound, `auc` is 0.62 ± 0.14, and "
         "0.57 ± 0.10 untrained (n = 10)."
     )

@@ -73,8 +73,8 @@ def claims(runs: Runs) -> list[Claim]:
             remark="Untrained read-outs already follow still images, and learning undoes that. "
             "RLS can fit each image within its 250 ms, so the modules agree in training with no "
             "shared feature: in the test, `agreement` is "
-            f"{spread(runs['noise'].scores('agreement'))}. Stronger or weaker input did not help. "
-            + with_preset("noise"),
+            f"{spread(runs['noise'].scores('agreement'))}. Stronger input does not help, and "
+            "weaker input little. " + with_preset("noise"),
         ),
         replace(
             learns("And with nothing between them", "one example", runs["97 × 97"], WORST, 0.5),
