@@ -51,10 +51,12 @@ def test_a_stored_fit_finds_its_events_again():
     np.testing.assert_allclose(found["start"], stored["start"], atol=0.01)
 
 
-def test_stored_chunks_are_found_again(tmp_path):
+@pytest.mark.parametrize(("name", "stop"), [("fit-symbols", 53), ("fit-symbols-reservoir", 52)])
+def test_stored_chunks_are_found_again(tmp_path, name, stop):
+    """The one holds the chunk efg, and the other ef."""
     (tmp_path / "new.txt").write_text("x" * 50 + "efg")
-    run = selfteach.apply(FOLDERS / "fit-symbols", tmp_path / "new.txt", progress=False)
-    assert run.trials[0].arrays["events"][["start", "stop"]].tolist() == [(50, 53)]
+    run = selfteach.apply(FOLDERS / name, tmp_path / "new.txt", progress=False)
+    assert run.trials[0].arrays["events"][["start", "stop"]].tolist() == [(50, stop)]
 
 
 def test_a_stored_export_s_output_is_collected(tmp_path):
