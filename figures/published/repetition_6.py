@@ -63,6 +63,9 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"`auc` with one {spread(one)}; with 2 to 5 {spread(more)}",
             control=f"with none {spread(none)}",
             checks={"one below none": exceeds(none, one), "2 to 5 below none": exceeds(none, more)},
-            remark="The means do fall. Seeds differ so much that the test needs many of them.",
+            remark="Two seeds are too few to show it, and ten do. In double precision, `auc` is "
+            "0.90 ± 0.08 with none and 0.66 ± 0.10 with one (n = 10, p < 0.0001), and 0.51 ± 0.01 "
+            "untrained. With isolated sounds, rounding alone can move a seed's score by 0.07, so "
+            "this row differs between processors.",
         ),
     ]

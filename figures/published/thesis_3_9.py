@@ -44,7 +44,7 @@ def _counts(run: Run, when: str = "") -> Array:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    titles = {"equal": "A  Equally frequent", "twice": "B  With a twice as frequent"}
+    titles = {"equal": "A  Equally frequent", "twice": "B  With the letter a twice as frequent"}
     for axes, (name, title) in zip(figure.subplots(1, 2, sharey=True), titles.items(), strict=True):
         places = np.arange(len(LETTERS))
         axes.bar(places - 0.2, _counts(runs[name], "_before"), 0.4, color=CONTROL, label="before")
