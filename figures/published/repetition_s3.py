@@ -40,7 +40,8 @@ def claims(runs: Runs) -> list[Claim]:
             checks={"means within 0.1": abs(target_3.mean() - all_3.mean()) < 0.1},
             remark="The target alone scores higher, with ten seeds too: 0.86 ± 0.20 against 0.66 "
             "± 0.10 with one isolated sound, and 0.96 ± 0.07 against 0.90 ± 0.08 with none (n = "
-            "10, double precision). The likely cause is that the target is in all six mixtures, "
-            "and so is still learnt when a masker, which is in one, is not.",
+            "10, double precision). The likely cause is the read-out, whose two components suit "
+            "one sound better than seven: with one isolated sound, a masker alone scores as high "
+            "as the target, 0.89 ± 0.08.",
         ),
     ]
