@@ -74,7 +74,9 @@ def claims(runs: Runs) -> list[Claim]:
             remark="Both outputs follow the sum of the sources. At 0.5 they do so with the "
             "paper's noise too, g = 0.6. They part with the 0.5 of the authors' program (mril-7). "
             "More inhibition does not part them: `G_max=0.6` gives 0.52 ± 0.10 on generated "
-            "sounds, with seeds 0 and 1.",
+            "sounds, with seeds 0 and 1. Nor is rounding the cause: in double precision, bassoon "
+            "and clarinet give 0.63 ± 0.19, 0.53 ± 0.08 and 0.51 ± 0.03 at 0.1, 0.5 and 0.9 "
+            "(n = 2).",
         ),
         Claim(
             "The noisy rule rescues weak cross-talk",
