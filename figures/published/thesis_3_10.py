@@ -16,7 +16,13 @@ WORST, SUCCESS = "worst_target", 0.3
 # The thesis names only the shared d, so the other letters are ours.
 LAST = {"chunks": "abcd efgd", "N_G": 800, "sigma": 0.15, "between_max": 8}
 SHARED = {"last": (3, 4), "middle": (3, 5)}  # from and to, in letters
-LINGERS = "Each read-out answers its own chunk, but late and long after it, which lowers the score."
+REMARKS = {
+    "last": "Each read-out answers its own chunk, but late and long after it, which lowers the "
+    "score.",
+    "middle": "One read-out takes the shared letters in both chunks, and nothing improves after "
+    "1000 s. One trial says little, as rounding changes what is learnt: after 1000 s, seeds 1000 "
+    "and 1001 give 0.23 and 0.30 in single precision, and 0.27 and 0.09 in double.",
+}
 
 
 def needs(paper: bool) -> dict[str, Need]:
@@ -71,7 +77,7 @@ def claims(runs: Runs) -> list[Claim]:
                 f"mean ≥ {SUCCESS}": worst.mean() >= SUCCESS,
                 "each above untrained": bool((worst > run.scores(f"{WORST}_before")).all()),
             },
-            remark=LINGERS * (name == "last"),
+            remark=REMARKS[name],
         )
 
     shared = np.concatenate([_slopes(runs[name], *span) for name, span in SHARED.items()])
@@ -85,8 +91,8 @@ def claims(runs: Runs) -> list[Claim]:
             ours=f"rise per letter {spread(shared, 3)}; it stalls in {share(stalls)} read-outs",
             control=f"before them {spread(leading, 3)}",
             checks={"most rise, then slow to under a quarter": stalls.mean() > 0.5},
-            remark="It stalls on shared middle letters. A shared last letter comes while the "
-            "response, which lags its input, is often still rising. With `sigma=0.5` for 300 s, "
-            "seeds 0 and 1 each learn only one of those chunks.",
+            remark="Shared middle letters drive one read-out up and the other down. A shared last "
+            "letter comes while the response, which lags its input, is often still rising. With "
+            "`sigma=0.5` for 300 s, seeds 0 and 1 each learn only one of those chunks.",
         ),
     ]
