@@ -23,6 +23,7 @@ Values are mean ± SD over seeds from 1000 up, unless the scale names another, a
 out. Unpublished parameters were chosen on seeds below 1000, and criteria before the figures were
 run, unless a remark says so. "Above" and "below" between two sets of trials mean Welch's test at
 p < 0.05, which misses much where n is small: "not above" then says little.
+Another processor rounds differently, which can change single trials, and so a verdict on few.
 A claim is *reproduced* if every part of its criterion holds, and *partly* if some do.
 *Method only* means that the paper's data are not public, and the method ran on ours. The papers'
 texts give few numbers, so most published values are statements. The scores are defined in

@@ -45,8 +45,7 @@ def _components(traces: Axes, space: Axes, run: Run) -> None:
     panels.shade_chunks(traces, times, labels)
     traces.set(xlabel="Time (s)", ylabel="Component, and module 1's eigenvalue share")
     traces.set_title(f"A  Both modules (the median trial, seed {trial.seed})")
-    space.set(xlabel="PC1", ylabel="PC2", zlabel="PC3", title="Orange is in the chunk")
-    space.set_box_aspect(None, zoom=0.8)  # or the layout cuts off the third label
+    space.set(xlabel="PC1", ylabel="PC2", title="PC3 is up; orange is in the chunk")
     space.legend(loc="upper left")
 
 
