@@ -5,9 +5,10 @@ import pytest
 
 @pytest.fixture(scope="session", autouse=True)
 def build_cache(tmp_path_factory):
-    """One fresh cache for the whole suite, shared by its workers, and never the user's own."""
+    """One cache for the whole suite, shared by its workers, and never the user's own."""
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "build-cache"
+    folder = os.environ.get("SELFTEACH_TEST_CACHE", folder)  # to keep builds between runs
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SELFTEACH_CACHE", str(folder))
         yield folder
