@@ -44,6 +44,7 @@ class Trial:
     processor: str
     compiler: str
     arrays: Mapping[str, NDArray[Any]] = field(repr=False)
+    scoring_error: str = ""  # why a trial that was simulated to its end has no scores
 
     def record(self) -> dict[str, Any]:
         names = [field.name for field in dataclasses.fields(self) if field.name != "arrays"]
@@ -137,14 +138,14 @@ def saved_trial(folder: Path, seed: int, fingerprint: str) -> Trial | None:
             return None
         trial = _trial(folder, record)
         return trial if len(trial.arrays) else None
-    except (InputError, KeyError):
+    except (InputError, KeyError, TypeError):
         return None
 
 
 def _trial(folder: Path, record: Mapping[str, Any]) -> Trial:
     names = [field.name for field in dataclasses.fields(Trial) if field.name != "arrays"]
     arrays = _SavedArrays(trial_folder(folder, record["seed"]) / "arrays.npz")
-    return Trial(**{name: record[name] for name in names}, arrays=arrays)
+    return Trial(**{name: record[name] for name in names if name in record}, arrays=arrays)
 
 
 def versions() -> dict[str, str]:
