@@ -62,7 +62,12 @@ def parse_unit(unit: str) -> Quantity:
 
 def parse_quantity(text: str) -> Quantity:
     number, unit = split_value(text)
-    scale, dimensions = parse_unit(unit)
+    try:
+        scale, dimensions = parse_unit(unit)
+    except OverflowError:
+        scale = math.inf
+    if not scale or not math.isfinite(_rounded(number * scale)):
+        raise InputError(f"'{text}' is too large or too small a number")
     # Rounding makes 50ms and 0.05s the same float, and so the same run.
     return Quantity(_rounded(number * scale), dimensions)
 

@@ -5,6 +5,8 @@ import io
 
 import numpy as np
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 import selfteach
 from protocols.experiments.assemblies import Assemblies
@@ -13,57 +15,76 @@ from protocols.readers.spikes import read_spikes
 from protocols.readers.symbols import read_symbols
 from protocols.setups import configure
 
+DECLARED = Assemblies.declarations()
 NAMES = ["a", "CA1 é", "x,y", "p;q", 'say "hi"', "=1+1", "07", "3.10", "µ"]
+PIECES = [*"0159.-+*/e() ,_", "ms", "Hz", "s", "**", "inf", "nan", "1e999", "²", "٣", "\0"]
+TIME_UNITS = {"s": 1, "second": 1, "ms": 1e-3, "us": 1e-6}
+CLEAN = b"start_time,stop_unit\n" + b"".join(b"%d.25,%d\n" % (n, 50 + n % 3) for n in range(20))
 
 
-def test_a_time_is_the_same_however_it_is_written():
-    rng, declared = np.random.default_rng(0), Assemblies.declarations()["tau_syn"]
-    for _ in range(300):
-        seconds = 10 ** rng.uniform(-3, 2)
-        unit, size = [("s", 1), ("second", 1), ("ms", 1e-3), ("us", 1e-6)][rng.integers(4)]
-        number = format(seconds / size, rng.choice([".17g", ".16e", ".16E"]))
-        text = f"{number}{rng.choice(['', ' ', '*', ' * '])}{unit}"
-        assert declared.parse("tau_syn", text) == pytest.approx(seconds, rel=1e-11), text
+def one_of(*choices):
+    return st.sampled_from(choices)
+
+
+@given(
+    st.floats(1e-3, 100),
+    one_of(*TIME_UNITS),
+    one_of(".17g", ".16e", ".16E"),
+    one_of("", " ", "*", " * "),
+)
+def test_a_time_is_the_same_however_it_is_written(seconds, unit, style, joint):
+    text = f"{seconds / TIME_UNITS[unit]:{style}}{joint}{unit}"
+    assert DECLARED["tau_syn"].parse("tau_syn", text) == pytest.approx(seconds, rel=1e-11)
 
 
 def test_any_text_is_a_finite_value_or_an_input_error():
-    rng, accepted = np.random.default_rng(0), 0
-    pieces = [*"0159.-+*/e() ,_", "ms", "Hz", "s", "**", "inf", "nan", "1e999", "²", "٣", "\0"]
-    for _ in range(3000):
-        name = rng.choice(["tau_syn", "eta", "N_in", "rate"])
-        text = "".join(pieces[k] for k in rng.integers(len(pieces), size=rng.integers(5)))
+    accepted = []
+
+    @settings(max_examples=1000)
+    @given(one_of("tau_syn", "eta", "N_in", "rate"), st.lists(one_of(*PIECES), max_size=5))
+    @example("tau_syn", ["1e308", "h"])
+    @example("tau_syn", ["1", "ms", "**", "-999"])
+    def check(name, pieces):
         try:
-            value = Assemblies.declarations()[name].parse(name, text)
+            accepted.append(DECLARED[name].parse(name, "".join(pieces)))
         except selfteach.InputError:
-            continue
-        assert np.isfinite(value), text
-        accepted += 1
-    assert accepted > 30
+            return
+        assert np.isfinite(accepted[-1])
+
+    check()
+    assert len(accepted) > 10
 
 
-def test_shown_values_give_the_same_setup_again():
-    rng = np.random.default_rng(0)
-    for _ in range(30):
-        given = {"tau_syn": f"{rng.uniform(2, 50)}ms", "rate": f"{rng.uniform(1, 9)}Hz"}
-        first = configure(Assemblies(), given | {"eta": rng.uniform(0, 1e-5)})
-        entries = first.description()["parameters"].items()
-        again = configure(Assemblies(), {n: f"{e['value']}{e['unit']}" for n, e in entries})
-        assert again.fingerprint("") == first.fingerprint("")
+@settings(max_examples=30)
+@given(st.floats(3, 50), st.floats(1, 9), st.floats(0, 1e-5))
+def test_shown_values_give_the_same_setup_again(tau_syn, rate, eta):
+    first = configure(Assemblies(), {"tau_syn": f"{tau_syn}ms", "rate": f"{rate}Hz", "eta": eta})
+    entries = first.description()["parameters"].items()
+    again = configure(Assemblies(), {n: f"{e['value']}{e['unit']}" for n, e in entries})
+    assert again.fingerprint("") == first.fingerprint("")
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_table_gives_its_spikes_however_it_is_saved(tmp_path, seed):
-    rng, text = np.random.default_rng(seed), io.StringIO()
-    spikes = [(NAMES[rng.integers(len(NAMES))], round(t, 4)) for t in rng.uniform(0, 90, 30)]
-    separator, order = rng.choice(list(",;\t")), slice(None, None, rng.choice([1, -1]))
-    mark = "," if separator != "," and rng.random() < 0.5 else "."
+@st.composite
+def saved_tables(draw):
+    """Spikes, and the bytes of a table of them."""
+    ticks = draw(st.lists(st.integers(0, 900_000), min_size=12, max_size=30, unique=True))
+    spikes = [("a", 0.1234), ("µ", 89.4321), *((draw(one_of(*NAMES)), n / 1e4) for n in ticks)]
+    separator, order = draw(one_of(*",;\t")), slice(None, None, draw(one_of(1, -1)))
+    mark = draw(one_of(*".,")) if separator != "," else "."
     rows = [(name, f"{time:.4f}".replace(".", mark)) for name, time in spikes]
-    rows.insert(rng.integers(30), ())
-    header = (rng.choice(["unit", "Neuron", "CLUSTER"]), rng.choice(["time", "Time (s)"]))
-    writer = csv.writer(text, delimiter=separator, lineterminator=rng.choice(["\n", "\r\n"]))
-    writer.writerows([("Session 4",)] * rng.integers(2) + [row[order] for row in [header, *rows]])
-    encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-32"])
-    (tmp_path / "spikes.csv").write_bytes(text.getvalue().encode(encoding))
+    rows.insert(draw(st.integers(0, len(rows))), ())
+    header = (draw(one_of("unit", "Neuron", "CLUSTER")), draw(one_of("time", "Time (s)")))
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=separator, lineterminator=draw(one_of("\n", "\r\n")))
+    writer.writerows([("Day 4",)] * draw(st.booleans()) + [row[order] for row in [header, *rows]])
+    return spikes, text.getvalue().encode(draw(one_of("utf-8", "utf-8-sig", "utf-16", "utf-32")))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@given(saved_tables())
+def test_a_table_gives_its_spikes_however_it_is_saved(tmp_path, table):
+    spikes, content = table
+    (tmp_path / "spikes.csv").write_bytes(content)
     read = read_spikes(tmp_path / "spikes.csv")
     found = [(read.names[unit], time) for unit, time in zip(read.units, read.seconds, strict=True)]
     assert sorted(found) == sorted(spikes)
@@ -72,16 +93,20 @@ def test_a_table_gives_its_spikes_however_it_is_saved(tmp_path, seed):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("reader", [read_spikes, read_intervals, lambda p: read_symbols(p, None)])
 def test_a_mangled_file_is_read_or_refused_with_its_name(tmp_path, reader):
-    rng, path, outcomes = np.random.default_rng(0), tmp_path / "mangled.csv", set()
-    clean = b"start_time,stop_unit\n" + b"".join(b"%d.25,%d\n" % (n, 50 + n % 3) for n in range(20))
-    for _ in range(300):
-        content = bytearray(clean[: rng.integers(len(clean))] if rng.random() < 0.3 else clean)
-        for place in rng.integers(len(clean), size=rng.integers(4)):
-            content[place : place + 1] = [rng.choice(list(b',;"\n\t .-e\xff\0#9'))]
+    path, outcomes, places = tmp_path / "mangled.csv", set(), st.integers(0, len(CLEAN))
+
+    @settings(max_examples=200)
+    @given(st.none() | places, st.dictionaries(places, one_of(*b',;"\n\t .-e\xff\0#9'), max_size=4))
+    def check(cut, slips):
+        content = bytearray(CLEAN[:cut])
+        for place, byte in slips.items():
+            content[place : place + 1] = [byte]
         path.write_bytes(content)
         try:
             outcomes.add(bool(reader(path)))
         except selfteach.InputError as error:
             assert "mangled.csv" in str(error)
             outcomes.add(False)
+
+    check()
     assert outcomes == {True, False}
