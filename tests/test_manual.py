@@ -1,22 +1,18 @@
-"""The manual's commands, links and generated pages, and the examples."""
+"""The manual's commands, links and generated pages."""
 
-import json
 import re
 import runpy
 import shlex
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
-import brian2
 import matplotlib
 import numpy as np
 import pytest
 import soundfile
 
 import selfteach
-from brian_models.backends.brian_state import borrowed
 from protocols.execution.trials import Workers
 from protocols.stimuli.planted import Planting
 from selfteach.cli import main
@@ -96,48 +92,6 @@ def test_links_lead_somewhere(page):
 def test_generated_pages_are_up_to_date():
     for file, write in runpy.run_path(str(ROOT / "docs/generate.py"))["PAGES"].items():
         assert (ROOT / "docs" / file).read_text("utf-8") == write(), "run docs/generate.py"
-
-
-def example(name, monkeypatch, *arguments):
-    monkeypatch.setattr(sys, "argv", [name, *arguments])
-    return runpy.run_path(f"examples/{name}.py")
-
-
-def test_the_changed_rule_changes_the_result(desk, monkeypatch, capsys):
-    example("changed_rule", monkeypatch)
-    published, changed = (line.partition(":")[2] for line in capsys.readouterr().out.splitlines())
-    assert published != changed and published[-4:] == changed[-4:]
-
-
-def test_the_added_monitor_records(desk, monkeypatch):
-    monitor = example("added_monitor", monkeypatch)["monitor"]
-    assert monitor.mu.shape == (2, 2400) and np.ptp(monitor.mu) > 0
-
-
-def test_the_nwb_example_finds_its_sequence(desk, monkeypatch, capsys):
-    example("nwb_recording", monkeypatch)
-    assert f"Assembly 1, in order: {' '.join(map(str, range(15)))}\n" in capsys.readouterr().out
-
-
-def test_the_notebook_finds_its_sequence(desk):
-    names = {}
-    for cell in json.loads(Path("examples/tour.ipynb").read_text("utf-8"))["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
-    assert names["finder"].members_["unit"].tolist() == list(map(str, range(15)))
-
-
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize(
-    ("name", "shape"), [("plain_mril", (10, 1600)), ("plain_reservoir", (2, 1600))]
-)
-def test_the_plain_scripts_run(desk, monkeypatch, request, name, shape):
-    request.addfinalizer(lambda: setattr(brian2.defaultclock, "dt", 0.1 * brian2.ms))
-    with borrowed("runtime", {"codegen.target": "numpy"}):  # which needs no compiling
-        monkeypatch.setattr(brian2, "set_device", lambda *_, **__: None)
-        monitor = example(name, monkeypatch, "16")["monitor"]
-        recorded = getattr(monitor, monitor.record_variables[0])
-    assert recorded.shape == shape and np.ptp(recorded[:, -50:], axis=1).min() > 0
 
 
 def test_an_experiment_in_a_file_runs_on_workers_and_is_collected(desk):

@@ -1,7 +1,9 @@
 """What users' programs may rely on. Run this file to pin additions; nothing pinned may go."""
 
+import collections
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import selfteach
@@ -11,6 +13,7 @@ from selfteach import cli
 
 PINNED = Path(__file__).with_name("public_surface.txt")
 OF_EXPERIMENTS = ("chunk_names", "stream", "steps")
+COMMANDS = ("fit", "fit-symbols", "fit-symbols-reservoir", "separate")  # that have parameters
 
 
 def arguments(name, function):
@@ -42,17 +45,56 @@ def surface():
     for kind in (selfteach.PatternFinder, selfteach.experiment.Clip, DenseSynapses):
         yield from arguments(kind.__name__, kind)
     for command, parser in cli._parser()._subparsers._group_actions[0].choices.items():
-        flags = (
-            flag for action in parser._actions for flag in action.option_strings or [action.dest]
-        )
-        yield " ".join(["selfteach", command, *sorted(flags)])
-    yield from (f"protocol {name}" for name in selfteach.list_protocols())
+        for action in parser._actions:
+            for flag in action.option_strings or [action.dest]:
+                yield f"selfteach {command} {flag}"
+                yield from (f"choice of {command} {flag} {word}" for word in action.choices or ())
+    for name, summary in selfteach.list_protocols().items():
+        yield f"protocol {name}"
+        yield from (f"preset of {name} {own}" for own in re.findall(r"Preset: (\S+)\.", summary))
+    for name in (*selfteach.list_protocols(), *COMMANDS):
+        yield from (f"parameter of {name} {own}" for own in selfteach.parameters(name))
     yield from (f"figure {name}" for name in selfteach.list_figures())
 
 
-def test_the_public_surface_is_the_pinned_one():
-    assert sorted(set(surface())) == PINNED.read_text("utf-8").splitlines()
+def split(line):
+    """A line that lists several flags, parameters or choices stands for each of them."""
+    listing = re.fullmatch(
+        r"(selfteach \S+|(?:parameter|preset) of \S+|choice of \S+ \S+) (.+)", line
+    )
+    return (listing[1], listing[2].split()) if listing else (line, [""])
+
+
+def promises(lines):
+    return {(head, word) for head, words in map(split, lines) for word in words}
+
+
+def regenerated(pinned, present):
+    """The pinned lines, and new ones for what they do not cover."""
+    added = collections.defaultdict(list)
+    for head, word in sorted(promises(present) - promises(pinned)):
+        added[head].append(word)
+    return sorted([*pinned, *(" ".join([head, *words]).strip() for head, words in added.items())])
+
+
+def pinned_lines():
+    return PINNED.read_text("utf-8").splitlines()
+
+
+def test_all_that_is_pinned_is_still_there():
+    assert not promises(pinned_lines()) - promises(surface())
+
+
+def test_all_that_is_public_is_pinned():
+    assert not promises(surface()) - promises(pinned_lines()), f"run {Path(__file__).name}"
+
+
+def test_regenerating_adds_and_never_drops():
+    pinned = ["gone(x), 0", "selfteach run --old --seed"]
+    present = ["new", "selfteach run --seed", "selfteach run --record", "selfteach run --initial"]
+    added = ["new", "selfteach run --initial --record"]
+    assert regenerated(pinned, present) == sorted(pinned + added)
 
 
 if __name__ == "__main__":
-    PINNED.write_text("".join(f"{line}\n" for line in sorted(set(surface()))), "utf-8")
+    PINNED.write_text("\n".join([*regenerated(pinned_lines(), surface()), ""]), "utf-8")
