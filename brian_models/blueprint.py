@@ -47,11 +47,7 @@ def draw_blueprint(
         for name, word in re.findall(r"""(\w+)\s*[=!]=\s*['"](.*?)['"]""", section.condition):
             if name in declarations and word not in (declarations[name].choices or [word]):
                 raise section.header.error(unknown(name, word, declarations[name].choices))
-    active = tuple(
-        section
-        for section in sections
-        if not section.condition or _evaluate(section.header, section.condition, values)
-    )
+    active = tuple(section for section in sections if is_active(section, values))
     shapes = _shapes(active, values)
     used = set().union(
         *(identifiers(f"{s.code} {s.arguments.get('refractory', '')}") for s in active)
@@ -64,6 +60,10 @@ def draw_blueprint(
     unconditional = tuple(dataclasses.replace(section, condition="") for section in active)
     single = values["precision"] == "single"
     return Blueprint(unconditional, shapes, constants, float(values["dt"]), observed, single)
+
+
+def is_active(section: Section, values: Mapping[str, Value]) -> bool:
+    return not section.condition or bool(_evaluate(section.header, section.condition, values))
 
 
 def structural_names(sections: tuple[Section, ...]) -> set[str]:
@@ -104,7 +104,7 @@ def _shapes(
     return shapes
 
 
-_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -135,7 +135,7 @@ def _evaluate(header: Line, expression: str, values: Mapping[str, Value]) -> Any
             case ast.Call(ast.Name("timestep"), [time, dt]):
                 return int(value_of(time) / value_of(dt) + 1e-3)  # Brian2's own rounding
             case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
-                return _OPERATORS[type(sign)](value_of(left), value_of(right))
+                return OPERATORS[type(sign)](value_of(left), value_of(right))
             case ast.UnaryOp(ast.Not(), operand):
                 return not value_of(operand)
             case ast.BoolOp(sign, operands):

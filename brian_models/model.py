@@ -16,6 +16,10 @@ class ModelParameters(Parameters):
         """What is allowed, and yet likely to give a meaningless result."""
         return []
 
+    def longest_steps(self) -> dict[str, float]:
+        """Limits on dt that no single equation shows, each under what it is a limit for."""
+        return {}
+
 
 @dataclass(frozen=True)
 class Model:
@@ -29,6 +33,8 @@ class Model:
     transient: tuple[str, ...] = ()
     # Called with the `Circuit` on the runtime backend, where it may add network operations.
     on_runtime: Callable[[Any], None] | None = None
+    # Variables that only follow a slower one, and so stay accurate until a step overshoots.
+    followers: tuple[str, ...] = ()
 
     def state_in(self, arrays: Mapping[str, Any]) -> dict[str, Any]:
         """The state among a trial's arrays, by `group.variable`."""

@@ -49,13 +49,10 @@ class MrilParameters(ModelParameters):
         if self.t0 < 2 * self.dt:
             raise InputError("t0 must span at least two time steps.")
 
-    def cautions(self) -> list[str]:
-        rates = {"tau_syn": 1 / self.tau_syn, "g_D and tau": self.g_D + 1 / self.tau}
-        return super().cautions() + [
-            f"Euler steps of dt are unstable at this {names}. Set a smaller dt."
-            for names, rate in rates.items()
-            if rate * self.dt >= 2
-        ]
+    def longest_steps(self) -> dict[str, float]:
+        noise = {"the noisy rule, whose draws last 1 ms": 1e-3} if self.g else {}
+        spikes = {"this phi0": 1 / self.phi0} if self.phi0 else {}
+        return super().longest_steps() | noise | spikes
 
 
 CURVE_SUMS = ("sum_f", "sum_d", "sum_ff", "sum_dd", "sum_fd")
@@ -82,9 +79,11 @@ MRIL = Model(
     probes=_LEARNING_CURVE,
     observed=("outputs.f", "outputs.d"),
     saved_as={"feedforward.w": "weights", "lateral.G": "inhibition"},
+    followers=("outputs.u",),
     # The window is large and refills in t0, so it and its bookkeeping start afresh.
     transient=(
         "history.past",
+        "outputs.held_noise",
         *(f"outputs.{name}" for name in ("slot", "seen", "total", "squares", *CURVE_SUMS)),
     ),
 )

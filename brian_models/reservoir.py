@@ -47,6 +47,11 @@ class ReservoirParameters(ModelParameters):
         if 2 * self.forgetting * self.dt >= 1:
             raise InputError("forgetting must be slower than the updates of RLS.")
 
+    def longest_steps(self) -> dict[str, float]:
+        # The recurrent weights' eigenvalues reach g_G, which speeds up the fastest mode.
+        fastest = self.tau / (1 + abs(self.g_G))
+        return super().longest_steps() | {"this tau and g_G": fastest / 2}
+
 
 def _use_blas(circuit: Any) -> None:
     from brian_models.rls import replace_rls_equations  # imports Brian2

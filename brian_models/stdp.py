@@ -31,5 +31,10 @@ class StdpParameters(ModelParameters):
         if self.tau_s >= self.tau_m:
             raise InputError("tau_s must be below tau_m.")
 
+    def longest_steps(self) -> dict[str, float]:
+        """The potentials are exact, but spikes that share a step lose their order."""
+        limits = {"the order of spikes, which STDP learns from": 1e-4, "this tau_s": self.tau_s / 5}
+        return super().longest_steps() | limits
+
 
 STDP = Model("stdp", StdpParameters, observed=("outputs.u",), saved_as={"feedforward.w": "weights"})

@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from brian_models.job import Arrays, Job, Outcome
 from brian_models.model import Model
 from brian_models.parameters import OURS, USER, Declaration, Value
 from brian_models.stimulus import generator
+from protocols.notices import announce
 from protocols.protocol import Protocol, digest
 from protocols.storage.results import Run, Trial, saved_trial
 
@@ -119,6 +120,19 @@ def configure(
     settings: Mapping[str, object] | None = None,
     equations: EquationText | None = None,
     preset: str | None = None,
+    asked: Collection[str] | None = None,
+) -> Setup:
+    """`prepare`, with its notices. `asked` names the settings that the user gave, if not all."""
+    setup = prepare(protocol, settings, equations, preset)
+    announce([setup], (settings or {}) if asked is None else asked)
+    return setup
+
+
+def prepare(
+    protocol: Protocol,
+    settings: Mapping[str, object] | None = None,
+    equations: EquationText | None = None,
+    preset: str | None = None,
 ) -> Setup:
     """Later sources win: the defaults, the preset, the text's `[parameters]`, the settings."""
     model = protocol.model
@@ -151,8 +165,6 @@ def configure(
     sections = equations.sections + _probes(protocol)
     blueprint = draw_blueprint(sections, values, visible, model.observed)
     _check_saved_variables(model, blueprint)
-    for caution in changed.cautions():
-        warnings.warn(caution, stacklevel=2)
     return Setup(changed, equations, declarations, values, blueprint, preset)
 
 

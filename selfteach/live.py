@@ -10,10 +10,20 @@ from brian_models.equation_text import EQUATION_KINDS
 from brian_models.errors import InputError, unknown
 from protocols.execution.progress import progress_bar
 from protocols.experiments import find_protocol
-from protocols.setups import Setup
+from protocols.notices import announce
+from protocols.setups import Setup, prepare
 from protocols.storage.results import Trial
-from selfteach.arguments import PathLike, Settings
-from selfteach.running import setup_of
+from selfteach.arguments import PathLike, Settings, read_equations
+
+
+def _live_setup(
+    given: PathLike, settings: Settings, equations: PathLike | None, preset: str | None
+) -> Setup:
+    protocol = find_protocol(given)()
+    preset = preset or protocol.default_preset
+    setup = prepare(protocol, settings, read_equations(equations), preset)
+    announce([setup], settings or {}, live=True)
+    return setup
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,7 @@ def parts(
     """A protocol's model, as the strings and quantities that Brian2's own classes take."""
     from brian2.units.fundamentalunits import Quantity, get_or_create_dimension
 
-    setup = setup_of(find_protocol(protocol)(), settings, equations, preset)
+    setup = _live_setup(protocol, settings, equations, preset)
     found, own = Parts({}, {}, {}), {section.lines for section in setup.equations.sections}
     for section in (section for section in setup.blueprint.sections if section.lines in own):
         if section.kind in EQUATION_KINDS:
@@ -90,7 +100,7 @@ def build(
     backend: str | None = None,
 ) -> Iterator[Simulation]:
     """Hand out the network before it runs. The C++ backends compile it afresh each time."""
-    setup = setup_of(find_protocol(protocol)(), settings, equations, preset)
+    setup = _live_setup(protocol, settings, equations, preset)
     with backends.open_simulation(setup.job(seed), backends.choose_backend(backend)) as live:
         simulation = Simulation(setup, seed, live)
         try:
