@@ -36,8 +36,7 @@ def rls_step(
     """
     k = P @ rates
     c = active * span / (memory + span * (rates @ k))
-    if c < 0:
-        c = np.nan  # as the text's square root gives
+    c = np.where(c < 0, np.nan, c)  # as the text's square root gives
     blas.get_blas_funcs("ger", (P,))(-c, k, k, a=P.T, overwrite_a=True)  # in Fortran order
     if memory != 1:
         kept = memory + (1 - active) * (1 - memory)

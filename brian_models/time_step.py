@@ -67,7 +67,8 @@ def _changes(section: Section, method: str) -> Iterator[tuple[str, str]]:
                 name, sign, value = match.groups()
                 yield name, f"{sign}({value})/dt" if sign else f"({value} - {name})/dt"
         elif method not in _EXACT_METHODS and "event-driven" not in line.code:
-            if match := re.match(r"d(\w+)\s*/\s*dt\s*=([^:]*)", line.code):
+            match = re.match(r"d(\w+)\s*/\s*dt\s*=([^:]*)", line.code)
+            if match:
                 yield match[1], match[2]
 
 
