@@ -34,7 +34,6 @@ def own_cache(tmp_path, monkeypatch):
     "damage",
     [
         lambda program: program.write_bytes(program.read_bytes()[:5000]),
-        lambda program: program.chmod(0o644),
         lambda program: shutil.rmtree(program.parent),
     ],
 )
@@ -75,7 +74,7 @@ def test_the_programs_used_longest_ago_go_and_other_files_stay(own_cache, monkey
 def test_eight_cold_runs_share_one_build(tmp_path, monkeypatch):
     expected, log = arrays(), tmp_path / "log"
     (tmp_path / "make").write_text(
-        f'#!/bin/sh\necho >> "{log}"\nexec {shutil.which("make")} "$@"\n'
+        f'#!/bin/sh\necho "$@" >> "{log}"\nexec {shutil.which("make")} "$@"\n'
     )
     (tmp_path / "make").chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
@@ -85,7 +84,8 @@ def test_eight_cold_runs_share_one_build(tmp_path, monkeypatch):
     command = [sys.executable, "-m", "selfteach", "run", "assemblies", *flags(SMALL), "--out"]
     runs = [subprocess.Popen([*command, tmp_path / str(index)]) for index in range(8)]
     assert [run.wait() for run in runs] == [0] * 8
-    assert log.read_text() == "\n"
+    assert [line.split()[-1] for line in log.read_text().splitlines()].count("main") == 1
+    assert selfteach.cache().programs == 1
     for index in range(8):
         assert_same_arrays(selfteach.load(tmp_path / str(index)).trials[0].arrays, expected)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from brian_models.backends import toolchain
 from brian_models.backends.cache import compiled_program
+from brian_models.backends.loading import load_brian2
 from brian_models.backends.program import run_program, run_resumably
 from brian_models.errors import unknown
 from brian_models.job import Job, Outcome, Progress, no_progress
@@ -55,6 +56,7 @@ def open_simulation(
 ) -> "AbstractContextManager[RuntimeSimulation | CompiledSimulation]":
     """The live Brian2 objects. Their device is the active one until the context ends."""
     check_memory(job.blueprint, job.recordings)
+    load_brian2()
     if backend == "runtime":
         from brian_models.backends.runtime import open_runtime
 

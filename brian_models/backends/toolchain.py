@@ -1,13 +1,14 @@
 """The compiler, make, and the processor that they build for."""
 
+import contextlib
 import functools
 import os
 import platform
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +20,7 @@ HOW_TO_GET_A_COMPILER = {
 }.get(sys.platform, "install g++ and make (Debian, Ubuntu: `sudo apt install g++ make`)")
 
 NATIVE = "-mcpu=native" if platform.machine() in ("arm64", "aarch64") else "-march=native"
+_SECONDS_TO_ANSWER = 60
 
 
 @dataclass(frozen=True)
@@ -26,41 +28,77 @@ class Compiler:
     command: str
     version: str
 
-    def make(self, project: Path, *variables: str) -> None:
-        # A group of its own, so that an interrupt can end the compilers that make has started.
-        with subprocess.Popen(
-            ["make", f"-j{min(cores(), 8)}", f"CXX={self.command}", *variables],
-            cwd=project,
-            env={name: value for name, value in os.environ.items() if name != "MAKEFLAGS"},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-            text=True,
-            errors="replace",
-            process_group=0,
-        ) as process:
-            try:
-                _, log = process.communicate()
-            except BaseException:
-                os.killpg(process.pid, signal.SIGTERM)
-                raise
+    def make(self, project: Path, *arguments: str) -> str:
+        """Returns what make printed."""
+        environment = {name: value for name, value in os.environ.items() if name != "MAKEFLAGS"}
+        with _process_group() as group:
+            process = subprocess.run(
+                ["make", f"-j{min(cores(), 8)}", f"CXX={self.command}", *arguments],
+                cwd=project,
+                env=environment | {"TMPDIR": "."},  # a killed compiler leaves its scratch files
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                errors="replace",
+                process_group=group,
+                check=False,
+            )
         if process.returncode:
-            lines = [line for line in log.splitlines() if "error" in line] or log.splitlines()
+            log = process.stderr.splitlines()
+            lines = [line for line in log if "error" in line] or log
             raise RunError(f"The compiler ({self.command}) failed:\n" + "\n".join(lines[:5]))
+        return process.stdout
+
+
+@contextlib.contextmanager
+def _process_group() -> Iterator[int]:
+    """Its leader kills it when our end of a pipe closes, as it does even if we are killed."""
+    with subprocess.Popen(
+        ["/bin/sh", "-c", "read line; kill -s KILL 0"], stdin=subprocess.PIPE, process_group=0
+    ) as leader:
+        yield leader.pid
 
 
 def find_compiler() -> Compiler | None:
     """$CXX if it is set, and otherwise the first C++ compiler on the PATH that works."""
     if sys.platform == "win32" or not shutil.which("make"):
         return None
-    for command in [os.environ["CXX"]] if os.environ.get("CXX") else ["c++", "g++", "clang++"]:
+    if chosen := os.environ.get("CXX", "").strip():
         try:
-            answer = subprocess.run(
-                [*shlex.split(command), "--version"], capture_output=True, text=True, check=True
-            )
-        except (OSError, ValueError, subprocess.CalledProcessError):
-            continue
-        return Compiler(command, answer.stdout.partition("\n")[0])
+            return _ask_version(chosen)
+        except RunError as error:
+            raise RunError(
+                f"The environment variable CXX is '{chosen}', which cannot be run: {error}. "
+                "Set it to a C++ compiler, or `unset CXX` to use the default one."
+            ) from error
+    for command in ("c++", "g++", "clang++"):
+        with contextlib.suppress(RunError):
+            return _ask_version(command)
     return None
+
+
+def _ask_version(command: str) -> Compiler:
+    try:
+        words = [os.path.expanduser(word) for word in shlex.split(command)]
+        if "/" in words[0] and not Path(words[0]).is_absolute():  # make runs in another folder
+            words[0] = str(Path(words[0]).absolute())
+        answer = subprocess.run(
+            [*words, "--version"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_SECONDS_TO_ANSWER,
+            check=False,
+        )
+    except OSError as error:
+        raise RunError(error.strerror) from error
+    except (ValueError, subprocess.TimeoutExpired) as error:
+        raise RunError(str(error)) from error
+    if answer.returncode:
+        said = answer.stderr.strip().partition("\n")[0]
+        raise RunError(said or f"it ended with status {answer.returncode}")
+    return Compiler(shlex.join(words), answer.stdout.partition("\n")[0])
 
 
 def require_compiler() -> Compiler:

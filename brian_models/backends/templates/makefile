@@ -7,13 +7,24 @@ FLAGS += -fvariable-expansion-in-unroller --param max-variable-expansions-in-unr
 # Large matrices are shared among OMP_NUM_THREADS threads, if the compiler has OpenMP.
 FLAGS += $(shell echo 'int main() {}' | $(CXX) -fopenmp -x c++ - -o main.probe 2>/dev/null && echo -fopenmp; rm -f main.probe)
 {% endif %}
-SOURCES = $(sort $(wildcard *.cpp *.h code_objects/* rig/* brianlib/*)) makefile
+COMPILE = $(CXX) $(FLAGS) $(ARCH) $(CXXFLAGS)
+SOURCES = $(sort $(wildcard *.cpp *.h code_objects/* rig/*.cpp rig/*.h brianlib/*)) makefile
 
 # A checkpoint fits only a program of the same sources. `main` appears whole or not at all.
-main: $(SOURCES)
-	$(CXX) $(FLAGS) $(ARCH) $(CXXFLAGS) -DRIG_SOURCES="\"$$(cat $(SOURCES) | cksum)\"" unity.cpp -o main.partial $(LDFLAGS)
+main: unity.o rig/rig.o
+	$(COMPILE) unity.o rig/rig.o -o main.partial $(LDFLAGS)
 	mv main.partial main
 
+# As a whole program, GCC skips the functions that nothing calls.
+unity.o: $(SOURCES)
+	$(COMPILE) -fwhole-program -DCHECKSUM="\"$$(cat $(SOURCES) | cksum)\"" -c unity.cpp -o $@.partial
+	mv $@.partial $@
+
+rig/rig.o: $(wildcard rig/*.cpp rig/*.h) makefile
+	$(COMPILE) -include rig/sources.h -c rig/rig.cpp -o $@.partial
+	mv $@.partial $@
+
+.INTERMEDIATE: unity.o rig/rig.o
 .PHONY: clean
 clean:
 	rm -f main

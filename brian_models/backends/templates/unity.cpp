@@ -1,28 +1,39 @@
-// The whole project as one translation unit, so that headers are parsed once.
+// All but the rig as one translation unit, so that headers are parsed once.
 #include "rig/random.h"
+#include "rig/sources.h"
 #include "rig/symmetry.h"
 {% for header in headers %}
 #include {{ header }}
 {% endfor %}
 
+__attribute__((used)) const char rig::sources[32] = CHECKSUM;
+
 // Each code object repeats Brian2's helper functions, so each gets a namespace of its own.
-{% for function, source in functions.items() %}
+{% macro define(function, source) %}
 namespace scope{{ function }} {
 #include "{{ source }}"
 }
-void {{ function }}() {
+__attribute__((noinline)) void {{ function }}() {
 {% if function in threaded %}
 #pragma omp parallel
 {% endif %}
     scope{{ function }}::{{ function }}();
 }
+{% endmacro %}
+{% for function, source in functions.items() if function.startswith("_run_") %}
+{{ define(function, source) -}}
 {% endfor %}
 
-{% for source in others if source in hot %}
-#include "{{ source }}"
-{% endfor %}
+// The rig takes all the arguments, so Brian2's long function for run_args need not be compiled.
+#define set_variable_by_name(...) results_dir.size()
+#include "main.cpp"
+#undef set_variable_by_name
+
 // Brian2's code for starting and ending runs once, and is slow to optimise.
 #pragma GCC optimize("O0")
-{% for source in others if source not in hot %}
+{% for function, source in functions.items() if not function.startswith("_run_") %}
+{{ define(function, source) -}}
+{% endfor %}
+{% for source in others if source not in ("main.cpp", "rig/rig.cpp") %}
 #include "{{ source }}"
 {% endfor %}
