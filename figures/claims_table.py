@@ -32,6 +32,7 @@ texts give few numbers, so most published values are statements. The scores are 
 {_HEADER}
 | --- | --- | --- | --- | --- | --- | --- | --- |
 """
+_MAX_BYTES = 10_000_000
 _LINE = re.compile(r"^(?:\| |- \*\*)([a-z]+-[\w.]+)[ :].*\n", re.MULTILINE)
 
 
@@ -43,7 +44,7 @@ class ClaimsTable:
     def read(cls, path: Path) -> "ClaimsTable":
         if not path.exists():
             return cls()
-        content = read_text(path, max_bytes=10_000_000).content
+        content = read_text(path, max_bytes=_MAX_BYTES).content
         if not content.startswith("# Claims") or _HEADER not in content:
             raise InputError(f"{path} is not a claims table, and would be lost. Name another file.")
         return cls(tuple((line[1], line[0]) for line in _LINE.finditer(content + "\n")))
@@ -60,8 +61,17 @@ class ClaimsTable:
         return ClaimsTable(tuple(sorted(lines, key=lambda line: place.get(line[0], len(place)))))
 
     def write(self, path: Path) -> None:
-        rows, remarks = ("".join(t for _, t in self.lines if t[0] == mark) for mark in "|-")
         with whole_file(path) as partial:
-            partial.write_text(
-                _INTRODUCTION + rows + (remarks and f"\n## Remarks\n\n{remarks}"), "utf-8"
-            )
+            partial.write_text(self._text(), "utf-8")
+
+    def other_lines(self, path: Path) -> list[str]:
+        """Those of the file that are no part of the table, and that writing it would drop."""
+        if not path.exists():
+            return []
+        own = {"", "## Remarks", *map(str.strip, self._text().splitlines())}
+        lines = read_text(path, max_bytes=_MAX_BYTES).content.splitlines()
+        return [line for line in map(str.strip, lines) if line not in own]
+
+    def _text(self) -> str:
+        rows, remarks = ("".join(t for _, t in self.lines if t[0] == mark) for mark in "|-")
+        return _INTRODUCTION + rows + (remarks and f"\n## Remarks\n\n{remarks}")

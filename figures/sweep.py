@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from figures import panels
-from figures.style import colour, new_figure
+from figures.style import colour, literal, new_figure
 from protocols.execution.sweep import Sweep
 from protocols.storage.results import Run
 
@@ -15,7 +15,11 @@ def draw_sweep(sweep: Sweep, path: Path) -> None:
     for run in sweep.runs:
         lines[", ".join(f"{name} = {run.shown(name)}" for name in others)].append(run)
     example = next(run for run in sweep.runs if run.trials)
-    scores = example.score_names()
+    scores = list(dict.fromkeys(name for run in sweep.runs for name in run.score_names()))
+    if not scores:
+        with new_figure(4.4, 1.5, path) as figure:
+            figure.text(0.5, 0.5, f"{literal(example.protocol)} has no scores.", ha="center")
+        return
     columns, unit = min(len(scores), 3), example.parameters[first]["unit"]
     rows = -(-len(scores) // columns)
     with new_figure(1 + 3.4 * columns, 0.8 + 3 * rows, path) as figure:

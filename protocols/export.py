@@ -13,12 +13,12 @@ from brian_models.job import Job
 from protocols.experiments import all_protocols, find_protocol
 from protocols.protocol import Protocol
 from protocols.setups import Setup, configure
-from protocols.storage import results
-from protocols.storage.atomic import remove, whole_folder
+from protocols.storage import results, unrecorded
+from protocols.storage.ownership import OwnFiles, claimed, files_in, in_the_way, occupied
 from protocols.storage.results import Trial
-from protocols.storage.run_folder import occupied
 
 MANIFEST, EXPERIMENT = "selfteach.json", "input/experiment.py"
+_PROGRAM, _FINISHED = "main", "output/finished.txt"
 
 _README = """\
 # {name}, as standalone C++
@@ -63,34 +63,56 @@ To get scores and a figure, take this folder to a machine with selfteach, and ru
 
 
 def export_project(setup: Setup, seed: int, folder: Path, overwrite: bool) -> None:
+    job = setup.job(seed)
+    with claimed(folder):
+        files = OwnFiles(folder, "export", overwrite, unrecorded.of_export)
+        with files.staging() as staged:
+            _write_project(setup, job, staged)
+            is_the_same = files.holds(staged)
+            if MANIFEST in files and not (is_the_same or overwrite):
+                raise occupied(folder)
+            files.check([*files_in(staged), *files])
+            if not is_the_same:
+                _void_earlier_build(folder, job, was_exported=files.has_record or any(files))
+            files.take(staged, stale=files, mark=MANIFEST)
+
+
+def _write_project(setup: Setup, job: Job, folder: Path) -> None:
     from brian_models.backends.project import open_project
 
-    holds_files = folder.exists() and (not folder.is_dir() or any(folder.iterdir()))
-    if holds_files and not (folder / MANIFEST).is_file():
-        raise InputError(f"{folder} holds other files. An export needs a folder of its own.")
-    if holds_files and not overwrite:
-        raise occupied(folder)
-    job = setup.job(seed)
     fixed = structural_names(setup.equations.sections)
-    with whole_folder(folder / ".export") as partial:
-        limits = {name: setup.declarations[name].limits() for name in job.constants}
-        exchange.write_input(job, partial / "input", fixed, limits)
-        if setup.protocol.file_content:
-            (partial / EXPERIMENT).write_bytes(setup.protocol.file_content)
-        with open_project(setup.blueprint) as project:
-            project.write(partial)
-        remove(partial / "results")
-        (partial / "equations.txt").write_text(setup.equations.text, "utf-8")
-        (partial / "README.md").write_text(_readme(setup, job, fixed), "utf-8")
-        manifest = {"format_version": results.FORMAT_VERSION, "seed": seed, **setup.description()}
-        results.write_json(partial / MANIFEST, manifest)
-    # An earlier export's output must not pass for this one's. The user's own files stay.
-    for stale in ("main", "output/finished.txt"):
-        remove(folder / stale)
-    for new in (folder / ".export").iterdir():
-        remove(folder / new.name)
-        new.replace(folder / new.name)
-    remove(folder / ".export")
+    limits = {name: setup.declarations[name].limits() for name in job.constants}
+    exchange.write_input(job, folder / "input", fixed, limits)
+    if setup.protocol.file_content:
+        (folder / EXPERIMENT).write_bytes(setup.protocol.file_content)
+    with open_project(setup.blueprint) as project:
+        project.write(folder)
+    (folder / "equations.txt").write_text(setup.equations.text, "utf-8")
+    (folder / "README.md").write_text(_readme(setup, job, fixed), "utf-8")
+    manifest = {"format_version": results.FORMAT_VERSION, "seed": job.seed, **setup.description()}
+    results.write_json(folder / MANIFEST, manifest)
+
+
+def _void_earlier_build(folder: Path, job: Job, was_exported: bool) -> None:
+    """An earlier export's program and output must not pass for this one's.
+
+    `make` and `./main` wrote them, so they are known by their content. A file of the user's that
+    those two would replace is in the way.
+    """
+    signs = {_PROGRAM: b"its output is incomplete", _FINISHED: b"\nnoise_seed "}
+    built = [
+        name
+        for name, sign in signs.items()
+        if was_exported and (path := folder / name).is_file() and not path.is_symlink()
+        if sign in b"\n" + path.read_bytes()
+    ]
+    written_later = [*signs]
+    if not was_exported:
+        written_later += [f"output/{name}.npy" for name in job.recordings]
+    if others := [n for n in written_later if n not in built and os.path.lexists(folder / n)]:
+        raise in_the_way(folder, others)
+    for name in built:
+        (folder / name).unlink()
 
 
 def _readme(setup: Setup, job: Job, fixed: set[str]) -> str:

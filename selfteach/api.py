@@ -10,7 +10,8 @@ Common arguments:
         of the protocol, its parameters and the seed.
     jobs: how many trials run at a time; by default one for each core.
     scheduler: the address of a Dask scheduler, to run them there instead.
-    overwrite: whether a different result in `out` may be replaced.
+    overwrite: whether a different result in `out` may be replaced, and files of ours that have
+        been edited. Files that selfteach did not write never are.
 """
 
 import os
@@ -29,10 +30,11 @@ from protocols.experiments import all_protocols, find_protocol
 from protocols.export import collect_trial, export_project
 from protocols.separate import Separate, read_mixtures, write_sources
 from protocols.storage import results
+from protocols.storage.ownership import claimed
 from protocols.storage.results import Run
-from protocols.storage.run_folder import RunFolder, claimed
+from protocols.storage.run_folder import RunFolder
 from selfteach.arguments import PathLike, Settings, read_equations, seed_range
-from selfteach.running import draw_summary, protect_inputs, run_setup, setup_of
+from selfteach.running import draw_summary, if_scored, run_setup, setup_of
 
 
 def list_protocols() -> dict[str, str]:
@@ -137,14 +139,14 @@ def separate(
     if progress:
         print(f"Read {protocol.data()['recording']}.", file=sys.stderr)
     setup = setup_of(protocol, {**protocol.sizes(), **(settings or {})}, equations, preset)
-    protect_inputs(setup, paths, out)
 
     def write(run: Run, summary: Path) -> None:
         draw_summary(run, summary)
         write_sources(sound, run.trials[0].arrays["unmixing"], summary.parent)
 
+    seeds, sources = seed_range(seed, 1), [f"source-{n + 1}.wav" for n in range(len(sound.samples))]
     return run_setup(
-        setup, seed_range(seed, 1), backend, out, overwrite, Workers(1), progress, write
+        setup, seeds, backend, out, overwrite, Workers(1), progress, write, sources, paths
     )
 
 
@@ -182,7 +184,7 @@ def collect(
     with claimed(path):
         folder = RunFolder(path, setup, "exported", [trial.seed], overwrite)
         folder.save(trial)
-        return folder.finish(draw_summary)
+        return if_scored(folder.finish(draw_summary))
 
 
 def load(folder: PathLike) -> Run:

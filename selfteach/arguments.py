@@ -1,7 +1,7 @@
 """Turn the API's arguments into what the protocols take."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from brian_models import equation_text
@@ -32,6 +32,6 @@ def seed_range(seed: int, trials: int) -> range:
     return range(seed, seed + trials)
 
 
-def output_folder(out: PathLike, name: str) -> Path:
-    """A last part of `{name}` stands for `name`."""
-    return Path(out).with_name(name) if Path(out).name == "{name}" else Path(out)
+def output_folder(out: PathLike, name: Callable[[], str]) -> Path:
+    """A last part of `{name}` stands for what `name` gives."""
+    return Path(out).with_name(name()) if Path(out).name == "{name}" else Path(out)

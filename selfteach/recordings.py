@@ -21,9 +21,9 @@ from protocols.readers.symbols import Symbols, looks_like_symbols, read_symbols
 from protocols.setups import Setup
 from protocols.storage import results
 from protocols.storage.results import Run
-from protocols.storage.run_folder import REPORT
+from protocols.storage.run_folder import EVENTS, MEMBERS, REPORT
 from selfteach.arguments import PathLike, Settings, read_equations, seed_range
-from selfteach.running import draw_summary, protect_inputs, run_setup, setup_of
+from selfteach.running import draw_summary, optional_picture, run_setup, setup_of
 
 _SYMBOL_MODELS = {kind.name: kind.model.name for kind in (MrilSymbols, ReservoirSymbols)}
 
@@ -148,14 +148,17 @@ def _run(
     labelled = (
         read_intervals(Path(intervals), getattr(recording, "trials", None)) if intervals else None
     )
-    protect_inputs(setup, [p for p in (file, intervals) if isinstance(p, str | os.PathLike)], out)
+    inputs = [path for path in (file, intervals) if isinstance(path, str | os.PathLike)]
 
     def write(run: Run, summary: Path) -> None:
         from figures.report import write_report  # Matplotlib is slow to import
 
         write_tables(run, summary.parent)
         draw_summary(run, summary)
-        write_report(run, labelled, summary.parent / REPORT)
+        with optional_picture(summary.parent / REPORT):
+            write_report(run, labelled, summary.parent / REPORT)
 
-    seeds = seed_range(seed, 1)
-    return run_setup(setup, seeds, backend, out, overwrite, Workers(1), progress, write)
+    seeds, products = seed_range(seed, 1), [EVENTS, MEMBERS, REPORT]
+    return run_setup(
+        setup, seeds, backend, out, overwrite, Workers(1), progress, write, products, inputs
+    )

@@ -1,15 +1,20 @@
 """What the API's functions share: from a protocol and its changes to a finished run."""
 
-from collections.abc import Callable, Sequence
+import contextlib
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from brian_models.errors import InputError
+from brian_models.errors import RunError
 from protocols.execution.progress import progress_bar
 from protocols.execution.trials import Task, Workers, failure_report
+from protocols.fingerprint import trial_key
 from protocols.protocol import Protocol
 from protocols.setups import Setup, configure
+from protocols.storage.ownership import claimed
 from protocols.storage.results import Run, Trial
-from protocols.storage.run_folder import RunFolder, claimed, products
+from protocols.storage.run_folder import RunFolder
 from selfteach.arguments import PathLike, Settings, output_folder, read_equations
 
 
@@ -30,7 +35,10 @@ def run_setup(
     workers: Workers,
     progress: bool,
     finish: Callable[[Run, Path], None] | None = None,
+    products: Sequence[str] = (),
+    inputs: Sequence[PathLike] = (),
 ) -> Run:
+    """`RunFolder` explains the last three arguments."""
     chosen = workers.backend(backend)
 
     def compute(missing: Sequence[int], keep: Callable[[Trial], None], home: Path | None) -> None:
@@ -42,27 +50,62 @@ def run_setup(
                 [(f"seed {t.seed}", why) for t, why in failures.items()], len(seeds)
             )
 
+    def write_products(run: Run, summary: Path) -> None:
+        is_scored = not any(trial.scoring_error for trial in run.trials)
+        (finish if finish and is_scored else draw_summary)(run, summary)
+
     if out is None:
         trials: list[Trial] = []
         compute(seeds, trials.append, None)
         in_order = tuple(sorted(trials, key=lambda trial: trial.seed))
-        return Run(**setup.description(), backend=chosen, trials=in_order)
-    name = f"{setup.protocol.name}-{setup.fingerprint(chosen)[:6]}-seed{seeds[0]}"
-    path = output_folder(out, name)
+        return if_scored(Run(**setup.description(), backend=chosen, trials=in_order))
+    path = output_folder(
+        out,
+        lambda: f"{setup.protocol.name}-{trial_key(setup, chosen, seeds[0])[:6]}-seed{seeds[0]}",
+    )
     with claimed(path):
-        folder = RunFolder(path, setup, chosen, seeds, overwrite)
-        compute([seed for seed in seeds if not folder.saved(seed)], folder.save, path)
-        return folder.finish(finish or draw_summary)
+        folder = RunFolder(path, setup, chosen, seeds, overwrite, products, [*map(Path, inputs)])
+        if progress:
+            say_reused(len(seeds) - len(folder.missing), len(seeds), path)
+        compute(folder.missing, folder.save, folder.private)
+        return if_scored(folder.finish(write_products))
+
+
+def if_scored(run: Run) -> Run:
+    """Raises why trials could not be scored, once they are safe."""
+    errors = [trial for trial in run.trials if trial.scoring_error]
+    if not errors:
+        return run
+    lines = [errors[0].scoring_error]
+    if len(run.trials) > 1:
+        count = f"{len(errors)} of {len(run.trials)} trials could not be scored"
+        lines = [f"{count}. Seed {errors[0].seed}: {lines[0]}"]
+    lines += [f"What was trained is saved in {run.folder}."] * bool(run.folder)
+    raise RunError("\n".join(lines))
+
+
+def say_reused(reused: int, total: int, folder: Path) -> None:
+    if reused:
+        print(f"Reused {reused} of {total} trial{'s' * (total > 1)} in {folder}.", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def optional_picture(path: Path) -> Iterator[None]:
+    """A result is worth keeping without its picture. A full disk is still an error."""
+    try:
+        yield
+    except (OSError, RunError):
+        raise
+    except Exception as error:
+        path.unlink(missing_ok=True)
+        reason = f"{type(error).__name__}: {error}"
+        warnings.warn(
+            f"{path.name} could not be drawn ({reason}). The rest is saved.", stacklevel=3
+        )
 
 
 def draw_summary(run: Run, path: Path) -> None:
     from figures import summary  # Matplotlib is slow to import
 
-    summary.draw_summary(run, path)
-
-
-def protect_inputs(setup: Setup, paths: Sequence[PathLike], out: PathLike | None) -> None:
-    for path in map(Path, paths):
-        is_product = any(map(path.match, products(setup.protocol.name)))
-        if out and is_product and path.resolve().parent == Path(out).resolve():
-            raise InputError(f"{path} would be replaced by a result. Choose another --out.")
+    with optional_picture(path):
+        summary.draw_summary(run, path)

@@ -8,16 +8,17 @@ from pathlib import Path
 from brian_models.errors import InputError, unknown
 from figures import published
 from figures.claims import Claim
-from figures.claims_table import ClaimsTable
+from figures.folder import FigureFolder
 from protocols.execution import sweep as sweeps
 from protocols.execution.progress import progress_bar
-from protocols.execution.study import Answer, Request, compute_study
+from protocols.execution.study import Answer, Request, Study
 from protocols.execution.sweep import Sweep
 from protocols.execution.trials import Workers, failure_report
 from protocols.experiments import find_protocol
+from protocols.fingerprint import trial_key
 from protocols.setups import configure
-from protocols.storage.atomic import whole_file
-from protocols.storage.run_folder import claimed
+from protocols.storage.ownership import claimed
+from protocols.storage.run_folder import SWEEP_RECORD
 from selfteach.arguments import (
     MAX_TRIALS,
     PathLike,
@@ -26,8 +27,9 @@ from selfteach.arguments import (
     read_equations,
     seed_range,
 )
+from selfteach.running import optional_picture, say_reused
 
-SCALES, VECTOR_FORMATS = ("quick", "paper"), ("pdf", "svg")
+SCALES = ("quick", "paper")
 REPORTING_SEED = 1000
 
 
@@ -60,21 +62,40 @@ def sweep(
     setups = [configure(defaults, {**(settings or {}), **point}, text, preset) for point in points]
     requests, chosen = [Request(setup, seeds) for setup in setups], workers.backend(backend)
     names = sweeps.trial_names(requests, chosen)
-    folder = output_folder(out, f"{defaults.name}-sweep-{'-'.join(vary)}-{names[0][:6]}-seed{seed}")
+    stem = f"{defaults.name}-sweep-{'-'.join(vary)}"
+    folder = output_folder(
+        out, lambda: f"{stem}-{trial_key(setups[0], chosen, seed)[:6]}-seed{seed}"
+    )
     with claimed(folder):
-        sweeps.check_replaceable(folder, names, overwrite)
-        with progress_bar(progress) as report:
-            answers = compute_study(requests, folder / "runs", chosen, workers, report)
+        files = sweeps.own_files(folder, names, overwrite)
+        answers = _compute(requests, folder, chosen, overwrite, workers, progress)
         runs = tuple(answer.run for answer in answers)
         result = Sweep(tuple(vary), runs, sweeps.tidy_rows(list(vary), answers), folder)
-        sweeps.save_table(folder, result, names)
-        if any(run.trials for run in runs):
-            from figures.sweep import draw_sweep
+        with files.staging() as staged:
+            sweeps.save_table(staged, result, names)
+            if any(run.trials for run in runs):
+                from figures.sweep import draw_sweep
 
-            with whole_file(folder / sweeps.PLOT) as partial:
-                draw_sweep(result, partial)
+                with optional_picture(staged / sweeps.PLOT):
+                    draw_sweep(result, staged / sweeps.PLOT)
+            files.take(staged, stale=files, mark=SWEEP_RECORD)
     _raise_failures([", ".join(f"{n}={v}" for n, v in point.items()) for point in points], answers)
     return result
+
+
+def _compute(
+    requests: Sequence[Request],
+    folder: Path,
+    backend: str,
+    overwrite: bool,
+    workers: Workers,
+    progress: bool,
+) -> list[Answer]:
+    study = Study(requests, folder / "runs", backend, overwrite)
+    if progress:
+        say_reused(study.reused, study.total, folder)
+    with progress_bar(progress) as report:
+        return study.compute(workers, report)
 
 
 @dataclass(frozen=True)
@@ -100,6 +121,7 @@ def figure(
     vector: str = "pdf",
     backend: str | None = None,
     out: PathLike = "runs/figures",
+    overwrite: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
@@ -112,8 +134,9 @@ def figure(
     """
     workers = Workers(jobs, scheduler)
     extent = _Extent(scale, seed, trials, Path(data).resolve() if data else None)
-    page = Path(table or Path(out, f"{name.lower()}-{extent.suffix}.md"))
-    return _reproduce([name.lower()], page, extent, vector, backend, out, workers, progress)
+    names = [name.lower()]
+    folder = FigureFolder(Path(out), names[0], extent.suffix, vector, table, overwrite)
+    return _reproduce(names, folder, extent, backend, workers, progress)
 
 
 def reproduce(
@@ -125,14 +148,15 @@ def reproduce(
     vector: str = "pdf",
     backend: str | None = None,
     out: PathLike = "runs/figures",
+    overwrite: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Reproduction:
     """Every published figure, and the table of all their claims."""
     workers, extent = Workers(jobs, scheduler), _Extent(scale, seed, trials)
-    page = Path(table or Path(out, f"claims-{extent.suffix}.md"))
-    return _reproduce(list(list_figures()), page, extent, vector, backend, out, workers, progress)
+    folder = FigureFolder(Path(out), "claims", extent.suffix, vector, table, overwrite)
+    return _reproduce(list(list_figures()), folder, extent, backend, workers, progress)
 
 
 @dataclass(frozen=True)
@@ -167,17 +191,12 @@ class _Extent:
 
 def _reproduce(
     names: Sequence[str],
-    page: Path,
+    folder: FigureFolder,
     extent: _Extent,
-    vector: str,
     backend: str | None,
-    out: PathLike,
     workers: Workers,
     progress: bool,
 ) -> Reproduction:
-    if vector not in VECTOR_FORMATS:
-        raise unknown("format", vector, VECTOR_FORMATS)
-    ClaimsTable.read(page)  # to refuse a wrong file before the work
     requests = {
         (name, key): Request(
             configure(find_protocol(need.protocol)(), need.settings, preset=need.preset),
@@ -186,36 +205,35 @@ def _reproduce(
         for name in names
         for key, need in published.needs_of(name, extent.scale == "paper", extent.data).items()
     }
-    folder, chosen = Path(out), workers.backend(backend)
+    chosen = workers.backend(backend)
     claims: list[tuple[str, Claim]] = []
     files: list[Path] = []
-    with claimed(folder), progress_bar(progress) as report:
-        answers = compute_study(list(requests.values()), folder / "runs", chosen, workers, report)
+    with claimed(folder.path):
+        own = folder.own_files(names)
+        asked = list(requests.values())
+        answers = _compute(asked, folder.path, chosen, own.overwrite, workers, progress)
         by_key = dict(zip(requests, answers, strict=True))
         # No seed is ever dropped, so a figure with a failed trial is not drawn.
         spoilt = {name for (name, _), answer in by_key.items() if answer.failures}
-        for index, name in enumerate(name for name in names if name not in spoilt):
-            report(f"drawing {name}", index / len(names))
-            runs = {key: answer.run for (owner, key), answer in by_key.items() if owner == name}
-            paths = [
-                folder / f"{name}-{extent.suffix}.{extension}" for extension in ("png", vector)
-            ]
-            claims += [(name, claim) for claim in _draw(name, runs, *paths)]
-            files += paths
+        with progress_bar(progress) as report:
+            for index, name in enumerate(name for name in names if name not in spoilt):
+                report(f"drawing {name}", index / len(names))
+                runs = {key: answer.run for (owner, key), answer in by_key.items() if owner == name}
+                with own.staging() as staged:
+                    paths = [staged / picture for picture in folder.pictures(name)]
+                    claims += [(name, claim) for claim in _draw(name, runs, *paths)]
+                    own.take(staged)
+                files += [folder.path / picture for picture in folder.pictures(name)]
         _raise_failures([f"{name}, {key}" for name, key in requests], answers)
-        ClaimsTable.read(page).replacing(claims, str(extent)).write(page)
-    return Reproduction(extent.scale, tuple(claims), (*files, page))
+        folder.write_claims(own, claims, str(extent))
+    return Reproduction(extent.scale, tuple(claims), (*files, folder.page))
 
 
 def _draw(name: str, runs: published.Runs, png: Path, vector: Path) -> list[Claim]:
     from figures.style import new_figure
 
     module = published.find_figure(name)
-    with (
-        whole_file(png) as first,
-        whole_file(vector) as second,
-        new_figure(*module.SIZE, first, second) as canvas,
-    ):
+    with new_figure(*module.SIZE, png, vector) as canvas:
         canvas.suptitle(published.titles()[name].rstrip("."), fontweight="bold")
         module.draw(canvas, runs)
     return module.claims(runs)
@@ -228,4 +246,5 @@ def _raise_failures(labels: Sequence[str], answers: Sequence[Answer]) -> None:
         for seed, reason in answer.failures.items()
     ]
     if reasons:
-        raise failure_report(reasons, len(reasons) + sum(len(a.run.trials) for a in answers))
+        scored = sum(not trial.scoring_error for a in answers for trial in a.run.trials)
+        raise failure_report(reasons, len(reasons) + scored)

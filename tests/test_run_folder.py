@@ -11,7 +11,7 @@ from harness import SMALL, assert_same_arrays, edited, flags
 
 import selfteach
 from analysis.chunks import chunk_scores
-from protocols.storage.run_folder import claimed
+from protocols.storage.ownership import claimed
 
 COMMAND = [sys.executable, "-m", "selfteach", "run", "assemblies"]
 
@@ -27,9 +27,15 @@ def contents(folder):
 
 def test_the_folder_holds_what_the_format_promises(tmp_path):
     run(tmp_path, seed=3, trials=2)
-    assert sorted(os.listdir(tmp_path)) == ["result.json", "summary.png", "trial-3", "trial-4"]
+    assert sorted(os.listdir(tmp_path)) == [
+        ".selfteach",
+        "result.json",
+        "summary.png",
+        "trial-3",
+        "trial-4",
+    ]
     result = json.loads((tmp_path / "result.json").read_text())
-    assert (result["format_version"], result["protocol"]) == (1, "assemblies")
+    assert (result["format_version"], result["protocol"]) == (2, "assemblies")
     assert result["parameters"]["tau_syn"] == {"value": 5, "unit": "ms", "source": "paper"}
     assert result["equations"] == selfteach.equations("mril")
     assert result["versions"]["numpy"] == np.__version__
@@ -63,7 +69,13 @@ def test_another_result_is_replaced_only_on_request(tmp_path, other):
     replaced = run(tmp_path, overwrite=True, **other)
     assert_same_arrays(replaced.trials[0].arrays, run(None, **other).trials[0].arrays)
     trial = f"trial-{replaced.trials[0].seed}"
-    assert sorted(os.listdir(tmp_path)) == ["notes.txt", "result.json", "summary.png", trial]
+    assert sorted(os.listdir(tmp_path)) == [
+        ".selfteach",
+        "notes.txt",
+        "result.json",
+        "summary.png",
+        trial,
+    ]
 
 
 def test_two_runs_cannot_share_a_folder(tmp_path):
@@ -109,7 +121,7 @@ def test_an_interrupted_run_says_so_and_looks_unfinished(tmp_path, backend, numb
         process.send_signal(number)
         assert b"Interrupted" in process.stderr.read()
     assert process.returncode == 130
-    assert {path.name for path in tmp_path.glob("run/*")} <= {".checkpoints"}
+    assert {path.name for path in tmp_path.glob("run/*")} <= {".selfteach"}
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
 
@@ -126,4 +138,4 @@ def test_a_run_that_cannot_write_says_so_and_looks_unfinished(tmp_path, limit):
     assert process.returncode == 1
     assert "Cannot write" in process.stderr
     assert "Traceback" not in process.stderr
-    assert set(os.listdir(tmp_path)) <= {"trial-0", ".checkpoints"}
+    assert set(os.listdir(tmp_path)) <= {"trial-0", ".selfteach"}

@@ -9,9 +9,12 @@ from typing import Any
 
 from brian_models.errors import InputError
 from protocols.execution.study import Answer, Request
-from protocols.storage import results
+from protocols.fingerprint import code_digest
+from protocols.storage import results, unrecorded
+from protocols.storage.ownership import OwnFiles, occupied
 from protocols.storage.results import Run
-from protocols.storage.run_folder import SWEEP_RECORD, occupied
+from protocols.storage.run_folder import SWEEP_RECORD
+from protocols.storage.saved_trials import why_outdated
 from protocols.storage.spreadsheets import write_csv
 
 TABLE, PLOT = "sweep.csv", "sweep.png"
@@ -43,19 +46,19 @@ def trial_names(requests: Sequence[Request], backend: str) -> list[str]:
     ]
 
 
-def check_replaceable(folder: Path, trials: Sequence[str], overwrite: bool) -> None:
+def own_files(folder: Path, trials: Sequence[str], overwrite: bool) -> OwnFiles:
     """A sweep may replace the table of an earlier one only if it has all of that one's rows."""
-    if (folder / results.RESULT).exists() or results.saved_seeds(folder):
+    if any(OwnFiles(folder, "run", False, unrecorded.of_run)):
         raise InputError(f"{folder} holds a run. A sweep needs another --out.")
-    if overwrite:
-        return
-    if (folder / SWEEP_RECORD).exists():
-        if not set(results.read_versioned(folder / SWEEP_RECORD).get("trials", ["?"])) <= set(
-            trials
-        ):
-            raise occupied(folder)
-    elif any((folder / name).exists() for name in (TABLE, PLOT)):
-        raise occupied(folder)
+    files = OwnFiles(folder, "sweep", overwrite, unrecorded.of_sweep)
+    if not overwrite and (files.is_intact(SWEEP_RECORD) or (any(files) and not files.has_record)):
+        record = results.read_json(folder / SWEEP_RECORD)
+        if reason := why_outdated(record):
+            raise occupied(folder, reason)
+        if not set(record["trials"]) <= set(trials):
+            raise occupied(folder, "its table has rows that this sweep lacks")
+    files.check([SWEEP_RECORD, TABLE, PLOT])
+    return files
 
 
 def tidy_rows(varied: Sequence[str], answers: Sequence[Answer]) -> tuple[dict[str, Any], ...]:
@@ -71,16 +74,19 @@ def tidy_rows(varied: Sequence[str], answers: Sequence[Answer]) -> tuple[dict[st
             seed: {"status": "failed", "error": reason} for seed, reason in answer.failures.items()
         }
         for trial in run.trials:
-            record = {name: value for name, value in trial.record().items() if name != "scores"}
+            record = trial.record()
+            del record["scores"], record["scoring_error"]
             place = f"{run.folder.parent.name}/{run.folder.name}" if run.folder else ""
             by_seed[trial.seed] = {"status": "finished", **trial.scores, **record, "run": place}
+            if trial.scoring_error:
+                by_seed[trial.seed] |= {"status": "unscored", "error": trial.scoring_error}
         rows += [{**point, "seed": seed, **by_seed[seed]} for seed in sorted(by_seed)]
     return tuple(rows)
 
 
 def save_table(folder: Path, sweep: Sweep, trials: Sequence[str]) -> None:
     record = {"format_version": results.FORMAT_VERSION, "varied": sweep.varied, "trials": trials}
-    results.write_json(folder / SWEEP_RECORD, record)
+    results.write_json(folder / SWEEP_RECORD, record | {"code": code_digest()})
     finished_first = sorted(sweep.rows, key=lambda row: row["status"] != "finished")
     columns = dict.fromkeys(name for row in finished_first for name in row)
     cells = ([row.get(name, "") for name in columns] for row in sweep.rows)

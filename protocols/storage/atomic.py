@@ -1,7 +1,8 @@
-"""Files and folders that appear whole or not at all."""
+"""Files that appear whole or not at all."""
 
 import contextlib
 import os
+import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -28,30 +29,19 @@ def writing(path: Path) -> Iterator[None]:
 @contextlib.contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yields a hidden path to write, which becomes `path` if all goes well."""
-    partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    partial = path.with_name(f".partial-{secrets.token_hex(8)}-{path.name}")
     try:
         with writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             yield partial
-            for file in partial.iterdir() if partial.is_dir() else [partial]:
-                _sync(file)
-            if partial.is_dir():
-                remove(path)
+            sync(partial)
             partial.replace(path)
     finally:
         with contextlib.suppress(OSError):
-            remove(partial)
+            partial.unlink()
 
 
-def _sync(file: Path) -> None:
+def sync(file: Path) -> None:
     """Or a power cut could take a result whose checkpoint is already gone."""
-    if file.is_file():
-        with file.open("rb") as handle, contextlib.suppress(OSError):
-            os.fsync(handle.fileno())
-
-
-@contextlib.contextmanager
-def whole_folder(path: Path) -> Iterator[Path]:
-    with whole_file(path) as partial:
-        partial.mkdir()
-        yield partial
+    with file.open("rb") as handle, contextlib.suppress(OSError):
+        os.fsync(handle.fileno())

@@ -3,8 +3,8 @@
 import dataclasses
 import importlib.metadata
 import json
+import math
 import platform
-import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from brian_models import units
 from brian_models.errors import InputError, unknown
-from protocols.storage.atomic import whole_file, whole_folder
+from protocols.storage.atomic import whole_file
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RESULT = "result.json"
 # A score `NAME_KEY` is a control or a peer of the score `NAME`.
 CONTROLS = {
@@ -48,7 +48,11 @@ class Trial:
 
     def record(self) -> dict[str, Any]:
         names = [field.name for field in dataclasses.fields(self) if field.name != "arrays"]
-        return {name: getattr(self, name) for name in names}
+        # JSON has no numbers that are not finite, so those are kept as "nan", "inf" and "-inf".
+        scores = {
+            n: float(v) if math.isfinite(v) else str(float(v)) for n, v in self.scores.items()
+        }
+        return {name: getattr(self, name) for name in names} | {"scores": scores}
 
 
 @dataclass(frozen=True)
@@ -65,14 +69,17 @@ class Run:
     folder: Path | None = None
 
     def scores(self, name: str) -> NDArray[np.float64]:
-        """One score, for each trial."""
-        if self.trials and name not in self.trials[0].scores:
-            raise unknown("score", name, self.trials[0].scores)
-        return np.array([trial.scores[name] for trial in self.trials])
+        """One score, for each trial. It is NaN for a trial that lacks it."""
+        if self.trials and name not in self._all_score_names():
+            raise unknown("score", name, self._all_score_names())
+        return np.array([trial.scores.get(name, math.nan) for trial in self.trials])
+
+    def _all_score_names(self) -> list[str]:
+        return list(dict.fromkeys(name for trial in self.trials for name in trial.scores))
 
     def score_names(self) -> list[str]:
         """Without their controls."""
-        return [name for name in self.trials[0].scores if name.rpartition("_")[2] not in CONTROLS]
+        return [name for name in self._all_score_names() if name.rpartition("_")[2] not in CONTROLS]
 
     def shown(self, name: str) -> str:
         """A parameter's value with its unit, as `--set` takes it."""
@@ -81,10 +88,10 @@ class Run:
 
     def typical(self, score: str | None = None) -> Trial:
         """The trial to show as an example: the median one by a score, by default the first."""
-        name = score or next(iter(self.trials[0].scores))
-        return sorted(self.trials, key=lambda trial: trial.scores[name])[
-            (len(self.trials) - 1) // 2
-        ]
+        name = score or next(iter(self._all_score_names()), "")
+        scored = [t for t in self.trials if not math.isnan(t.scores.get(name, math.nan))]
+        ranked = sorted(scored, key=lambda trial: trial.scores[name]) or self.trials[:1]
+        return ranked[(len(ranked) - 1) // 2]
 
     def value(self, name: str) -> Any:
         """A parameter's value, in SI units."""
@@ -102,8 +109,10 @@ class _SavedArrays(Mapping[str, NDArray[Any]]):
         try:
             with np.load(self._path, allow_pickle=False) as arrays:
                 return arrays.files if name is None else arrays[name]
-        except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
-            raise InputError(f"Cannot read {self._path}: it is missing or damaged.") from error
+        except (KeyError, MemoryError):
+            raise
+        except Exception as error:  # zipfile and NumPy have many ways to fail on broken bytes
+            raise _unreadable(self._path) from error
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return np.asarray(self._read(name))
@@ -119,15 +128,15 @@ def trial_folder(folder: Path, seed: int) -> Path:
     return folder / f"trial-{int(seed)}"
 
 
-def saved_seeds(folder: Path) -> list[int]:
-    names = (path.name.removeprefix("trial-") for path in folder.glob("trial-*"))
-    return [int(name) for name in names if name.isascii() and name.isdigit()]
+def trial_files(seed: int) -> tuple[str, str]:
+    """The trial's record and its arrays, by their paths from the run folder."""
+    return f"trial-{int(seed)}/trial.json", f"trial-{int(seed)}/arrays.npz"
 
 
-def save_trial(folder: Path, trial: Trial, fingerprint: str) -> None:
-    with whole_folder(trial_folder(folder, trial.seed)) as partial:
-        np.savez(partial / "arrays.npz", allow_pickle=False, **trial.arrays)
-        write_json(partial / "trial.json", {**trial.record(), "fingerprint": fingerprint})
+def write_trial(folder: Path, trial: Trial, origin: Mapping[str, str]) -> None:
+    record, arrays = (folder / name for name in trial_files(trial.seed))
+    write_json(record, {"format_version": FORMAT_VERSION, **trial.record(), **origin})
+    np.savez(arrays, allow_pickle=False, **trial.arrays)
 
 
 def saved_trial(folder: Path, seed: int, fingerprint: str) -> Trial | None:
@@ -136,16 +145,18 @@ def saved_trial(folder: Path, seed: int, fingerprint: str) -> Trial | None:
         record = read_json(trial_folder(folder, seed) / "trial.json")
         if record.pop("fingerprint") != fingerprint:
             return None
-        trial = _trial(folder, record)
+        trial = trial_from(folder, record)
         return trial if len(trial.arrays) else None
     except (InputError, KeyError, TypeError):
         return None
 
 
-def _trial(folder: Path, record: Mapping[str, Any]) -> Trial:
+def trial_from(folder: Path, record: Mapping[str, Any]) -> Trial:
     names = [field.name for field in dataclasses.fields(Trial) if field.name != "arrays"]
     arrays = _SavedArrays(trial_folder(folder, record["seed"]) / "arrays.npz")
-    return Trial(**{name: record[name] for name in names if name in record}, arrays=arrays)
+    scores = {name: float(value) for name, value in dict(record["scores"]).items()}
+    stored = {name: record[name] for name in names if name in record}
+    return Trial(**stored | {"scores": scores}, arrays=arrays)
 
 
 def versions() -> dict[str, str]:
@@ -154,7 +165,7 @@ def versions() -> dict[str, str]:
     return {**installed, "python": platform.python_version()}
 
 
-def save_result(folder: Path, run: Run, fingerprint: str) -> None:
+def write_result(folder: Path, run: Run, origin: Mapping[str, str]) -> None:
     """Written last: it is what marks a folder as finished."""
     write_json(
         folder / RESULT,
@@ -163,7 +174,7 @@ def save_result(folder: Path, run: Run, fingerprint: str) -> None:
             "protocol": run.protocol,
             "backend": run.backend,
             "preset": run.preset,
-            "fingerprint": fingerprint,
+            **origin,
             "trials": [trial.record() for trial in run.trials],
             "parameters": run.parameters,
             "data": run.data,
@@ -179,7 +190,7 @@ def load_run(folder: Path) -> Run:
     result = read_versioned(folder / RESULT)
     try:
         names = ("protocol", "backend", "preset", "parameters", "equations", "data")
-        trials = tuple(_trial(folder, record) for record in result["trials"])
+        trials = tuple(trial_from(folder, record) for record in result["trials"])
         return Run(**{name: result[name] for name in names}, trials=trials, folder=folder)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{folder / RESULT} is damaged: {error!r}.") from error
@@ -187,10 +198,10 @@ def load_run(folder: Path) -> Run:
 
 def read_versioned(path: Path) -> dict[str, Any]:
     content = read_json(path)
-    if content.get("format_version") != FORMAT_VERSION:
+    if content.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{path} has format version {content.get('format_version')}, and this selfteach "
-            f"reads version {FORMAT_VERSION}. A newer selfteach may read it."
+            f"reads versions 1 to {FORMAT_VERSION}. A newer selfteach may read it."
         )
     return content
 
@@ -199,7 +210,13 @@ def read_json(path: Path) -> dict[str, Any]:
     try:
         return dict(json.loads(path.read_bytes()))
     except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"Cannot read {path}: it is missing or damaged.") from error
+        raise _unreadable(path) from error
+
+
+def _unreadable(path: Path) -> InputError:
+    return InputError(
+        f"Cannot read {path}: it is missing or damaged. Repeat the command that made it."
+    )
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
