@@ -11,8 +11,9 @@ from brian_models.blueprint import structural_names
 from brian_models.errors import InputError
 from brian_models.job import Job
 from protocols.experiments import all_protocols, find_protocol
+from protocols.notices import warn_of_risks
 from protocols.protocol import Protocol
-from protocols.setups import Setup, configure
+from protocols.setups import Setup, prepare
 from protocols.storage import results, unrecorded
 from protocols.storage.ownership import OwnFiles, claimed, files_in, in_the_way, occupied
 from protocols.storage.results import Trial
@@ -178,7 +179,8 @@ def _setup_as_run(protocol: Protocol, manifest: dict[str, Any], used: dict[str, 
         value = units.in_unit(float(used[name]), entry["unit"]) if name in used else entry["value"]
         settings[name] = f"{value}{entry['unit']}"
     equations = equation_text.parse(manifest["equations"], MANIFEST)
-    setup = configure(protocol, settings, equations, manifest["preset"])
+    setup = prepare(protocol, settings, equations, manifest["preset"])
+    warn_of_risks([setup])
     notes = dict(manifest["data"])
     if int(used["noise_seed"]) != manifest["seed"]:
         notes["noise_seed"] = used["noise_seed"]

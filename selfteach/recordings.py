@@ -18,7 +18,7 @@ from protocols.protocol import Protocol
 from protocols.readers.intervals import read_intervals
 from protocols.readers.spikes import SpikeTrains, read_spikes
 from protocols.readers.symbols import Symbols, looks_like_symbols, read_symbols
-from protocols.setups import Setup
+from protocols.setups import Setup, prepare
 from protocols.storage import results
 from protocols.storage.results import Run
 from protocols.storage.run_folder import EVENTS, MEMBERS, REPORT
@@ -108,7 +108,7 @@ def apply(
         protocol = dataclasses.replace(protocol, unseen=_is_unseen(protocol, source))
         check_equations(source, protocol, read_equations(equations))
         settings = {name: source.shown(name) for name in source.parameters}
-        setup = setup_of(protocol, settings, equations, None)
+        setup = prepare(protocol, settings, read_equations(equations))
     return _run(setup, recording, file, intervals, seed, backend, out, overwrite, progress)
 
 

@@ -16,7 +16,8 @@ from protocols.execution.sweep import Sweep
 from protocols.execution.trials import Workers, failure_report
 from protocols.experiments import find_protocol
 from protocols.fingerprint import trial_key
-from protocols.setups import configure
+from protocols.notices import announce
+from protocols.setups import prepare
 from protocols.storage.ownership import claimed
 from protocols.storage.run_folder import SWEEP_RECORD
 from selfteach.arguments import (
@@ -59,7 +60,8 @@ def sweep(
     seeds, workers = seed_range(seed, trials), Workers(jobs, scheduler)
     if len(points) * trials > MAX_TRIALS:
         raise InputError(f"The sweep has more than the limit of {MAX_TRIALS:,} trials.")
-    setups = [configure(defaults, {**(settings or {}), **point}, text, preset) for point in points]
+    setups = [prepare(defaults, {**(settings or {}), **point}, text, preset) for point in points]
+    announce(setups, {*(settings or {}), *vary})
     requests, chosen = [Request(setup, seeds) for setup in setups], workers.backend(backend)
     names = sweeps.trial_names(requests, chosen)
     stem = f"{defaults.name}-sweep-{'-'.join(vary)}"
@@ -199,7 +201,7 @@ def _reproduce(
 ) -> Reproduction:
     requests = {
         (name, key): Request(
-            configure(find_protocol(need.protocol)(), need.settings, preset=need.preset),
+            prepare(find_protocol(need.protocol)(), need.settings, preset=need.preset),
             extent.seeds(need),
         )
         for name in names

@@ -1,4 +1,4 @@
-"""Tell a file that a disk or a copy has broken, and that is of use to nobody, from an edited one."""
+"""Tell a file that a disk or a copy has broken from one that the user has edited."""
 
 import zipfile
 from pathlib import Path

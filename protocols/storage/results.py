@@ -155,8 +155,8 @@ def trial_from(folder: Path, record: Mapping[str, Any]) -> Trial:
     names = [field.name for field in dataclasses.fields(Trial) if field.name != "arrays"]
     arrays = _SavedArrays(trial_folder(folder, record["seed"]) / "arrays.npz")
     scores = {name: float(value) for name, value in dict(record["scores"]).items()}
-    stored = {name: record[name] for name in names if name in record}
-    return Trial(**stored | {"scores": scores}, arrays=arrays)
+    stored = {name: record[name] for name in names if name in record and name != "scores"}
+    return Trial(**stored, scores=scores, arrays=arrays)
 
 
 def versions() -> dict[str, str]:

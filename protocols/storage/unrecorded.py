@@ -13,18 +13,7 @@ _FITS = ("fit", "apply", "fit-symbols", "fit-symbols-reservoir")
 _INPUT = ("parameters.txt", "limits.txt", "recordings.txt", "initial.txt")
 _STIMULUS = ("channels.bin", "playlist.bin", "clips.bin")
 _BRIANLIB = ("clocks", "common_math", "dynamic_array", "spikequeue", "stdint_compat")
-_RIG = [
-    "checkpoint",
-    "files",
-    "player",
-    "random",
-    "recorder",
-    "rig",
-    "settings",
-    "symmetry",
-    "variables",
-    "vector_math",
-]
+_RIG = "checkpoint files player random recorder rig settings symmetry variables vector_math"
 
 
 def of_run(folder: Path, seeds: Iterable[int] = ()) -> list[str]:
@@ -61,7 +50,7 @@ def of_export(folder: Path) -> list[str]:
     names += [f"input/{variable}.bin" for variable in initial]
     names += ["input/experiment.py"] * ("experiment_digest" in manifest["data"])
     names += [f"brianlib/{name}.h" for name in _BRIANLIB]
-    names += [f"rig/{name}.h" for name in _RIG]
+    names += [f"rig/{name}.h" for name in _RIG.split()]
     names += ["unity.cpp", "main.cpp", "rig/rig.cpp"]
     generated = re.findall(r'#include "(code_objects/\w+)\.h"', _text(folder / "unity.cpp"))
     for stem in ("network", "objects", "run", "synapses_classes", *generated):
