@@ -86,6 +86,22 @@ def envelope_correlation(signals: Signals, block: int) -> float:
     return float(likeness[np.triu_indices(len(signals), 1)].mean())
 
 
+def shared_sound(signals: Signals, width: int) -> float:
+    """The largest coherence of two signals, averaged over frequencies by their power: 0 to 1.
+
+    Unlike a correlation, it finds a sound in both even if it is delayed or filtered in one.
+    Frames have `width` samples, or fewer if there would be too few frames to average.
+    """
+    length = signals.shape[1]
+    width = max(min(width, length // 30), 8)
+    starts = np.arange(0, length - width + 1, width // 2)
+    frames = _standardised(signals)[:, starts[:, np.newaxis] + np.arange(width)]
+    spectra = np.fft.rfft((frames - frames.mean(axis=2, keepdims=True)) * np.hanning(width))
+    shared = np.abs(np.einsum("itf,jtf->ijf", spectra, spectra.conj())).sum(axis=2)
+    sizes = np.sqrt(np.maximum(shared.diagonal(), 1e-300))
+    return float((shared / sizes / sizes[:, np.newaxis])[np.triu_indices(len(signals), 1)].max())
+
+
 def _standardised(signals: Signals) -> Signals:
     centred = signals - signals.mean(axis=1, keepdims=True, dtype=np.float64)
     spread = centred.std(axis=1, keepdims=True)

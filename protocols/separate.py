@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 import soundfile
 
-from analysis.separation import envelope_correlation
+from analysis.separation import envelope_correlation, shared_sound
 from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
 from brian_models.stimulus import Phase, Stimulus
@@ -19,11 +19,14 @@ from protocols.families.unmixing import SPECTRAL, Encoded, UnmixingProtocol
 from protocols.protocol import Presets, Scores, digest
 from protocols.readers import audio
 from protocols.storage.atomic import whole_file
+from protocols.storage.results import Run
 
 MAX_CHANNELS, LEAST_SAMPLES = 8, 4000
 _KEPT_SAMPLES, _BLOCK = 500_000, 1 << 20
 # The least share of a channel's power that earlier ones must leave unexplained: -45 dB.
 _DISTINCT = 3e-5
+# Outputs that are more coherent than this still share a source. docs/sounds.md has the evidence.
+_MOST_SHARED, _COHERENCE_SECONDS = 0.2, 0.064
 
 
 def read_mixtures(files: Sequence[Path]) -> audio.Sound:
@@ -122,6 +125,29 @@ class Separate(UnmixingProtocol):
             f"envelope_correlation{name}": envelope_correlation(matrix @ arrays["mixtures"], block)
             for name, matrix in matrices.items()
         }
+
+
+def shortfall(run: Run) -> str | None:
+    """A sentence on how the outputs of `separate` fall short of being the sources, if they do."""
+    arrays = run.trials[0].arrays
+    mixtures, width = arrays["mixtures"], round(_COHERENCE_SECONDS * int(arrays["sampling_rate"]))
+    before, after = (shared_sound(s, width) for s in (mixtures, arrays["unmixing"] @ mixtures))
+    if after <= _MOST_SHARED:
+        return None
+    verdict = "hardly better separated than the input" if after > before / 2 else "still mixed"
+    return (
+        f"The outputs are {verdict}: their coherence is {after:.2f} and the input's "
+        f"{before:.2f}, where separate sources have under {_MOST_SHARED}."
+    )
+
+
+def warn_if_unseparated(run: Run) -> None:
+    if said := shortfall(run):
+        warnings.warn(
+            f"{said} Delays, echoes, and more sources than channels cannot be undone. If the "
+            "mixture has none of these, another --seed may do better.",
+            stacklevel=3,
+        )
 
 
 def write_sources(sound: audio.Sound, unmixing: np.ndarray, folder: Path) -> None:

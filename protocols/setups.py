@@ -4,9 +4,8 @@ import dataclasses
 import hashlib
 import json
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from brian_models.parameters import OURS, USER, Declaration, Value
 from brian_models.stimulus import generator
 from protocols.notices import announce
 from protocols.protocol import Protocol, digest
-from protocols.storage.results import Run, Trial, saved_trial
+from protocols.storage.results import Run, Trial
 
 MAX_SEED = 2**32 - 1
 
@@ -79,12 +78,6 @@ class Setup:
                 )
         notes = {**self.notes, "starting_state": digest(*(start[name] for name in sorted(start)))}
         return dataclasses.replace(self, start=start, notes=notes)
-
-    def saved_run(self, backend: str, folder: Path, seeds: Sequence[int]) -> Run:
-        """Those of the seeds' trials that the folder holds whole, and from this setup."""
-        fingerprint = self.fingerprint(backend)
-        trials = tuple(filter(None, (saved_trial(folder, seed, fingerprint) for seed in seeds)))
-        return Run(**self.description(), backend=backend, trials=trials, folder=folder)
 
     def description(self) -> dict[str, Any]:
         """What `result.json` says of the setup."""

@@ -52,6 +52,31 @@ def test_runtime_uses_the_operation_unless_the_text_changes_rls():
         assert (before != after).any() == uses_operation
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "uses_operation"),
+    [
+        ("learning = training*int", "learning = 0.1*training*int", True),
+        ("active = outputs.learning", "active = outputs.seen", False),
+        ("module = i//int(n)", "module = 0", False),
+        ("P = int(i == j)/alpha", "P = (int(i == j) + 0.1*int(i == j + 1))/alpha", False),
+        ("r = tapped", "r = tapped + 0.1*k", False),
+    ],
+)
+def test_the_operation_honours_an_edit_or_gives_way(old, new, uses_operation):
+    text, settings = edited(old, new, model=RESERVOIR), {**SMALL, "forgetting": "5Hz"}
+    with selfteach.build(
+        "reservoir-one-chunk", settings=SHORT, equations=text, backend="runtime"
+    ) as live:
+        assert ("rls_operation" in live.network) == uses_operation
+    if uses_operation:
+        ours, as_text = (
+            drive(LEVELS[:100], [], text=own, **settings).state
+            for own in (text, text.replace("correction = c*k", "correction = k*c"))
+        )
+        for name in ("readout.w", "rls.P"):
+            np.testing.assert_allclose(ours[name], as_text[name], atol=1e-12)
+
+
 def test_standalone_and_runtime_agree_with_noise_links_and_interneurons():
     settings = {**SHORT, "q": 0.2, "p": 0.5, "teacher": "interneurons", "input_share": 0.3}
     first, second = (

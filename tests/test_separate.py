@@ -7,6 +7,7 @@ import soxr
 
 import selfteach
 from analysis.correlation import correlation_matrix
+from analysis.separation import shared_sound
 from brian_models.stimulus import generator
 from protocols.readers import audio
 from protocols.separate import read_mixtures
@@ -31,6 +32,23 @@ def sources_in(folder):
     read = [soundfile.read(path) for path in sorted(folder.glob("*.wav"))]
     assert {rate for _, rate in read} == {RATE}
     return np.array([wave for wave, _ in read])
+
+
+def test_a_delayed_mixture_is_said_not_to_be_separated(tmp_path, capsys):
+    delayed = VOICES + 0.6 * np.roll(VOICES[::-1], 16, axis=1)
+    path = written(tmp_path / "delayed.wav", delayed)
+    with pytest.warns(match="hardly better separated than the input"):
+        selfteach.separate(path, tmp_path / "o", progress=False)
+    assert main(["separate", str(path), "--out", str(tmp_path / "o")]) == 0
+    assert "The sources are" not in capsys.readouterr().out
+
+
+def test_shared_sound_finds_a_delayed_copy_that_correlation_misses():
+    first, second = np.random.default_rng(0).normal(size=(2, 200_000))
+    assert shared_sound(np.array([first, second]), 256) < 0.03
+    leaking = np.array([first, 0.8 * second + 0.6 * np.roll(first, 5)])
+    assert abs(np.corrcoef(leaking)[0, 1]) < 0.01
+    assert shared_sound(leaking, 256) == pytest.approx(0.6, abs=0.01)
 
 
 def test_each_source_is_written_at_its_own_level_and_eta_0_gives_the_mixtures(tmp_path, capsys):
