@@ -5,6 +5,7 @@ Each function takes all of a command's setups, such as a sweep's points, and say
 
 import dataclasses
 import itertools
+import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -30,7 +31,7 @@ def announce(setups: Sequence["Setup"], asked: Collection[str], live: bool = Fal
 
 def warn_of_risks(setups: Sequence["Setup"]) -> None:
     cautions = (caution for setup in setups for caution in setup.protocol.cautions())
-    _warn([*cautions, *_long_step(setups), *_outdated(setups)])
+    _warn([*cautions, *_long_step(setups), *_outdated(setups), *_unscaled_levels(setups)])
 
 
 def _warn(messages: Iterable[str]) -> None:
@@ -62,6 +63,17 @@ def _outdated(setups: Sequence["Setup"]) -> Iterator[str]:
                     f"{fault} changes with dt. Replace it with the present form, from "
                     f"`selfteach equations {setup.protocol.model.name}`."
                 )
+
+
+def _unscaled_levels(setups: Sequence["Setup"]) -> Iterator[str]:
+    protocol = setups[0].protocol
+    source = protocol.file_content
+    unscaled = re.search(rb"\blevels\s*=", source) and not re.search(rb"\.dt\b", source)
+    if unscaled and protocol.model.name == "mril" and any(s.blueprint.dt != 1e-3 for s in setups):
+        yield (
+            "MRIL takes a level as that many spikes in every step, so its drive changes with dt. "
+            f"In {protocol.name}, multiply the levels by self.dt / 1e-3."
+        )
 
 
 def _overrides(setup: "Setup", asked: Collection[str]) -> Iterator[str]:

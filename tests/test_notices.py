@@ -108,6 +108,14 @@ def test_an_experiments_own_parameters_are_followed_through_its_source(tmp_path)
     assert notices(path, shape="handed", late=2, tau_base="1s") == []
 
 
+def test_levels_for_mril_must_be_scaled_with_the_step(tmp_path):
+    for name, levels, count in [("plain", "1", 1), ("scaled", "self.dt / 1e-3", 0)]:
+        path = tmp_path / f"{name}.py"
+        path.write_text(EXPERIMENT.replace("Clip(self.slope)", f"Clip(1, levels={levels})"))
+        assert notices(path) == []
+        assert len(notices(path, dt="0.5ms")) == count
+
+
 def test_spikes_count_where_a_monitor_may_be_added():
     assert said_by(selfteach.parts, "single-neuron", settings={"phi0": "5Hz"}) == []
 

@@ -71,7 +71,7 @@ def test_the_users_own_sound_is_never_replaced(tmp_path):
     mine = written(tmp_path / "source-1.wav", MIXTURES)
     with pytest.raises(selfteach.InputError, match="would be replaced"):
         selfteach.separate(mine, tmp_path, overwrite=True)
-    with pytest.raises(selfteach.InputError, match="--overwrite"):
+    with pytest.raises(selfteach.InputError, match=r"other files.*source-1\.wav"):
         selfteach.separate(written(tmp_path / "other.wav", MIXTURES), tmp_path)
     assert soundfile.info(mine).channels == 2
 
