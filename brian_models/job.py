@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from brian_models.blueprint import INPUT, Blueprint
 from brian_models.errors import InputError
-from brian_models.stimulus import Cue, Stimulus
+from brian_models.playlist_size import PlaylistSize
+from brian_models.stimulus import Cue, Stimulus, check_clip
 
 Arrays = dict[str, NDArray[Any]]
 # Called with what is going on ("compiling", "simulating") and the fraction of it that is done.
@@ -67,38 +68,11 @@ class Job:
         inputs, columns = len(self.stimulus.channels), int(self.stimulus.channels.max()) + 1
         if self.stimulus.channels.min() < 0:
             raise InputError("A stimulus's channels count from 0.")
+        size = PlaylistSize(self.stimulus.steps)
         for cue in self.stimulus.cues(self.seed):
-            rates, spikes = cue.clip.rates, cue.clip.spikes
-            if (table := cue.clip.table) is not None:
-                if not isinstance(table, np.ndarray):
-                    raise InputError("A clip's rates or levels must be a NumPy array.")
-                rows_fit = table.ndim == 1 or (table.ndim == 2 and len(table) == cue.clip.steps)
-                if not rows_fit or table.shape[-1] < columns:
-                    raise InputError(
-                        f"A clip's rates or levels have shape {table.shape}, and need "
-                        f"({columns},) or, a row a step, ({cue.clip.steps}, {columns})."
-                    )
-            if rates is not None and not rates.min() >= 0:
-                raise InputError("A clip's rates must be numbers from 0 up.")
-            if cue.clip.levels is not None and not (rates is None and spikes is None):
-                raise InputError("A clip has either levels or spikes.")
-            if spikes is not None and len(spikes) and not _spikes_fit(spikes, inputs):
-                raise InputError(
-                    f"A clip's spikes must be an array of rows of (step, input below {inputs}), "
-                    "sorted by step."
-                )
+            check_clip(cue.clip, inputs, columns)
+            size.add(cue)
             yield cue
-
-
-def _spikes_fit(spikes: NDArray[np.integer], inputs: int) -> bool:
-    return bool(
-        isinstance(spikes, np.ndarray)
-        and spikes.shape[1:] == (2,)
-        and spikes.dtype.kind in "iu"
-        and spikes.min() >= 0
-        and spikes[:, 1].max() < inputs
-        and (spikes[1:, 0] >= spikes[:-1, 0]).all()
-    )
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from brian_models.errors import InputError
 
 NO_CHUNK = -1
+MAX_STEPS = 2**31 - 1  # Brian2's `timestep` is a 32-bit integer on some platforms
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,40 @@ class Clip:
     @property
     def table(self) -> NDArray[np.floating] | None:
         return self.rates if self.levels is None else self.levels
+
+
+def check_clip(clip: Clip, inputs: int, columns: int) -> None:
+    if (table := clip.table) is not None:
+        if not isinstance(table, np.ndarray) or table.dtype.kind not in "biuf":
+            raise InputError("A clip's rates or levels must be a NumPy array of numbers.")
+        rows_fit = table.ndim == 1 or (table.ndim == 2 and len(table) == clip.steps)
+        if not rows_fit or table.shape[-1] < columns:
+            raise InputError(
+                f"A clip's rates or levels have shape {table.shape}, and need "
+                f"({columns},) or, a row a step, ({clip.steps}, {columns})."
+            )
+        if clip.levels is None and not 0 <= table.min() <= table.max() < np.inf:
+            raise InputError("A clip's rates must be numbers from 0 up, and not NaN or infinite.")
+        if clip.levels is not None and not np.isfinite(table).all():
+            raise InputError("A clip's levels must be numbers, and not NaN or infinite.")
+    if clip.levels is not None and not (clip.rates is None and clip.spikes is None):
+        raise InputError("A clip has either levels or spikes.")
+    if clip.spikes is not None and np.size(clip.spikes) and not _spikes_fit(clip.spikes, inputs):
+        raise InputError(
+            f"A clip's spikes must be an array of rows of (step, input below {inputs}), "
+            "sorted by step."
+        )
+
+
+def _spikes_fit(spikes: NDArray[np.integer], inputs: int) -> bool:
+    return bool(
+        isinstance(spikes, np.ndarray)
+        and spikes.shape[1:] == (2,)
+        and spikes.dtype.kind in "iu"
+        and spikes.min() >= 0
+        and spikes[:, 1].max() < inputs
+        and (spikes[1:, 0] >= spikes[:-1, 0]).all()
+    )
 
 
 Stream = Callable[[np.random.Generator], Iterable[Clip]]
@@ -65,6 +100,14 @@ def generator(seed: int, purpose: str) -> np.random.Generator:
 class Stimulus:
     phases: tuple[Phase, ...]
     channels: NDArray[np.integer]  # for each input neuron, its column in a clip's rates
+
+    def __post_init__(self) -> None:
+        if self.steps > MAX_STEPS:
+            longest = max(self.phases, key=lambda phase: phase.steps).name
+            raise InputError(
+                f"This run has {self.steps:,} time steps, and the limit is {MAX_STEPS:,}. Its "
+                f"longest phase is '{longest}': set a shorter duration, or fewer passes or repeats."
+            )
 
     @property
     def steps(self) -> int:

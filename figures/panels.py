@@ -112,8 +112,9 @@ def reservoir_curves(axes: Axes, run: Run) -> None:
     for index, (name, label) in enumerate(
         [("target_curve", "with the chunks"), ("agreement_curve", "between modules")]
     ):
-        rows = np.array([trial.arrays[name] for trial in run.trials])
-        mean_and_sd(axes, times, rows, colour(2 + index), f"{label} (n = {len(rows)})")
+        if name in run.trials[0].arrays:
+            rows = np.array([trial.arrays[name] for trial in run.trials])
+            mean_and_sd(axes, times, rows, colour(2 + index), f"{label} (n = {len(rows)})")
     axes.set(xlabel="Training time (s)", ylabel="Correlation of read-outs", xlim=(0, None))
     axes.legend(loc="best")
 

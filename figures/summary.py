@@ -1,5 +1,6 @@
 """`summary.png`: a run at a glance. The traces are its median trial's, never the best one's."""
 
+import dataclasses
 from pathlib import Path
 
 import numpy as np
@@ -26,14 +27,35 @@ _OWN = {
 
 
 def draw_summary(run: Run, path: Path) -> None:
+    if not (scored := tuple(trial for trial in run.trials if not trial.scoring_error)):
+        _draw_unscored(run, path)
+        return
+    run = dataclasses.replace(run, trials=scored)
     rows = run.value("N_out") + 1 if run.protocol == "separate" else 3
     with new_figure(12 if run.protocol in _OWN else 10, 8.5 * rows / 3, path) as figure:
-        figure.suptitle(_title(run, run.typical()))
+        figure.suptitle(_title(run, _shown(run)))
         _OWN.get(run.protocol, _draw_responses)(figure, run)
 
 
+def _shown(run: Run) -> Trial:
+    return run.typical() if run.trials[0].scores else run.trials[0]
+
+
+def _draw_unscored(run: Run, path: Path) -> None:
+    trial = run.trials[0]
+    with new_figure(6, 4, path) as figure:
+        figure.suptitle(f"{run.protocol}, seed {trial.seed}: trained, but scoring failed")
+        _weights(figure.subplots(), trial.arrays["weights"])
+
+
+def _weights(axes: Axes, weights: np.ndarray) -> None:
+    axes.hist(weights.ravel(), 40, color=colour(2))
+    axes.set(title="Weights after training", xlabel="Weight", ylabel="Synapses")
+    axes.locator_params(axis="x", nbins=5)
+
+
 def _draw_responses(figure: Figure, run: Run) -> None:
-    arrays = dict(run.typical().arrays)
+    arrays = dict(_shown(run).arrays)
     steps = min(len(arrays["labels"]), RASTER_STEPS)
     times = np.arange(steps) * run.value("dt")
     labels, order = arrays["labels"][:steps], panels.output_order(arrays)
@@ -52,7 +74,7 @@ def _draw_responses(figure: Figure, run: Run) -> None:
     if "learning_curve" in arrays:
         panels.learning_curve(axes["c"], run)
         axes["c"].set_title("Learning curve")
-    elif "target_curve" in arrays:
+    elif "agreement_curve" in arrays:
         panels.reservoir_curves(axes["c"], run)
         axes["c"].set_title("Learning curves")
     else:
@@ -61,9 +83,7 @@ def _draw_responses(figure: Figure, run: Run) -> None:
         panels.inhibition_matrix(axes["d"], arrays["inhibition"], order)
         axes["d"].set_title("Inhibition after training")
     else:
-        axes["d"].hist(arrays["weights"].ravel(), 40, color=colour(2))
-        axes["d"].set(title="Weights after training", xlabel="Weight", ylabel="Synapses")
-        axes["d"].locator_params(axis="x", nbins=5)
+        _weights(axes["d"], arrays["weights"])
 
 
 def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Run) -> None:
@@ -78,6 +98,8 @@ def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Ru
 
 
 def _title(run: Run, trial: Trial) -> str:
+    if not trial.scores:
+        return f"{run.protocol}, seed {trial.seed}: no chunks to score"
     score = run.score_names()[0]
     if score == "assemblies":
         return f"{run.protocol}: {trial.scores[score]:.0f} found in {run.data['recording']}"

@@ -1,14 +1,21 @@
 """A protocol in the user's own Python file."""
 
+import hashlib
 import re
-import runpy
-import traceback
 from pathlib import Path
 
-from brian_models.errors import InputError
+from brian_models.errors import InputError, suggestion
+from protocols.families.mril import ChunkProtocol, StreamProtocol
+from protocols.families.reservoir import ReservoirProtocol
+from protocols.local_modules import MAIN
+from protocols.own_experiment import OwnExperiment
 from protocols.protocol import Protocol
+from protocols.user_code import UserCode
 
-_MODULE = "selfteach_experiment"  # no such module can be imported, so workers get the code itself
+_UNWRITTEN = {
+    "stream(self, rng)": (StreamProtocol.stream, ReservoirProtocol.stream),
+    "chunk_names(self)": (ChunkProtocol.chunk_names, ReservoirProtocol.chunk_names),
+}
 
 
 def load_protocol(path: Path, taken: set[str]) -> type[Protocol]:
@@ -17,22 +24,43 @@ def load_protocol(path: Path, taken: set[str]) -> type[Protocol]:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    try:
-        members = runpy.run_path(str(path), run_name=_MODULE).values()
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]
-        raise InputError(f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}") from error
-    found = [
+    code = UserCode(path, source)
+    with code.guarded():
+        members = vars(code.run()).values()
+    found = {
         member
         for member in members
         if isinstance(member, type) and issubclass(member, Protocol)
-        if member.__module__ == _MODULE and "name" in vars(member)
-    ]
+        if member.__module__ == MAIN and "name" in vars(member)
+    }
     if len(found) != 1:
         raise InputError(f"{path} must define one experiment with a `name`, and has {len(found)}.")
     [protocol] = found
-    if protocol.name in taken or not re.fullmatch(r"[\w-]+", protocol.name):
+    name = protocol.name
+    if not isinstance(name, str) or name in taken or not re.fullmatch(r"[\w-]+", name):
         raise InputError(f"{path} needs a `name` of its own, of letters, digits and hyphens.")
-    protocol.file_content = source
-    return protocol
+    _check_methods(protocol, path, source)
+    helpers = code.helpers()
+    attributes = {
+        "__module__": MAIN,
+        "__doc__": protocol.__doc__,
+        "presets": protocol.presets,
+        "file_content": source,
+        "user_code": code,
+        "user_class": protocol,
+        "helpers_digest": hashlib.sha256(repr(helpers).encode()).hexdigest() if helpers else "",
+    }
+    return type(protocol.__name__, (OwnExperiment, protocol), attributes)
+
+
+def _check_methods(protocol: type[Protocol], path: Path, source: bytes) -> None:
+    if protocol.stimulus.__module__ == MAIN:  # it may then have no use for them
+        return
+    for signature, unwritten in _UNWRITTEN.items():
+        name = signature.partition("(")[0]
+        if getattr(protocol, name, None) in unwritten:
+            heading = re.search(rf"(?m)^\s*?class {protocol.__name__}\b".encode(), source)
+            line = f", line {1 + source.count(10, 0, heading.end())}" if heading else ""
+            own = [other for other, member in vars(protocol).items() if callable(member)]
+            slip = suggestion(name, own).replace(" Did you mean", " Did you mistype it as")
+            raise InputError(f"{path}{line}: {protocol.__name__} needs a method {signature}.{slip}")

@@ -9,7 +9,7 @@ import numpy as np
 from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
 from brian_models.model import Model, ModelParameters
-from brian_models.stimulus import Stimulus
+from brian_models.stimulus import MAX_STEPS, Stimulus
 from protocols.storage.results import Trial
 
 Scores = dict[str, float]
@@ -17,7 +17,6 @@ Presets = Mapping[str, Mapping[str, object]]
 # Runs a variant of a protocol that differs only in its stimulus. The number picks the random
 # weights and noise, 0 being the trial's own, and the text is for the progress bar.
 Simulate = Callable[["Protocol", int, str], Trial]
-MAX_STEPS = 2**31 - 1  # Brian2's `timestep` is a 32-bit integer on some platforms
 
 
 def digest(*arrays: np.ndarray) -> str:
@@ -72,6 +71,11 @@ class Protocol(ModelParameters):
         """What identifies the user's own file."""
         content = cls.file_content
         return {"experiment_digest": hashlib.sha256(content).hexdigest()} if content else {}
+
+    @classmethod
+    def source_files(cls) -> dict[str, bytes]:
+        """The user's own file as `experiment.py`, and the modules that it imports from beside it."""
+        return {}
 
     @classmethod
     def summary(cls) -> str:

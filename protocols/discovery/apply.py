@@ -30,8 +30,8 @@ class Apply(Fit):
         return cls(spikes=matched(spikes, source), N_in=len(source["unit_names"]), source=source)
 
     def data(self) -> dict[str, str]:
-        learnt = (self.source[name] for name in ("members", "candidates", "weights"))
-        return super().data() | {"source_digest": digest(*learnt)}
+        learnt = (self.source[name] for name in sorted(self.source))
+        return super().data() | {"source_digest": digest(*learnt, np.array(self.unseen))}
 
     def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
         timeline = Timeline.of(self.recording)

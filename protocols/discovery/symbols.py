@@ -54,7 +54,8 @@ class SymbolFit(SymbolSequence, Protocol):
     def data(self) -> dict[str, str]:
         assert self.text
         parts = np.array(self.text.names), self.text.codes, self.text.lines, self.text.spaced
-        learnt = {"source_digest": digest(self.source["lexicon"])} if self.source else {}
+        unseen = np.array(self.unseen)
+        learnt = {"source_digest": digest(self.source["lexicon"], unseen)} if self.source else {}
         own = {"recording": str(self.text), "symbols": self.text.kind}
         return {**own, "recording_digest": digest(*parts), **learnt}
 

@@ -4,19 +4,24 @@ import contextlib
 import dataclasses
 import shutil
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from brian_models import backends
 from brian_models.backends.toolchain import cores
+from brian_models.blueprint import OVERRAN
 from brian_models.errors import InputError, RunError
-from brian_models.job import Progress, no_progress
+from brian_models.job import Outcome, Progress, no_progress
 from brian_models.memory import check_memory, memory_available, memory_needed
 from brian_models.stimulus import generator
+from protocols.fingerprint import Witness, code_digest, remember
+from protocols.own_experiment import OwnExperiment
 from protocols.protocol import Protocol
 from protocols.setups import MAX_SEED, Setup
 from protocols.storage.results import Trial
@@ -31,10 +36,12 @@ class Task:
     seed: int
     backend: str
     home: Path | None = None  # a run folder, to keep checkpoints in
+    code: str = field(default_factory=code_digest)  # of the process that asks for the trial
 
     @cached_property
     def checkpoints(self) -> Path | None:
-        name = f"{self.setup.fingerprint(self.backend)}-{self.seed}"
+        """The program itself checks that a checkpoint is of the same input."""
+        name = f"{self.setup.fingerprint(self.backend)}-{self.code}-{self.seed}"
         return self.home and self.home.absolute() / CHECKPOINTS / name
 
     def tidy(self, is_saved: bool) -> None:
@@ -44,6 +51,17 @@ class Task:
             for empty in (folder, folder.parent):
                 with contextlib.suppress(OSError):
                     empty.rmdir()
+
+
+@dataclass(frozen=True)
+class _Witnessed(Trial):
+    """A trial of a user's experiment, on its way back from wherever it was computed."""
+
+    played: str = ""
+
+
+class _Unscored(Exception):
+    """Ends a search at its first simulation that cannot be scored."""
 
 
 Attempts = Iterator[tuple[Task, Trial | str]]  # a trial, or why there is none
@@ -72,6 +90,13 @@ class Workers:
         """Hand each trial to `keep` as it finishes. Returns why each of the others failed."""
         largest = max((memory_needed(task.setup.blueprint, {}) for task in tasks), default=1)
         processes = int(min(self.jobs or cores(), len(tasks), memory_available() / largest))
+        for protocol in {id(task.setup): task.setup.protocol for task in tasks}.values():
+            protocol.data()  # reads its files here, so that every worker is sent the same
+        if (self.scheduler or processes > 1) and tasks and (reason := _unsendable(tasks[0])):
+            if self.scheduler:
+                raise InputError(f"{reason} Do that inside stream, or run without --scheduler.")
+            warnings.warn(f"{reason} Its trials run one at a time.", stacklevel=2)
+            processes = 1
         if self.scheduler and tasks:
             from protocols.execution.cluster import on_dask
 
@@ -86,7 +111,7 @@ class Workers:
         try:
             for task, result in attempts:
                 if isinstance(result, Trial):
-                    keep(task, result)
+                    keep(task, _as_played(task, result))
                     task.tidy(is_saved=True)
                 else:
                     failures[task] = result
@@ -96,28 +121,101 @@ class Workers:
         return failures
 
 
-def attempt(task: Task, progress: Progress = no_progress) -> Trial | str:
-    """Bad input would spoil every trial, so it alone is raised."""
-    simulated: list[tuple[int, float]] = []
+def _unsendable(task: Task) -> str:
+    """Why the task cannot go to another process, if it cannot."""
+    if isinstance(protocol := task.setup.protocol, OwnExperiment):
+        try:
+            cloudpickle.dumps(protocol)
+        except Exception as error:
+            return (
+                f"{protocol.name} cannot be sent to workers ({error}): at import it opens or "
+                "makes something that cannot be copied."
+            )
+    return ""
 
-    def simulate(variant: Protocol, draw: int, activity: str) -> Trial:
-        def report(step: str, fraction: float) -> None:
-            progress(step if step == "compiling" else activity or step, fraction)
 
-        setup = dataclasses.replace(task.setup, protocol=variant)
-        seed = int(generator(task.seed, f"draw {draw}").integers(MAX_SEED)) if draw else task.seed
-        check_memory(setup.blueprint, {})  # before a stimulus of that size is drawn
-        folder = task.checkpoints and task.checkpoints / str(len(simulated))
-        outcome = backends.simulate(setup.job(seed), task.backend, report, folder)
-        simulated.append((outcome.steps, outcome.simulate_seconds))
+def _as_played(task: Task, trial: Trial) -> Trial:
+    """A file may have changed since the run began, so the trial's key follows what it got."""
+    if not isinstance(trial, _Witnessed):
+        return trial
+    remember(task.setup, task.backend, task.seed, trial.played)
+    return Trial(**{own.name: getattr(trial, own.name) for own in dataclasses.fields(Trial)})
+
+
+def scored(setup: Setup, seed: int, outcome: Outcome) -> Trial:
+    """If scoring fails, the trial keeps its state, and each recording as `recorded_NAME`."""
+    try:
         # BLAS rounds differently on several threads, and scores must not depend on the job count.
         with _SCORING, threadpool_limits(1):
             return setup.trial(seed, outcome)
+    except Exception as error:
+        if any(name.endswith(OVERRAN) and own.any() for name, own in outcome.state.items()):
+            raise  # the training itself is wrong
+        model = setup.protocol.model
+        arrays = {f"recorded_{name}": values for name, values in outcome.recorded.items()} | {
+            model.saved_as.get(name, name): values
+            for name, values in outcome.state.items()
+            if name not in model.transient and not name.endswith(OVERRAN)
+        }
+        machine = outcome.processor, outcome.compiler
+        return Trial(
+            seed, outcome.steps, outcome.simulate_seconds, {}, *machine, arrays, _why(error)
+        )
+
+
+def _why(error: Exception) -> str:
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return f"Scoring failed: {cause}"
+
+
+def attempt(task: Task, progress: Progress = no_progress) -> Trial | str:
+    """Bad input would spoil every trial, so it alone is raised."""
+    if task.code != code_digest():
+        return (
+            "The worker's selfteach, Brian2, NumPy or SciPy differs from this process's. Install "
+            "the same ones for both, and start both again."
+        )
+    simulated: list[tuple[int, float]] = []
+    latest: Trial | None = None
+    witness: Witness | None = None
+
+    def simulate(variant: Protocol, draw: int, activity: str) -> Trial:
+        nonlocal latest, witness
+
+        def report(step: str, fraction: float) -> None:
+            progress(step if step == "compiling" else activity or step, fraction)
+
+        latest, setup = None, dataclasses.replace(task.setup, protocol=variant)
+        seed = int(generator(task.seed, f"draw {draw}").integers(MAX_SEED)) if draw else task.seed
+        check_memory(setup.blueprint, {})  # before a stimulus of that size is drawn
+        folder = task.checkpoints and task.checkpoints / str(len(simulated))
+        job = setup.job(seed)
+        if isinstance(variant, OwnExperiment):
+            witness = Witness(job)
+            job = witness.job
+        outcome = backends.simulate(job, task.backend, report, folder)
+        simulated.append((outcome.steps, outcome.simulate_seconds))
+        latest = scored(setup, seed, outcome)
+        if latest.scoring_error:
+            raise _Unscored
+        return latest
+
+    def conduct() -> Trial:
+        try:
+            return task.setup.protocol.conduct(simulate, generator(task.seed, "search"))
+        except (InputError, RunError):
+            raise
+        except Exception as error:
+            if latest is None:
+                raise
+            why = latest.scoring_error or _why(error)
+            return dataclasses.replace(latest, scores={}, scoring_error=why)
 
     try:
-        trial = task.setup.protocol.conduct(simulate, generator(task.seed, "search"))
+        trial = conduct()
         steps, seconds = sum(n for n, _ in simulated), sum(s for _, s in simulated)
-        return dataclasses.replace(trial, seed=task.seed, steps=steps, simulate_seconds=seconds)
+        trial = dataclasses.replace(trial, seed=task.seed, steps=steps, simulate_seconds=seconds)
+        return _Witnessed(**vars(trial), played=witness.digest()) if witness else trial
     except RunError as error:
         return str(error)
     except OSError as error:

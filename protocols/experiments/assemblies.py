@@ -11,6 +11,8 @@ from protocols.families.mril import ChunkProtocol
 from protocols.protocol import Presets
 from protocols.stimuli.patterns import PatternStream, frozen_pattern
 
+MAX_CELLS, MAX_SPIKES = 200_000_000, 10_000_000  # in all patterns together
+
 
 class Assemblies(ChunkProtocol):
     """Ten competing neurons form an assembly for each of three spike patterns (MRIL Fig. 2)."""
@@ -37,6 +39,13 @@ class Assemblies(ChunkProtocol):
             raise InputError("pattern_length must span at least one time step.")
         if self._frozen_rate() * self.dt > 1:
             raise InputError("rate / (1 - failure) is more than one spike a time step.")
+        cells = self.patterns * self.steps(self.pattern_length) * self.pattern_share * self.N_in
+        if cells > MAX_CELLS or cells * self._frozen_rate() * self.dt > MAX_SPIKES:
+            raise InputError(
+                f"The patterns span {cells:,.0f} steps × inputs, with about "
+                f"{cells * self._frozen_rate() * self.dt:,.0f} spikes. The limits are "
+                f"{MAX_CELLS:,} and {MAX_SPIKES:,}. Lower patterns, pattern_length, N_in or rate."
+            )
 
     def _frozen_rate(self) -> float:
         """Patterns are drawn denser to make up for failures, so the input's rate never changes."""

@@ -13,7 +13,7 @@ from brian_models.model import Model
 from brian_models.parameters import GENERATED, OURS, PAPER, count, data, override, quantity
 from brian_models.reservoir import RESERVOIR, ReservoirParameters
 from brian_models.stimulus import Clip, Phase, Stimulus, generator
-from protocols.families.phases import test_arrays, test_recordings
+from protocols.families.phases import looped, test_arrays, test_recordings
 from protocols.protocol import Protocol, Scores, digest
 from protocols.readers.signals import FROM_TARGET, FieldRecording, read_field_recording
 
@@ -85,7 +85,8 @@ class ForceMovement(Protocol, ReservoirParameters):
         if self.signals == GENERATED:
             return {"recording": f"synthetic, {said}"}
         parts = (signals, self.recording.target, training, held_out)
-        return {"recording": said, "recording_digest": digest(*parts)}
+        rate = f"{float(self.recording.rate)!r} Hz"
+        return {"recording": said, "recording_digest": digest(*parts), "sampling_rate": rate}
 
     def _onsets(self) -> tuple[np.ndarray, np.ndarray]:
         """Of the training and the held-out trials, which share no sample."""
@@ -138,10 +139,9 @@ class ForceMovement(Protocol, ReservoirParameters):
             trial[:, :-1] = np.roll(trial[:, :-1], round(rng.uniform(0.25, 0.75) * len(trial)), 0)
 
         def phase(name: str, trials: np.ndarray, passes: int = 1) -> Phase:
-            clips = [Clip(len(trial), levels=trial) for trial in trials] * passes
-            return Phase(
-                name, len(clips) * trials.shape[1], lambda _: clips, name == "training", ""
-            )
+            clips = [Clip(len(trial), levels=trial) for trial in trials]
+            steps = passes * len(clips) * trials.shape[1]
+            return Phase(name, steps, looped(*clips), name == "training", "")
 
         phases = (
             phase("before", held_out),

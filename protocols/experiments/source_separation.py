@@ -74,7 +74,10 @@ class SourceSeparation(UnmixingProtocol):
             raise InputError(f"Each source needs an output, so set N_out={sources}.")
 
     def data(self) -> dict[str, str]:
-        return {} if self.sources == GENERATED else {"sources_digest": digest(self._files.samples)}
+        if self.sources == GENERATED:
+            return {}
+        rate = f"{self._files.rate} Hz"
+        return {"sources_digest": digest(self._files.samples), "sampling_rate": rate}
 
     def _sources(self, rng: np.random.Generator) -> Signals:
         """Each with an SD of 1, so that cross-talk is a ratio of loudness."""

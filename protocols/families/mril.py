@@ -90,6 +90,8 @@ class ChunkProtocol(StreamProtocol):
 
     def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
         arrays, _ = super().analyse(recorded)
+        if not self.chunk_names():
+            return arrays, {}
         arrays["chunk_names"] = np.array(self.chunk_names())
         labels, chunks = arrays["labels"], len(self.chunk_names())
         preference = preferred_pattern(arrays["responses"], labels, chunks)

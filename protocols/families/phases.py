@@ -17,19 +17,24 @@ def looped(*clips: Clip) -> Stream:
     return lambda _: itertools.cycle(clips)
 
 
-def checked(stream: Stream, chunks: int, spiking: bool = True) -> Stream:
+def check_kind(clip: Clip, chunks: int, spiking: bool) -> None:
     """Refuses the clips that would run, and then score as if nothing had been learnt."""
-    labels = range(NO_CHUNK, chunks)
+    if isinstance(clip.label, np.ndarray) and clip.label.ndim:
+        raise InputError("A clip's second argument is its label. Name the array: rates=….")
+    if clip.label not in range(NO_CHUNK, chunks):
+        allowed = f"so they go from 0 to {chunks - 1}" if chunks else "which is empty"
+        raise InputError(
+            f"A clip has the label {clip.label!r}. Labels index chunk_names(), {allowed}. "
+            "Leave the label out between chunks."
+        )
+    if not spiking and (clip.rates is not None or clip.spikes is not None):
+        raise InputError("A reservoir's clips have levels, not rates or spikes.")
 
+
+def checked(stream: Stream, chunks: int, spiking: bool = True) -> Stream:
     def clips(rng: np.random.Generator) -> Iterator[Clip]:
         for clip in stream(rng):
-            if clip.label not in labels:
-                raise InputError(
-                    f"A clip has the label {clip.label!r}. Labels index chunk_names(), so they go "
-                    f"from 0 to {chunks - 1}. Leave the label out between chunks."
-                )
-            if not spiking and (clip.rates is not None or clip.spikes is not None):
-                raise InputError("A reservoir's clips have levels, not rates or spikes.")
+            check_kind(clip, chunks, spiking)
             yield clip
 
     return clips

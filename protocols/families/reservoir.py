@@ -96,16 +96,17 @@ class ReservoirProtocol(Protocol, ReservoirParameters):
 
     def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
         arrays = test_arrays(recorded) | self._training_arrays(recorded)
-        arrays["chunk_names"] = np.array(self.chunk_names())
+        if chunks := len(self.chunk_names()):
+            arrays["chunk_names"] = np.array(self.chunk_names())
         if self.kept_rates:
             arrays |= {n: recorded[n].T.astype(np.float32) for n in ("rates", "rates_before")}
             arrays["weights_before"] = recorded["weights_before"].reshape(self.modules * self.K, -1)
         scores: Scores = {}
         for when in ("", "_before"):
             responses = arrays[f"responses{when}"]
-            found = chunk_scores(responses, arrays["labels"], len(self.chunk_names()))
-            # A chunk's best read-out is the papers' measure, so it comes first.
-            found = {"target_correlation": found.pop("target_correlation"), **found}
+            found = chunk_scores(responses, arrays["labels"], chunks) if chunks else {}
+            if found:  # a chunk's best read-out is the papers' measure, so it comes first
+                found = {"target_correlation": found.pop("target_correlation"), **found}
             found["agreement"] = _agreement(responses)
             scores |= {f"{name}{when}": value for name, value in found.items()}
         return arrays, scores
@@ -115,10 +116,10 @@ class ReservoirProtocol(Protocol, ReservoirParameters):
         z, labels = recorded["training_responses"].T, recorded["training_labels"][:, 0]
         ends, chunks = np.arange(block, len(labels) + 1, block), len(self.chunk_names())
         stretches = [(z[:, end - block : end], labels[end - block : end]) for end in ends]
-        curve = [chunk_scores(*stretch, chunks)["target_correlation"] for stretch in stretches]
+        curve = [chunk_scores(*own, chunks)["target_correlation"] for own in stretches if chunks]
         weights = recorded["weight_curve"].astype(np.float32)
         return {
-            "target_curve": np.array(curve),
+            **({"target_curve": np.array(curve)} if chunks else {}),
             "agreement_curve": np.array([_agreement(z) for z, _ in stretches]),
             "curve_times": ends * self._curve_stride() * self.dt,
             "weight_curve": weights.reshape(len(weights), len(z), weights.shape[1] // len(z)),
