@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from brian_models.equation_text import EquationText, parse
 from brian_models.errors import InputError
 from brian_models.parameters import USER
+from brian_models.released import is_built_in
 from protocols.protocol import Protocol
-from protocols.setups import Setup, configure
+from protocols.setups import Setup, configure, prepare
 from protocols.storage.results import Run
 
 
@@ -23,8 +24,9 @@ def continued(
     if not trials:
         raise InputError(f"The run to start from has several trials, and none with seed {seed}.")
     check_equations(source, protocol, equations)
+    asked = list(settings or {})
     if source.protocol == protocol.name:
-        known = configure(protocol, None, equations).declarations
+        known = prepare(protocol, None, equations).declarations
         # A line under [parameters] wins only if it is new since the source run.
         old = {line.code for line in parse(source.equations, "the run's equations").parameters}
         lines = equations.parameters if equations else ()
@@ -35,16 +37,12 @@ def continued(
             if entry["source"] == USER and name in known and name not in in_text
         }
         settings, preset = {**inherited, **(settings or {})}, preset or source.preset
-    return configure(protocol, settings, equations, preset).starting_from(source, trials[0])
+    setup = configure(protocol, settings, equations, preset, asked=asked)
+    return setup.starting_from(source, trials[0])
 
 
 def check_equations(source: Run, protocol: Protocol, given: EquationText | None) -> None:
     """A run folder may be someone else's, so its equations are never run unasked."""
-    if given is None and _code(source.equations) != _code(protocol.model.text):
+    text = parse(source.equations, "the run's equations") if given is None else None
+    if text and not is_built_in(text, protocol.model):
         raise InputError("The run to start from has other equations. Give them with --equations.")
-
-
-def _code(text: str) -> str:
-    """Without comments and spacing."""
-    parsed = parse(text, "the run's equations")
-    return repr((parsed.parameters, parsed.sections))

@@ -72,12 +72,13 @@ def trial_key(setup: "Setup", backend: str, seed: int) -> str:
     A user's experiment may read anything, so its key covers the input that it gives: what was
     played, once `remember` has been told, and until then what a dry run of its stream yields.
     """
-    parts = [setup.fingerprint(backend), code_digest(), int(seed)]
+    fingerprint = setup.fingerprint(backend)
+    parts = [fingerprint, code_digest(), int(seed)]
     if isinstance(protocol := setup.protocol, OwnExperiment):
         known = _PLAYED.setdefault(type(protocol), {})
-        if (parts[0], seed) not in known:
+        if (fingerprint, seed) not in known:
             remember(setup, backend, seed, _dry_run(setup, protocol, seed))
-        parts.append(known[parts[0], seed])
+        parts.append(known[fingerprint, seed])
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 

@@ -74,7 +74,7 @@ class Protocol(ModelParameters):
 
     @classmethod
     def source_files(cls) -> dict[str, bytes]:
-        """The user's own file as `experiment.py`, and the modules that it imports from beside it."""
+        """The user's file as `experiment.py`, and the modules beside it that it imports."""
         return {}
 
     @classmethod

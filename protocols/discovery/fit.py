@@ -119,7 +119,7 @@ class Fit(Playback):
         trial = simulate(played, 0, "playing it all")
         found, scores = tabulate(assemblies, timeline, not self.unseen, rng)
         steps = played.stride * np.arange(1, trial.arrays["responses"].shape[1] + 1) - 0.5
-        found["times"] = timeline.recorded(steps * played.bin)
+        found["times"] = timeline.recorded(steps * played.step)
         found["unit_names"] = np.array(self.recording.names)
         found["stretches"] = np.column_stack(
             [timeline.raster.edges[part] + timeline.shifts for part in (slice(-1), slice(1, None))]

@@ -18,11 +18,16 @@ MOST_RESPONSES = 20_000_000
 
 
 class Playback(MrilProtocol):
-    """The network keeps its own time, and takes one step for each `bin` of the recording."""
+    """The network keeps its own time, and takes 1 ms for each `bin` of the recording."""
 
     clip: Clip | None = field(default=None, repr=False)
     state: Arrays = field(default_factory=dict, repr=False)  # if given, there is no training
-    bin: float = quantity("0ms", "time scale: recording time a step; 0 to search", OURS, at_least=0)
+    bin: float = quantity(
+        "0ms",
+        "time scale: recording time for each ms of the network; 0 to search",
+        OURS,
+        at_least=0,
+    )
     passes: int = count(0, "playings in a training; 0 to fill duration", OURS, at_least=0)
     duration: float = override("300s", OURS)
     precision: str = override("single", OURS)
@@ -45,8 +50,9 @@ class Playback(MrilProtocol):
 
     def playing(self, raster: Raster, bin: float, state: Arrays | None = None) -> Self:
         """Spikes of one unit that share a step all count."""
-        steps = self.steps(raster.span / bin * self.dt) + 1
-        spikes = np.column_stack([(raster.times / bin).astype(np.int32), raster.units])
+        step = bin * (self.dt / 1e-3)
+        steps = self.steps(raster.span / step * self.dt) + 1
+        spikes = np.column_stack([(raster.times / step).astype(np.int32), raster.units])
         passes = self.passes or -(-self.steps(self.duration) // steps)
         return dataclasses.replace(
             self,
@@ -57,10 +63,15 @@ class Playback(MrilProtocol):
         )
 
     @property
+    def step(self) -> float:
+        """The recording time that a step of the network covers."""
+        return self.bin * (self.dt / 1e-3)
+
+    @property
     def stride(self) -> int:
         """The steps between two recorded responses."""
         assert self.clip
-        return -(-self.clip.steps * self.N_out // MOST_RESPONSES)
+        return max(-(-self.clip.steps * self.N_out // MOST_RESPONSES), round(1e-3 / self.dt))
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         assert self.clip

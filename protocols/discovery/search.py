@@ -47,7 +47,7 @@ class Search:
                 played = network.playing(raster, bin)
                 label = f"round {round_}, {1e3 * bin:g} ms bins"
                 arrays = simulate(played, len(self.states), label).arrays
-                learnt = arrays["responses"], arrays["weights"], bin * played.stride
+                learnt = arrays["responses"], arrays["weights"], played.step * played.stride
                 found = list(propose(*learnt, raster, longest, anchored, rng))
                 candidates += [Candidate(r, bin, outputs, len(self.states)) for r, outputs in found]
                 self.states.append(network.model.state_in(arrays))

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import pickle
 import shutil
 import threading
 import warnings
@@ -10,7 +11,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from brian_models import backends
@@ -125,7 +125,7 @@ def _unsendable(task: Task) -> str:
     """Why the task cannot go to another process, if it cannot."""
     if isinstance(protocol := task.setup.protocol, OwnExperiment):
         try:
-            cloudpickle.dumps(protocol)
+            pickle.dumps(protocol)
         except Exception as error:
             return (
                 f"{protocol.name} cannot be sent to workers ({error}): at import it opens or "

@@ -105,7 +105,7 @@ class SourceSeparation(UnmixingProtocol):
 
     def _encoded(self, sources: Signals, crosstalk: float) -> Encoded:
         if self.encoding == "waveform":
-            check_recorded_size(self.N_out, round(sources.shape[1] * self.stretch))
+            check_recorded_size(self.N_out, round(sources.shape[1] * self.steps_a_sample()))
         return self.encode(self._mixing(crosstalk) @ sources, self._sampling_rate())
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
@@ -150,9 +150,11 @@ class SourceSeparation(UnmixingProtocol):
             if self.decoding == "weights":
                 decoded[when] = separation.aligned(matrix @ mixtures, sources)
                 continue
-            waves = resampled(recorded[f"responses{when}"], 1 / self.stretch).T[:, : len(sources.T)]
+            waves = resampled(recorded[f"responses{when}"], 1 / self.steps_a_sample()).T[
+                :, : len(sources.T)
+            ]
             waves = np.pad(waves, [(0, 0), (0, sources.shape[1] - waves.shape[1])], "edge")
-            delay = round(self.steps(self.most_delay) / self.stretch)
+            delay = round(self.steps(self.most_delay) / self.steps_a_sample())
             decoded[when] = separation.aligned(waves, sources, delay)
         arrays |= {f"responses{when}": waves.astype(np.float32) for when, waves in decoded.items()}
         for peer, waves in separation.by_peers(mixtures, int(recorded["peer_seed"])).items():

@@ -40,10 +40,12 @@ class Chunks(SymbolSequence):
         return read_words("chunks", self.chunks)
 
     def _fillers(self) -> list[str]:
+        if not self.between_max:
+            return []
         letters, used = set(string.ascii_lowercase), set(alphabet(self._chunks()))
         named = {"unused": letters - used, "any": letters | used}
         chosen = named.get(self.fillers.lower(), alphabet(read_words("fillers", self.fillers)))
-        return sorted(chosen) if self.between_max else []
+        return sorted(chosen)
 
     def chunk_names(self) -> list[str]:
         joint = "-" if "-" in self.chunks else ""

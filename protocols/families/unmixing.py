@@ -47,7 +47,7 @@ class UnmixingProtocol(MrilProtocol):
         ("waveform", "spectrum"), "what the inputs carry: as Poisson rates, or as levels", PAPER
     )
     rate: float = quantity("10Hz", "waveform: input rate at a mixture's peak", PAPER, above=0)
-    stretch: float = quantity(1, "waveform: steps a sample", PAPER, at_least=0.01, at_most=100)
+    stretch: float = quantity(1, "waveform: ms a sample", PAPER, at_least=0.01, at_most=100)
     frame: float = quantity("50ms", "spectrum: length of sound in a Fourier frame", OURS, above=0)
     hold: float = quantity("50ms", "spectrum: how long a coefficient is shown", OURS, above=0)
     N_in: int = override(500, PAPER)
@@ -68,6 +68,9 @@ class UnmixingProtocol(MrilProtocol):
         if not 1 <= self.steps(self.hold) <= 1000:
             raise InputError("hold must span 1 to 1000 time steps.")
 
+    def steps_a_sample(self) -> float:
+        return self.stretch * (1e-3 / self.dt)
+
     def channels(self) -> NDArray[np.intp]:
         """The weights start at random, so a fixed assignment is as good as a random one."""
         return np.arange(self.N_in) % self.N_out
@@ -75,7 +78,7 @@ class UnmixingProtocol(MrilProtocol):
     def encode(self, mixtures: Signals, sampling_rate: int) -> Encoded:
         if self.encoding == "waveform":
             gains = self.rate / np.ptp(mixtures, axis=1).astype(float)
-            rates = resampled((mixtures.T - mixtures.min(axis=1)) * gains, self.stretch)
+            rates = resampled((mixtures.T - mixtures.min(axis=1)) * gains, self.steps_a_sample())
             return Encoded(rates.clip(0, self.rate), np.diag(gains))
         coefficients = strong_coefficients(mixtures, round(self.frame * sampling_rate))
         # A spike is a level of 1, so this keeps the potentials near an SD of 1.
