@@ -9,8 +9,6 @@ The public API is `selfteach.__all__` and `selfteach.experiment.__all__`: see do
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from selfteach.name_clashes import require_own_packages
-
 if TYPE_CHECKING:
     from selfteach.estimator import PatternFinder as PatternFinder
     from selfteach.public import *  # noqa: F403
@@ -19,7 +17,8 @@ else:
     def __getattr__(name: str) -> Any:
         if name.startswith("_") and name != "__all__":
             raise AttributeError(f"module 'selfteach' has no attribute '{name}'")
-        require_own_packages()
+        importlib.import_module("selfteach.name_clashes").require_own_packages()
+        importlib.import_module("selfteach.address_space").make_room_for(name)
         if name == "PatternFinder":  # scikit-learn is slow to import
             return importlib.import_module("selfteach.estimator").PatternFinder
         value = getattr(importlib.import_module("selfteach.public"), name)

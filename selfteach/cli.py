@@ -2,17 +2,13 @@
 
 import argparse
 import difflib
-import io
-import os
 import re
-import signal
-import sys
-import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import selfteach
 import selfteach.printing as printing  # `from selfteach import` would load the whole API
+from selfteach.interrupts import interruptible
 from selfteach.name_clashes import ignore_users_modules
 
 DEFAULT_OUT = "runs/{name}"
@@ -21,19 +17,23 @@ DEFAULT_OUT = "runs/{name}"
 class _Parser(argparse.ArgumentParser):
     """Short errors, with a suggestion for a mistyped command or flag."""
 
-    known_flags: set[str] = set()  # noqa: RUF012
-
-    def add_argument(self, *names: str, **options: Any) -> argparse.Action:
-        self.known_flags.update(name for name in names if name.startswith("--"))
-        return super().add_argument(*names, **options)
+    def parse_known_args(self, *arguments: Any, **options: Any) -> Any:
+        """Each command refuses what is left over itself, so as to suggest only its own flags."""
+        parsed, left = super().parse_known_args(*arguments, **options)
+        if left:
+            flags = [flag[2:] for flag in self._option_string_actions if flag.startswith("--")]
+            typed = [word.lstrip("-").partition("=")[0] for word in left if word.startswith("-")]
+            close = difflib.get_close_matches(typed[0].lower(), flags, n=1) if typed else []
+            self._refuse(f"unrecognized arguments: {' '.join(left)}", [f"--{c}" for c in close])
+        return parsed, left
 
     def error(self, message: str) -> NoReturn:
+        close = []
         if wrong := re.search(r"invalid choice: '(.*?)' \(choose from (.*)\)", message):
             close = difflib.get_close_matches(wrong[1], re.findall(r"[\w-]+", wrong[2]), n=1)
-        elif wrong := re.search(r"unrecognized arguments: (--[\w-]+)", message):
-            close = difflib.get_close_matches(wrong[1], self.known_flags - {wrong[1]}, n=1)
-        else:
-            close = []
+        self._refuse(message, close)
+
+    def _refuse(self, message: str, close: Sequence[str]) -> NoReturn:
         hint = f"Did you mean '{close[0]}'?" if close else f"See `{self.prog} --help`."
         self.exit(2, f"selfteach: {message}. {hint}\n")
 
@@ -64,7 +64,11 @@ def _seed_option(add: Any) -> None:
 
 
 def _overwrite_option(add: Any) -> None:
-    add("--overwrite", action="store_true", help="replace a different result in the folder")
+    add(
+        "--overwrite",
+        action="store_true",
+        help="replace a different result, or files of selfteach that you have edited",
+    )
 
 
 def _backend_options(add: Any) -> None:
@@ -119,6 +123,7 @@ def _figure_options(add: Any) -> None:
     add("--vector", choices=("pdf", "svg"), default="pdf", help="the format beside PNG")
     _computing_options(add)
     add("--out", default="runs/figures", metavar="DIR", help="default: runs/figures")
+    _overwrite_option(add)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -212,16 +217,36 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    ignore_users_modules()
+    from protocols.execution.streams import say, tolerant_streams
+    from selfteach.failures import explain
+
+    with tolerant_streams() as output:
+        try:
+            with interruptible():
+                _obey(arguments)
+                output.flush()
+        except (Exception, KeyboardInterrupt) as error:
+            message, status = explain(error)
+            say(message)
+            return status
+        if output.error and not isinstance(output.error, BrokenPipeError):  # as after `| head`
+            say(f"The command has finished, but cannot print its result: {output.error.strerror}.")
+            return 1
+    return 0
+
+
+def _obey(arguments: Sequence[str] | None) -> None:
     parser = _parser()
     options = vars(parser.parse_args(arguments))
     if options.pop("version"):
         from importlib.metadata import version
 
         print(f"selfteach {version('selfteach')}")
-        return 0
+        return
     if "function" not in options:
         parser.print_help()
-        return 0
+        return
     if "settings" in options:
         options["settings"] = dict(options["settings"])
     if "vary" in options:
@@ -229,38 +254,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options["vary"] = {name: list(map(str.strip, values.split(","))) for name, values in lists}
         if len(options["vary"]) < len(lists):
             parser.error("--vary names a parameter twice")
-    ignore_users_modules()
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the user's symbols, or ±
-        sys.stdout.reconfigure(errors="backslashreplace")
-    return _call(getattr(selfteach, options.pop("function")), options.pop("show"), options)
-
-
-def _call(function: Any, show: Any, options: dict[str, Any]) -> int:
-    # A cluster's SIGTERM unwinds like Ctrl-C, so that children and scratch files go too.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            show(function(**options))
-        sys.stdout.flush()
-    except selfteach.InputError as error:
-        return _say(error, status=2)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except (selfteach.RunError, OSError) as error:
-        return _say(error, status=1)
-    except KeyboardInterrupt:
-        return _say("Interrupted. The same command goes on from what was saved.", status=130)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-    return 0
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _say(message)
-
-
-def _say(message: object, status: int = 0) -> int:
-    print(f"selfteach: {message}", file=sys.stderr)
-    return status
+    function, show = getattr(selfteach, options.pop("function")), options.pop("show")
+    show(function(**options))

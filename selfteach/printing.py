@@ -1,5 +1,6 @@
 """What the command line prints for each kind of result."""
 
+import math
 import shlex
 import statistics
 import sys
@@ -50,33 +51,52 @@ def project(folder: Path) -> None:
 
     quoted, copy = shlex.quote(str(folder)), folder / EXPERIMENT
     own_file = f" --protocol {shlex.quote(str(copy))}" * copy.exists()
-    print(f"Exported. To run it:  cd {quoted} && make && ./main")
+    # In brackets, so that the shell stays in the folder from which the second command works.
+    print(f"Exported. To run it:  (cd {quoted} && make && ./main)")
     print(f"Then, to score it:    selfteach collect {quoted}{own_file}")
 
 
 def _spread(result: "Run", score: str) -> str:
-    if not result.trials or score not in result.trials[0].scores:
+    """Trials without a finite score are left out, and then the count of the others is shown."""
+    if not any(score in trial.scores for trial in result.trials):
         return ""
     values = result.scores(score).tolist()
-    deviation = f" ± {statistics.stdev(values):.3f}" if len(values) > 1 else ""
-    return f"{statistics.mean(values):.3f}{deviation}"
+    finite = list(filter(math.isfinite, values))
+    if not finite:
+        return "undefined" if math.isnan(sum(values)) else str(values[0])
+    deviation = f" ± {statistics.stdev(finite):.3f}" if len(finite) > 1 else ""
+    count = f" (finite in {len(finite)} of {len(values)})" if len(finite) < len(values) else ""
+    return f"{statistics.mean(finite):.3f}{deviation}{count}"
+
+
+def _saved(folder: Path | None, verb: str, name: str) -> None:
+    path = Path(folder or "", name)
+    print(f"Saved in {folder}." + f" {verb} {path}" * path.exists())
 
 
 def run(result: "Run") -> None:
     from protocols.storage.results import CONTROLS
 
-    count, names, scores = len(result.trials), result.score_names(), result.trials[0].scores
+    count, names = len(result.trials), result.score_names()
+    scores = {name for trial in result.trials for name in trial.scores}
     heading = f"mean ± SD, n = {count}" if count > 1 else f"seed {result.trials[0].seed}, n = 1"
     columns = {"": "trained"}
     columns |= {f"_{c}": t for c, t in CONTROLS.items() if any(f"{n}_{c}" in scores for n in names)}
     rows = [(name, *(_spread(result, name + column) for column in columns)) for name in names]
-    _table([(f"{result.protocol} ({heading})", *columns.values()), *rows])
-    print(f"Saved in {result.folder}. Look at {Path(result.folder or '', 'summary.png')}")
+    if rows:
+        _table([(f"{result.protocol} ({heading})", *columns.values()), *rows])
+    else:
+        print(f"{result.protocol} (n = {count}) has no scores.")
+    _saved(result.folder, "Look at", "summary.png")
 
 
 def separated(result: "Run") -> None:
+    from protocols.separate import shortfall
+
     run(result)
-    print("The sources are", ", ".join(f"source-{n + 1}.wav" for n in range(result.value("N_out"))))
+    files = ", ".join(f"source-{n + 1}.wav" for n in range(result.value("N_out")))
+    said = shortfall(result)
+    print(f"{said} They are in {files}" if said else f"The sources are {files}")
 
 
 def found(result: "Run") -> None:
@@ -91,7 +111,7 @@ def found(result: "Run") -> None:
         ours, baseline = scores["boundary_f1"], scores["boundary_f1_transitions"]
         print(f"Boundary F1 against the spaces: {ours:.2f}; by transitions, {baseline:.2f}.")
     print(f"{headline(result)}. {advice(result)}".strip())
-    print(f"Saved in {result.folder}. Open {Path(result.folder or '', 'report.html')}")
+    _saved(result.folder, "Open", "report.html")
 
 
 def _chunks(chunks: Any) -> None:
@@ -126,18 +146,19 @@ def _assemblies(result: "Run") -> None:
 
 
 def sweep(result: "Sweep") -> None:
-    score = result.runs[0].score_names()[0]
+    score = next((name for run in result.runs for name in run.score_names()), None)
+    columns = {score: score, "before training": f"{score}_before"} if score else {}
     rows = [
         (
             *map(r.shown, result.varied),
             str(len(r.trials)),
-            _spread(r, score),
-            _spread(r, f"{score}_before"),
+            *(_spread(r, name) for name in columns.values()),
         )
         for r in result.runs
     ]
-    _table([(*result.varied, "n", score, "before training"), *rows])
-    print(f"Saved {result.folder / 'sweep.csv'} and {result.folder / 'sweep.png'}")
+    _table([(*result.varied, "n", *columns), *rows])
+    files = [result.folder / name for name in ("sweep.csv", "sweep.png")]
+    print("Saved", " and ".join(str(path) for path in files if path.exists()))
 
 
 def reproduction(result: "Reproduction") -> None:
@@ -146,5 +167,6 @@ def reproduction(result: "Reproduction") -> None:
         print(f"    ours: {claim.ours}\n    control: {claim.control}")
         print(f"    criterion: {claim.criterion}")
     *pictures, table = result.files
-    print(f"Saved in {pictures[0].parent}:", *(path.name for path in pictures))
+    if pictures:
+        print(f"Saved in {pictures[0].parent}:", *(path.name for path in pictures))
     print(f"The claims are in {table}")

@@ -87,7 +87,7 @@ def test_a_run_that_is_killed_again_and_again_gives_the_same_bits(tmp_path, prot
         stopped(arguments, out, delay=delay)
     assert "Resumed at step" in finish(arguments)
     assert_as_unbroken(out, protocol)
-    assert sorted(os.listdir(out)) == ["result.json", "summary.png", "trial-0"]
+    assert sorted(os.listdir(out)) == [".selfteach", "result.json", "summary.png", "trial-0"]
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
@@ -141,7 +141,7 @@ def test_a_disk_that_fills_and_a_cache_that_goes_lose_nothing(tmp_path, monkeypa
 
 def test_of_two_runs_given_one_folder_the_second_is_refused(tmp_path):
     with psutil.Popen(run_command(tmp_path)) as first:
-        while not (tmp_path / ".checkpoints").exists():
+        while not (tmp_path / ".selfteach/.checkpoints").exists():
             assert first.poll() is None
             time.sleep(0.005)
         first.suspend()

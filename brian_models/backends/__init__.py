@@ -10,7 +10,7 @@ from brian_models.backends import toolchain
 from brian_models.backends.cache import compiled_program
 from brian_models.backends.loading import load_brian2
 from brian_models.backends.program import run_program, run_resumably
-from brian_models.errors import unknown
+from brian_models.errors import RunError, unknown
 from brian_models.job import Job, Outcome, Progress, no_progress
 from brian_models.memory import check_memory
 
@@ -27,20 +27,20 @@ def choose_backend(requested: str | None) -> str:
         if requested not in BACKENDS:
             raise unknown("backend", requested, BACKENDS)
         return requested
-    if toolchain.find_compiler():
-        return "standalone"
-    warnings.warn(
-        "No C++ compiler and make were found, so the much slower runtime backend is used. "
-        f"To get them, {toolchain.HOW_TO_GET_A_COMPILER}.",
-        stacklevel=2,
-    )
-    return "runtime"
+    try:
+        toolchain.require_compiler()
+    except RunError as error:
+        warnings.warn(f"{error} Until then, the much slower runtime backend is used.", stacklevel=2)
+        return "runtime"
+    return "standalone"
 
 
 def simulate(
     job: Job, backend: str, progress: Progress = no_progress, checkpoints: Path | None = None
 ) -> Outcome:
     """Only `standalone` uses the folder for checkpoints."""
+    if backend != "runtime":
+        _require_compiler()
     if backend == "standalone":
         check_memory(job.blueprint, job.recordings)
         program = functools.partial(compiled_program, job.blueprint, progress)
@@ -49,6 +49,15 @@ def simulate(
         return run_program(program, job, progress)
     with open_simulation(job, backend) as simulation:
         return simulation.run(progress)
+
+
+def _require_compiler() -> None:
+    try:
+        toolchain.require_compiler()
+    except RunError as error:
+        raise RunError(
+            f"This backend needs a C++ compiler, unlike `--backend runtime`. {error}"
+        ) from error
 
 
 def open_simulation(

@@ -1,4 +1,4 @@
-"""Import Brian2 from any thread."""
+"""Import Brian2 from any thread, and keep the program's own answer to Ctrl-C."""
 
 import importlib
 import signal
@@ -12,13 +12,14 @@ _LOADING = threading.Lock()
 def load_brian2() -> None:
     """On import, Brian2 takes over Ctrl-C, which Python allows only in the main thread."""
     with _LOADING:
-        if "brian2" in sys.modules or threading.current_thread() is threading.main_thread():
+        set_handler, loader = signal.signal, threading.current_thread()
+        is_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if "brian2" in sys.modules or (is_default and loader is threading.main_thread()):
             importlib.import_module("brian2")
             return
-        set_handler, loader = signal.signal, threading.current_thread()
 
         def unless_loading(number: Any, handler: Any) -> Any:
-            if threading.current_thread() is loader:
+            if threading.current_thread() is loader and number == signal.SIGINT:
                 return signal.getsignal(number)
             return set_handler(number, handler)
 

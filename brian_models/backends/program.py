@@ -13,10 +13,12 @@ from pathlib import Path
 import filelock
 
 from brian_models.backends import exchange, toolchain
+from brian_models.backends.cache import cache_folder
 from brian_models.errors import InputError, RunError
 from brian_models.job import Job, Outcome, Progress
 
 _BAD_INPUT = 2
+RESTARTS = 2  # of a program that something else has killed
 _SECONDS_TO_SAVE = 20  # that an interrupted program gets for its last checkpoint
 
 
@@ -61,19 +63,50 @@ def _run(
     exchange.write_input(job, folder / "input")
     arguments = ["--input", folder / "input", "--output", folder / "output", *flags]
     arguments += ["--parent", str(os.getpid())]
-    try:
-        process = _start([program(), *arguments], cwd)
-    except FileNotFoundError:  # the cache was cleared just now
-        process = _start([program(), *arguments], cwd)
-    with process:
-        try:
-            progress("simulating", 0)
-            said = _follow(process, progress)
-        except BaseException:
-            _stop(process)
-            raise
+    for restarts_left in range(RESTARTS, -1, -1):
+        with contextlib.ExitStack() as stack:
+            try:
+                process = _start_anywhere(program(), arguments, cwd, stack)
+            except FileNotFoundError:  # the cache was cleared just now
+                process = _start_anywhere(program(), arguments, cwd, stack)
+            stack.enter_context(process)
+            try:
+                progress("simulating", 0)
+                said = _follow(process, progress)
+            except BaseException:
+                _stop(process)
+                raise
+        if not (_was_killed(process.returncode) and restarts_left):
+            break
+        warnings.warn("The simulation's program was killed, and is started again.", stacklevel=2)
     _raise_for_status(process.returncode, "\n".join(said[-5:]))
     return exchange.read_output(folder / "output", toolchain.processor())
+
+
+def _was_killed(status: int) -> bool:
+    """By a signal that was not Ctrl-C, nor a crash, which would only happen again."""
+    return status in (-signal.SIGKILL, -signal.SIGHUP, -signal.SIGTERM, 128 + signal.SIGTERM)
+
+
+def _start_anywhere(
+    program: Path, arguments: Sequence[object], cwd: Path | None, stack: contextlib.ExitStack
+) -> "subprocess.Popen[str]":
+    """A file system that is mounted `noexec` runs no programs, so a copy runs elsewhere."""
+    with contextlib.suppress(PermissionError):
+        return _start([program, *arguments], cwd)
+    for place in (tempfile.gettempdir(), "/tmp", "/var/tmp", "/dev/shm", cache_folder(), "~", "."):
+        with contextlib.suppress(OSError), contextlib.ExitStack() as attempt:
+            scratch = tempfile.TemporaryDirectory("", "selfteach-", os.path.expanduser(place))
+            copy = Path(attempt.enter_context(scratch), program.name).absolute()
+            shutil.copyfile(program, copy)
+            copy.chmod(0o700)
+            process = _start([copy, *arguments], cwd)
+            stack.push(attempt.pop_all())
+            return process
+    raise RunError(
+        f"Programs may not run in {program.parent}, nor in the temporary, home or current folder. "
+        "Set TMPDIR to a folder that is not mounted noexec, or use `--backend runtime`."
+    )
 
 
 def _start(command: Sequence[object], cwd: Path | None) -> "subprocess.Popen[str]":
@@ -113,11 +146,15 @@ def _follow(process: "subprocess.Popen[str]", progress: Progress) -> list[str]:
 
 
 def _raise_for_status(status: int, message: str) -> None:
-    if status in (128 + signal.SIGINT, 128 + signal.SIGTERM):
+    if status in (128 + signal.SIGINT, -signal.SIGINT):
         raise KeyboardInterrupt
+    if _was_killed(status):
+        raise RunError(
+            f"The simulation's program was killed {1 + RESTARTS} times, perhaps for lack of memory."
+        )
     if status == _BAD_INPUT:
         raise InputError(message)
     if status < 0:
-        raise RunError(f"The simulation was interrupted: {signal.strsignal(-status)}. {message}")
+        raise RunError(f"The simulation's program stopped: {signal.strsignal(-status)}. {message}")
     if status:
         raise RunError(message or f"The simulation ended with status {status}.")

@@ -46,7 +46,10 @@ class Compiler:
         if process.returncode:
             log = process.stderr.splitlines()
             lines = [line for line in log if "error" in line] or log
-            raise RunError(f"The compiler ({self.command}) failed:\n" + "\n".join(lines[:5]))
+            given = [name for name in ("CXX", "CXXFLAGS", "LDFLAGS") if os.environ.get(name)]
+            advice = f"If the environment is the cause, try `unset {' '.join(given)}`."
+            heading = f"The compiler ({self.command}) failed:"
+            raise RunError("\n".join([heading, *lines[:5], *[advice] * bool(given)]))
         return process.stdout
 
 
@@ -59,10 +62,10 @@ def _process_group() -> Iterator[int]:
         yield leader.pid
 
 
-def find_compiler() -> Compiler | None:
+def require_compiler() -> Compiler:
     """$CXX if it is set, and otherwise the first C++ compiler on the PATH that works."""
     if sys.platform == "win32" or not shutil.which("make"):
-        return None
+        raise RunError(f"No C++ compiler and make were found: {HOW_TO_GET_A_COMPILER}.")
     if chosen := os.environ.get("CXX", "").strip():
         try:
             return _ask_version(chosen)
@@ -74,7 +77,7 @@ def find_compiler() -> Compiler | None:
     for command in ("c++", "g++", "clang++"):
         with contextlib.suppress(RunError):
             return _ask_version(command)
-    return None
+    raise RunError(f"No C++ compiler was found: {HOW_TO_GET_A_COMPILER}.")
 
 
 def _ask_version(command: str) -> Compiler:
@@ -99,16 +102,6 @@ def _ask_version(command: str) -> Compiler:
         said = answer.stderr.strip().partition("\n")[0]
         raise RunError(said or f"it ended with status {answer.returncode}")
     return Compiler(shlex.join(words), answer.stdout.partition("\n")[0])
-
-
-def require_compiler() -> Compiler:
-    compiler = find_compiler()
-    if compiler is None:
-        raise RunError(
-            f"This backend needs a C++ compiler and make: {HOW_TO_GET_A_COMPILER}. "
-            "The runtime backend works without them."
-        )
-    return compiler
 
 
 def cores() -> int:

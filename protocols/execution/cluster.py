@@ -1,10 +1,8 @@
 """Trials on Dask. Tasks and results travel over the network, and each worker builds for itself."""
 
 import dataclasses
-import importlib
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
-from typing import Any
 
 from brian_models.errors import InputError, RunError, missing_extra
 from protocols.execution.trials import Attempts, Task, attempt
@@ -16,15 +14,6 @@ except ImportError as error:
     raise missing_extra("--scheduler", "dask") from error
 
 CONNECT_SECONDS = 10
-
-
-class _ImportBrian2(distributed.WorkerPlugin):
-    """Brian2 can be imported only in the main thread, and tasks run in others."""
-
-    idempotent = True
-
-    def setup(self, worker: Any) -> None:
-        importlib.import_module("brian2")
 
 
 def _attempt_as(version: str, task: Task) -> Trial | str:
@@ -40,7 +29,6 @@ def on_dask(address: str, tasks: Sequence[Task]) -> Attempts:
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
-        client.register_plugin(_ImportBrian2(), name="selfteach-brian2")
         version = versions()["selfteach"]
         waiting = {client.submit(_attempt_as, version, task, pure=False): task for task in tasks}
         for future in distributed.as_completed(waiting, loop=client.loop):

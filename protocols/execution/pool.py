@@ -1,17 +1,21 @@
 """Trials on a pool of local processes."""
 
+import contextlib
 import os
+import signal
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
 
 # Unlike multiprocessing, loky works in notebooks and in scripts with no `__main__` guard.
 import loky
 
 from brian_models.backends.toolchain import cores
+from protocols.execution.streams import tolerant_streams
 from protocols.execution.trials import Attempts, Task, attempt
+from protocols.storage.results import Trial
 
 RESTARTS = 3
 
@@ -27,12 +31,13 @@ def on_pool(tasks: Sequence[Task], processes: int) -> Attempts:
         ) as scratch:
             pool = loky.ProcessPoolExecutor(
                 processes,
-                initializer=_die_with,
+                initializer=_start_worker,
                 initargs=(os.getpid(),),
                 env={"TMPDIR": scratch, "OMP_NUM_THREADS": threads},
             )
             try:
-                waiting = {pool.submit(attempt, task): task for task in left}
+                with _ctrl_c_held():  # workers inherit that, until they are ready for it
+                    waiting = {pool.submit(_attempt, task): task for task in left}
                 for future in as_completed(waiting):
                     task, result = waiting.pop(future), future.result()
                     del left[task]
@@ -46,8 +51,29 @@ def on_pool(tasks: Sequence[Task], processes: int) -> Attempts:
         yield task, "Worker processes kept dying, perhaps for lack of memory."
 
 
-def _die_with(parent: int) -> None:
-    """A parent that is killed cannot end its workers."""
+def _attempt(task: Task) -> Trial | str:
+    with tolerant_streams():
+        return attempt(task)
+
+
+@contextlib.contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+def _start_worker(parent: int) -> None:
+    """Ctrl-C is the parent's to answer. But a parent that is killed cannot end its workers."""
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass to its programs
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
     def watch() -> None:
         while os.getppid() == parent:
