@@ -38,8 +38,8 @@ def make_room_for(name: str) -> None:
         if size < _NEEDED[flag][computes]:
             raise RunError(
                 f"`ulimit {flag} {size}` leaves too little memory: the numerical libraries alone "
-                f"reserve up to {_NEEDED[flag][computes]} kB. Start a new shell, or ask your "
-                f"cluster, for a limit of at least `ulimit {flag} 1000000`."
+                f"reserve up to {_NEEDED[flag][computes]} kB. In a new shell or job, set "
+                f"no limit, or at least `ulimit {flag} 1000000`."
             )
     if not limits:
         return
