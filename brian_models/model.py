@@ -16,6 +16,10 @@ class ModelParameters(Parameters):
         """What is allowed, and yet likely to give a meaningless result."""
         return []
 
+    def moot(self) -> dict[str, str]:
+        """What the model's own text reads in vain at these values, and what each would need."""
+        return {}
+
     def longest_steps(self) -> dict[str, float]:
         """Limits on dt that no single equation shows, each under what it is a limit for."""
         return {}

@@ -49,6 +49,16 @@ class MrilParameters(ModelParameters):
         if self.t0 < 2 * self.dt:
             raise InputError("t0 must span at least two time steps.")
 
+    def moot(self) -> dict[str, str]:
+        stdp = ("C_p", "C_d", "tau_p", "tau_d", "phi0")
+        needs = [
+            (self.G_max == 0, stdp, "G_max above 0"),
+            (self.N_out == 1, (*stdp, "G_max", "eta_G"), "N_out above 1"),
+            (self.eta == 0, ("gamma",), "eta above 0"),
+            (self.adaptation == "none", ("readout",), "another adaptation"),
+        ]
+        return {name: need for lacking, names, need in needs if lacking for name in names}
+
     def longest_steps(self) -> dict[str, float]:
         noise = {"the noisy rule, whose draws last 1 ms": 1e-3} if self.g else {}
         spikes = {"this phi0": 1 / self.phi0} if self.phi0 else {}

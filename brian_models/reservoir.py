@@ -47,6 +47,14 @@ class ReservoirParameters(ModelParameters):
         if 2 * self.forgetting * self.dt >= 1:
             raise InputError("forgetting must be slower than the updates of RLS.")
 
+    def moot(self) -> dict[str, str]:
+        needs = [
+            (self.K == 1, "gamma", "K above 1"),
+            (self.N_in == 0, "g_in", "a protocol with input"),
+            (self.N_in == 0, "input_share", "a protocol with input"),
+        ]
+        return {name: need for lacking, name, need in needs if lacking}
+
     def longest_steps(self) -> dict[str, float]:
         # The recurrent weights' eigenvalues reach g_G, which speeds up the fastest mode.
         fastest = self.tau / (1 + abs(self.g_G))

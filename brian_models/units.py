@@ -81,6 +81,9 @@ def _rounded(number: float) -> float:
 
 
 def _brian_unit(name: str) -> Quantity:
+    from brian_models.backends.loading import load_brian2  # the backends import this module
+
+    load_brian2()
     from brian2.core.namespace import DEFAULT_UNITS
 
     if name not in DEFAULT_UNITS:

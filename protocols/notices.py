@@ -67,7 +67,7 @@ def _outdated(setups: Sequence["Setup"]) -> Iterator[str]:
 
 def _unscaled_levels(setups: Sequence["Setup"]) -> Iterator[str]:
     protocol = setups[0].protocol
-    source = protocol.file_content
+    source = b"\n".join(protocol.source_files().values())
     unscaled = re.search(rb"\blevels\s*=", source) and not re.search(rb"\.dt\b", source)
     if unscaled and protocol.model.name == "mril" and any(s.blueprint.dt != 1e-3 for s in setups):
         yield (
@@ -111,11 +111,20 @@ def _inactive(setups: Sequence["Setup"]) -> Iterator[str]:
 def _idle(setups: Sequence["Setup"], asked: Collection[str], live: bool) -> Iterator[str]:
     first = setups[0]
     idle = {*asked, *(line.assignment()[0] for line in first.equations.parameters)}
+    # An edited text, or a script that is given live objects, may have other uses for them.
+    is_ours = not live and not released.edited_sections(first.equations, first.protocol.model)
     for setup in setups:
         if idle:
-            idle -= _counting(setup, setup.values, live)
+            moot = setup.protocol.moot() if is_ours else {}
+            in_python = Reads(type(setup.protocol), setup.values).names if moot else set()
+            idle -= _counting(setup, setup.values, live) - (moot.keys() - in_python)
     for name in sorted(idle):
-        yield f"{name} has no effect in this run. {_remedy(first, name, live)}"
+        need = first.protocol.moot().get(name) if is_ours else None
+        if name in _counting(first, first.values, live):
+            remedy = f"It would count with {need}."
+        else:
+            remedy = _remedy(first, name, live) + f" It also needs {need}." * bool(need)
+        yield f"{name} has no effect in this run. {remedy}"
 
 
 def _counting(setup: "Setup", values: Mapping[str, Value], live: bool) -> set[str]:

@@ -27,6 +27,7 @@ class Reads:
     """`names` are the parameters that can be read, and `switches` those that chose a branch."""
 
     def __init__(self, protocol: type[Protocol], values: Mapping[str, Value]) -> None:
+        protocol = getattr(protocol, "user_class", protocol)  # without the guards around it
         self._protocol = protocol
         self._values = {name: values[name] for name in protocol.declarations()}
         self.names: set[str] = set()

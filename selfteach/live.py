@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from brian_models import backends
+from brian_models.backends.loading import load_brian2
 from brian_models.equation_text import EQUATION_KINDS
 from brian_models.errors import InputError, unknown
 from protocols.execution.progress import progress_bar
@@ -43,6 +44,7 @@ def parts(
     preset: str | None = None,
 ) -> Parts:
     """A protocol's model, as the strings and quantities that Brian2's own classes take."""
+    load_brian2()
     from brian2.units.fundamentalunits import Quantity, get_or_create_dimension
 
     setup = _live_setup(protocol, settings, equations, preset)

@@ -12,7 +12,7 @@ from figures import published
 from protocols.discovery.fit import Fit
 from protocols.discovery.symbols import MrilSymbols, ReservoirSymbols
 from protocols.experiments import all_protocols, find_protocol
-from protocols.notices import announce
+from protocols.notices import announce, warn_of_risks
 from protocols.separate import Separate
 from protocols.setups import configure, prepare
 
@@ -66,8 +66,8 @@ def test_nothing_is_said_of_any_protocol_preset_or_figure():
             assert said_by(configure, kind(), preset=preset) == []
     for name in published.titles():
         for need in published.needs_of(name, True, None).values():
-            protocol = find_protocol(need.protocol)()
-            assert said_by(configure, protocol, need.settings, preset=need.preset, asked=()) == []
+            setup = prepare(find_protocol(need.protocol)(), need.settings, preset=need.preset)
+            assert said_by(warn_of_risks, [setup]) == []
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_nothing_is_said_of_any_protocol_preset_or_figure():
         ("assemblies", {}, "tau_base", "50ms", "conditioning=contrast"),
         ("assemblies", {}, "eta_G", 1, "istdp=decorrelating"),
         ("assemblies", {"istdp": "fixed"}, "C_p", 1, "istdp=anti-hebbian"),
-        ("single-neuron", {}, "phi0", "5Hz", "istdp=anti-hebbian"),
+        ("orientation", {}, "phi0", "5Hz", "istdp=anti-hebbian"),
         ("repetition", {}, "resolution", 8, "material=images"),
         ("source-separation", {}, "hold", "9ms", "decoding=weights and encoding=spectrum"),
         ("separate", {}, "stretch", 2, "encoding=waveform"),
@@ -87,6 +87,16 @@ def test_an_idle_setting_is_named_with_what_makes_it_count(protocol, context, na
     assert note.startswith(f"{name} has no effect in this run. It would count with {remedy}")
     followed = dict(part.split("=") for part in remedy.split(" and "))
     assert notices(protocol, **context | followed, **{name: value}) == []
+
+
+def test_a_setting_that_sizes_or_zeros_make_moot():
+    [note] = notices("reservoir-one-chunk", gamma=1)
+    assert note == "gamma has no effect in this run. It would count with K above 1."
+    assert notices("reservoir-one-chunk", gamma=1, K=2) == []
+    [note] = notices("single-neuron", C_p=1)
+    assert note.endswith("istdp=hebbian. It also needs N_out above 1.")
+    assert len(notices("assemblies", eta=0, gamma=1)) == 1
+    assert notices("assemblies", edited("-u/tau", "-gamma*u/tau"), eta=0, gamma=1) == []
 
 
 def test_no_remedy_is_offered_that_the_protocol_refuses():
