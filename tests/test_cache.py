@@ -1,10 +1,14 @@
 """The cache of compiled programs, and the check of memory that comes before it."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
+import jinja2
 import pytest
 from harness import SMALL, assert_same_arrays, flags
 
@@ -69,6 +73,66 @@ def test_the_programs_used_longest_ago_go_and_other_files_stay(own_cache, monkey
     assert main(["cache", "--clear"]) == 0
     assert "0 programs" in capsys.readouterr().out
     assert os.listdir(folder) == [mine]
+
+
+@pytest.fixture
+def toy_project(tmp_path, monkeypatch):
+    """Builds a project of two tiny files, and returns its output and the files compiled."""
+    monkeypatch.setenv("SELFTEACH_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("SELFTEACH_CACHE_MB", "200")
+    (tmp_path / "cxx").write_text(f'#!/bin/sh\necho "$@" >> "{tmp_path}/log"\nexec c++ "$@"\n')
+    (tmp_path / "cxx").chmod(0o755)
+    monkeypatch.setenv("CXX", str(tmp_path / "cxx"))
+    makefile = Path(cache.__file__).with_name("templates") / "makefile"
+
+    def build(rig, network):
+        files = {
+            "makefile": jinja2.Template(makefile.read_text()).render(),
+            "rig/standard.h": "",
+            "rig/sources.h": "",
+            "rig/rig.cpp": f"int rig() {{ return {rig}; }}",
+            "unity.cpp": f"int rig(); int main() {{ return rig() + {network}; }}",
+        }
+        project = Path(tempfile.mkdtemp(dir=tmp_path))
+        (project / "rig").mkdir()
+        for name, text in files.items():
+            (project / name).write_text(text)
+        (tmp_path / "log").write_text("")
+        status = subprocess.call(cache.build(project))
+        compiled = re.findall(r"(?:-c|c\+\+-header) (?:rig/)?(\w+)", (tmp_path / "log").read_text())
+        return status, set(compiled)
+
+    return build
+
+
+def test_a_build_compiles_only_what_has_changed(toy_project, tmp_path, monkeypatch):
+    status, everything = toy_project(10, 1)
+    assert (status, everything >= {"rig", "unity"}) == (11, True)
+    assert toy_project(10, 2) == (12, {"unity"})
+    assert toy_project(20, 2) == (22, {"rig", "unity"})
+    for part in (tmp_path / "cache").glob("part-*-*"):
+        part.write_bytes(b"damaged")
+    assert toy_project(20, 3) == (23, everything)
+    monkeypatch.setenv("CXXFLAGS", "-O1")
+    assert toy_project(20, 3) == (23, everything)
+    assert (selfteach.cache().programs, selfteach.cache().megabytes > 0) == (0, True)
+    selfteach.cache(clear=True)
+    assert not os.listdir(tmp_path / "cache")
+
+
+def test_a_program_that_may_not_run_in_the_cache_runs_elsewhere(own_cache):
+    """Without its mode it is refused just as on a noexec mount."""
+    (folder, builds), first = own_cache, arrays()
+    next(folder.glob("program-*-*")).chmod(0o644)
+    assert_same_arrays(arrays(), first)
+    assert len(builds) == 1
+
+
+@pytest.mark.parametrize("command", ["no-such-compiler", "/", "false", "'unclosed"])
+def test_a_compiler_that_cannot_run_is_named(monkeypatch, command):
+    monkeypatch.setenv("CXX", command)
+    with pytest.raises(selfteach.RunError, match=f"CXX is '{command}', which cannot be run"):
+        selfteach.run("assemblies", settings=SMALL, backend="standalone", progress=False)
 
 
 def test_eight_cold_runs_share_one_build(tmp_path, monkeypatch):

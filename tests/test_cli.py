@@ -1,12 +1,15 @@
+import math
 import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from harness import SMALL, flags
 
 import selfteach
+from selfteach import printing
 from selfteach.cli import main
 
 INSTALLED = Path(sys.executable).with_name("selfteach")
@@ -34,6 +37,9 @@ def test_looking_around_imports_nothing_heavy(arguments):
         (["rnu"], "Did you mean 'run'"),
         (["run", "asemblies"], "Did you mean 'assemblies'"),
         (["run", "assemblies", "--sed", "1"], "Did you mean '--seed'"),
+        (["run", "assemblies", "--record", "x"], "--record x. See `selfteach run --help`"),
+        (["run", "assemblies", "--vecto=svg"], "See `selfteach run --help`"),
+        (["figure", "mril-1", "--vecto=svg"], "Did you mean '--vector'"),
         (["run", "assemblies", "--backend", "stok"], "Did you mean 'stock'"),
         (["run", "assemblies", "--set", "eta"], "not NAME=VALUE"),
         (["run", "assemblies", "--seed", "-1"], "A seed is a whole number"),
@@ -60,6 +66,41 @@ def test_show_and_equations_print_what_the_api_gives(capsys):
     assert call("show", "assemblies", "--set", "tau=0.02s") == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()]
     assert ["tau", "20", "ms", "user", "membrane", "time", "constant"] in rows
+
+
+@pytest.mark.parametrize("variable", ["", "1"])
+def test_an_unexpected_error_is_one_line_and_keeps_its_traceback(
+    variable, monkeypatch, capsys, tmp_path
+):
+    monkeypatch.setattr("selfteach.printing.text", lambda _: {}["absent"])
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setenv("SELFTEACH_TRACEBACK", variable)
+    assert call("equations", "mril") == 1
+    *shown, line = capsys.readouterr().err.splitlines()
+    assert line.startswith("selfteach: Unexpected KeyError: 'absent'.")
+    assert bool(shown) == bool(variable)
+    details = "".join(shown) or Path(line.partition(" are in ")[2]).read_text()
+    assert "in <lambda>" in details
+
+
+@pytest.mark.parametrize(
+    ("scores", "said"),
+    [
+        ([{}, {}], "own (n = 2) has no scores."),
+        ([{"r": math.nan}, {"r": math.nan}], "undefined"),
+        ([{"r": math.inf}], "inf"),
+        ([{}, {"r": 1}, {"r": math.nan}, {"r": 2}], "1.500 ± 0.707 (finite in 2 of 4)"),
+    ],
+)
+def test_missing_and_undefined_scores_are_printed(scores, said, capsys, tmp_path):
+    trials = tuple(selfteach.Trial(n, 1, 1, own, "", "", {}) for n, own in enumerate(scores))
+    run = selfteach.Run("own", "runtime", None, {}, "", {}, trials, tmp_path)
+    printing.run(run)
+    *_, row, saved = capsys.readouterr().out.splitlines()
+    assert row.endswith(said)
+    assert saved == f"Saved in {tmp_path}."  # and no figure is named, for there is none
+    printing.sweep(SimpleNamespace(runs=[run], varied=[], folder=tmp_path))
+    assert capsys.readouterr().out.splitlines()[1].startswith(str(len(scores)))
 
 
 @pytest.fixture

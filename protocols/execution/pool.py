@@ -1,8 +1,10 @@
 """Trials on a pool of local processes."""
 
 import contextlib
+import multiprocessing.resource_tracker
 import os
 import signal
+import sys
 import tempfile
 import threading
 import time
@@ -11,6 +13,7 @@ from concurrent.futures import BrokenExecutor, as_completed
 
 # Unlike multiprocessing, loky works in notebooks and in scripts with no `__main__` guard.
 import loky
+import loky.backend.resource_tracker
 
 from brian_models.backends.toolchain import cores
 from protocols.execution.streams import tolerant_streams
@@ -24,6 +27,10 @@ def on_pool(tasks: Sequence[Task], processes: int) -> Attempts:
     """A killed worker breaks its whole pool, so a new pool takes up what is left."""
     left = dict.fromkeys(tasks)
     threads = os.environ.get("OMP_NUM_THREADS") or str(max(cores() // processes, 1))
+    with _held("SIGHUP"):  # for good in these helper processes, which end when we do
+        loky.backend.resource_tracker.ensure_running()
+        if sys.platform != "win32":
+            multiprocessing.resource_tracker.ensure_running()
     for _ in range(1 + RESTARTS):
         # Workers put their scratch files in ours, because killed ones cannot clear their own.
         with tempfile.TemporaryDirectory(
@@ -36,7 +43,7 @@ def on_pool(tasks: Sequence[Task], processes: int) -> Attempts:
                 env={"TMPDIR": scratch, "OMP_NUM_THREADS": threads},
             )
             try:
-                with _ctrl_c_held():  # workers inherit that, until they are ready for it
+                with _held("SIGINT"):  # until each worker is ready for it
                     waiting = {pool.submit(_attempt, task): task for task in left}
                 for future in as_completed(waiting):
                     task, result = waiting.pop(future), future.result()
@@ -57,11 +64,12 @@ def _attempt(task: Task) -> Trial | str:
 
 
 @contextlib.contextmanager
-def _ctrl_c_held() -> Iterator[None]:
-    if not hasattr(signal, "pthread_sigmask"):  # Windows
+def _held(name: str) -> Iterator[None]:
+    """Processes that start meanwhile do not receive this signal until they ask for it."""
+    if sys.platform == "win32":
         yield
         return
-    previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.Signals[name]])
     try:
         yield
     finally:
@@ -72,7 +80,7 @@ def _start_worker(parent: int) -> None:
     """Ctrl-C is the parent's to answer. But a parent that is killed cannot end its workers."""
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, lambda *_: None)  # SIG_IGN would pass to its programs
-    if hasattr(signal, "pthread_sigmask"):
+    if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
     def watch() -> None:
