@@ -13,7 +13,7 @@ from brian_models.model import Model
 from brian_models.parameters import GENERATED, OURS, PAPER, count, data, override, quantity
 from brian_models.reservoir import RESERVOIR, ReservoirParameters
 from brian_models.stimulus import Clip, Phase, Stimulus, generator
-from protocols.families.phases import looped, test_arrays, test_recordings
+from protocols.families.phases import check_table_size, looped, test_arrays, test_recordings
 from protocols.protocol import Protocol, Scores, digest
 from protocols.readers.signals import FROM_TARGET, FieldRecording, read_field_recording
 
@@ -107,6 +107,10 @@ class ForceMovement(Protocol, ReservoirParameters):
         recording, (training, held_out) = self.recording, self._onsets()
         if 2 * self.cutoff >= recording.rate:
             raise InputError(f"cutoff must be below half of the {recording.rate:g} Hz sampled.")
+        values = (
+            (len(training) + len(held_out)) * self.steps(self.lead + self.lag) * (self.N_in + 1)
+        )
+        check_table_size("The trials", values, "Shorten lead and lag, or lengthen dt.")
         offsets = np.arange(self.steps(self.lead + self.lag)) * self.dt - self.lead
         times = np.arange(len(recording.target)) / recording.rate
         spans = np.searchsorted(times, training[:, np.newaxis] + [-self.lead, self.lag])

@@ -12,7 +12,12 @@ from brian_models.model import Model
 from brian_models.parameters import OURS, PAPER, override, quantity
 from brian_models.reservoir import RESERVOIR, ReservoirParameters
 from brian_models.stimulus import Clip, Stimulus
-from protocols.families.phases import test_arrays, test_recordings, train_between_tests
+from protocols.families.phases import (
+    check_table_size,
+    test_arrays,
+    test_recordings,
+    train_between_tests,
+)
 from protocols.protocol import Protocol, Scores
 
 AMPLITUDES = (1, 1 / 2, 1 / 6, 1 / 3)  # of the harmonics
@@ -43,6 +48,8 @@ class ForceSines(Protocol, ReservoirParameters):
             raise InputError(f"{self.name} has an outside teacher and no input.")
         if min(self.steps(self.period), self.steps(self.test_duration)) < 2:
             raise InputError("period and test_duration must span at least two time steps.")
+        harmonics = self.steps(self.period) * len(AMPLITUDES)
+        check_table_size("The target's harmonics", harmonics, "Shorten period, or lengthen dt.")
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         steps = self.steps(self.period)

@@ -15,10 +15,11 @@ from brian_models.parameters import CODE, OURS, PAPER, choice, count, override, 
 from brian_models.stimulus import Clip, Phase, Stimulus
 from protocols.families.materials import Items, Material
 from protocols.families.mril import MrilProtocol
-from protocols.families.phases import check_recorded_size, looped
+from protocols.families.phases import check_recorded_size, check_table_size, looped
 from protocols.protocol import Scores
 
 WEIGHT_SAMPLES = 25
+MAX_PASS_VALUES = 50_000_000  # several copies are made, and one is saved
 _STRIDE = 5  # steps between the responses that are read out; closer ones hardly differ
 
 
@@ -76,6 +77,9 @@ class Repetition(Material, MrilProtocol):
             raise InputError("The read-out needs two principal components, so N_out of 2 or more.")
         if self.steps(self.item_length) - self.steps(self.settling) < 2 * _STRIDE:
             raise InputError(f"item_length must be {2 * _STRIDE} steps longer than settling.")
+        values = len(self._sequence()) * math.prod(self.item_shape())
+        advice = "Lower mixtures, between, rounds or resolution."
+        check_table_size("A pass", values, advice, MAX_PASS_VALUES)
 
     def data(self) -> dict[str, str]:
         return self.files_digest()

@@ -10,6 +10,7 @@ from brian_models.errors import InputError
 from brian_models.job import Arrays
 from brian_models.parameters import GENERATED, OURS, PAPER, choice, count, data, override, quantity
 from brian_models.stimulus import NO_CHUNK, Clip, Stream, generator
+from protocols.families.phases import check_table_size
 from protocols.families.reservoir import ReservoirProtocol
 from protocols.protocol import Presets, Scores, digest
 from protocols.readers.images import Pictures, read_images
@@ -65,6 +66,7 @@ class ReservoirImages(ReservoirProtocol):
         pixels = self.pictures.reshape(len(self.pictures), -1)
         pixels = (pixels - pixels.mean(axis=1, keepdims=True)) / pixels.std(axis=1, keepdims=True)
         neurons, steps = self.modules * self.N_G, self.steps(self.image_length)
+        check_table_size("The input weights", neurons * pixels.shape[1], "Lower N_G or resolution.")
         weights = np.zeros((neurons, pixels.shape[1]), np.float32)
         fan_in = max(round(self.input_share * pixels.shape[1]), 1)
         for row in weights:  # ours: scaled for a drive of SD 1 at any resolution

@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.chunks import chunk_correlations
 from analysis.detection import detection_scores, upward_crossings
+from brian_models.errors import InputError
 from brian_models.job import Arrays, Recording
 from brian_models.model import Model
 from brian_models.parameters import OURS, PAPER, override, quantity
@@ -17,6 +18,13 @@ from protocols.protocol import Presets, Protocol, Scores
 from protocols.stimuli.dense_trains import SLOT_MS, hidden_pattern_stream
 
 GRACE = 0.02  # seconds after a pattern in which a detection still counts, for both detectors
+MAX_INPUTS = 20_000  # each takes a random walk, with a step every millisecond
+
+
+def _stream(rng: np.random.Generator, inputs: int, share: float, dt: float) -> Stream:
+    if inputs > MAX_INPUTS:
+        raise InputError(f"N_in must be at most {MAX_INPUTS:,}: this input takes long to draw.")
+    return hidden_pattern_stream(rng, inputs, round(share * inputs), dt)
 
 
 def _detection(protocol: Protocol, arrays: Arrays, level: float) -> Scores:
@@ -41,9 +49,7 @@ class StdpDetector(Protocol, StdpParameters):
     test_duration: float = quantity("30s", "length of each test", OURS, at_least=0.1, at_most=1000)
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
-        stream = hidden_pattern_stream(
-            rng, self.N_in, round(self.pattern_share * self.N_in), self.dt
-        )
+        stream = _stream(rng, self.N_in, self.pattern_share, self.dt)
         phases = train_between_tests(
             stream, self.steps(self.duration), self.steps(self.test_duration)
         )
@@ -98,8 +104,7 @@ class MrilDetector(ChunkProtocol):
         return ["pattern"]
 
     def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
-        members = round(self.pattern_share * self.N_in)
-        return hidden_pattern_stream(rng, self.N_in, members, self.dt), np.zeros(self.N_in, int)
+        return _stream(rng, self.N_in, self.pattern_share, self.dt), np.zeros(self.N_in, int)
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         """At 64 Hz the end of learning shifts the soma's mean, so the window refills first."""

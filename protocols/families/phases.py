@@ -11,6 +11,7 @@ from brian_models.stimulus import NO_CHUNK, Clip, Phase, Stimulus, Stream
 
 RASTER_STEPS = 3000
 MAX_RESPONSE_VALUES = 50_000_000
+MAX_TABLE_VALUES = 200_000_000
 
 
 def looped(*clips: Clip) -> Stream:
@@ -47,6 +48,12 @@ def train_between_tests(stream: Stream, training_steps: int, test_steps: int) ->
         Phase("training", training_steps, stream, training=True, draw="training"),
         Phase("test", test_steps, stream, training=False, draw="test"),
     )
+
+
+def check_table_size(what: str, values: int, advice: str, limit: int = MAX_TABLE_VALUES) -> None:
+    """For what a stimulus makes in memory, before its first clip."""
+    if values > limit:
+        raise InputError(f"{what} would hold {values:,} values; the limit is {limit:,}. {advice}")
 
 
 def check_recorded_size(outputs: int, steps: int) -> None:

@@ -14,6 +14,7 @@ from brian_models.reservoir import RESERVOIR, ReservoirParameters
 from brian_models.stimulus import Stimulus, Stream
 from protocols.families.phases import (
     RASTER_STEPS,
+    check_table_size,
     checked,
     test_arrays,
     test_recordings,
@@ -25,6 +26,7 @@ from protocols.stimuli.waves import symbol_waves
 
 # In all of training, so that its length costs no memory.
 CURVE_SAMPLES, WEIGHT_SAMPLES = 150_000, 100
+MAX_SYMBOL_VALUES = 2_000_000  # low, as each pair of symbols has a table of its own
 RATE_STRIDE = 10  # steps between the samples of kept rates
 STAGES = {"early": 0.0, "middle": 0.1, "late": 1.0}  # how far into learning each is recorded
 _STAGED = {"responses": "outputs.z", "teaching": "outputs.f", "labels": "protocol.label"}
@@ -149,6 +151,8 @@ class ReservoirLetters(SymbolSequence, ReservoirProtocol):
             raise InputError("letter_length must span at least two time steps.")
         if len(self.symbols()) > self.N_in:
             raise InputError(f"N_in must be at least the number of symbols, {len(self.symbols())}.")
+        values = self.steps(self.letter_length) * self.N_in
+        check_table_size("A symbol", values, "Lower letter_length or N_in.", MAX_SYMBOL_VALUES)
 
     def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
         # Any inputs beyond the symbols stay silent.
