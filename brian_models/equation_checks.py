@@ -16,6 +16,7 @@ from brian2.units.fundamentalunits import get_unit_for_display
 
 from brian_models.equation_text import EQUATION_KINDS, Line, Section, identifiers
 from brian_models.errors import InputError, suggestion, unknown
+from brian_models.exact_functions import FUNCTIONS
 
 _BUILT_IN = {*brian2.DEFAULT_FUNCTIONS, *DEFAULT_CONSTANTS, *DEFAULT_UNITS}
 _KEYWORDS = {"and", "or", "not", "True", "False"}
@@ -49,7 +50,7 @@ def _check_spelling(code: str) -> None:
         raise InputError(f"leave out '{module[1]}': names and functions stand alone")
 
 
-def _equation(line: Line) -> Any:
+def equation_of(line: Line) -> Any:
     with blamed_on(line):
         _check_spelling(line.code)
         try:
@@ -63,17 +64,23 @@ def _equation(line: Line) -> Any:
     return equation
 
 
-def read_equations(sections: list[Section], parameters: Collection[str]) -> Any:
-    """The equations of one group, from all of its sections."""
+def is_differential(line: Line) -> bool:
+    return bool(equation_of(line).type == DIFFERENTIAL_EQUATION)
+
+
+def check_declarations(sections: list[Section], parameters: Collection[str]) -> None:
+    """Those of one group, from all of its sections."""
     for section in sections:
         method, methods = section.arguments.get("method"), brian2.StateUpdateMethod.stateupdaters
         if method is not None and method not in methods:
             raise section.header.error(unknown("method", method, methods))
     declared: dict[str, Line] = {}
     for line in (line for section in sections for line in section.lines):
-        name = _equation(line).varname
+        name = equation_of(line).varname
         if name in parameters:
             raise line.error(f"'{name}' is already a parameter; give the variable another name")
+        if name in FUNCTIONS:
+            raise line.error(f"'{name}' is reserved; give the variable another name")
         if name in declared:
             raise line.error(f"'{name}' is already declared ({declared[name].place})")
         declared[name] = line
@@ -83,13 +90,11 @@ def read_equations(sections: list[Section], parameters: Collection[str]) -> Any:
             "a group's differential equations are integrated together, so they go in one "
             f"section; this group has some already ({integrated[0].header.place})"
         )
-    with blamed_on(sections[0].header):
-        return brian2.Equations("\n".join(line.code for line in declared.values()))
 
 
 def what_runs(section: Section) -> tuple[list[str], bool]:
     """A section's summed variables, and whether it has equations to integrate at every step."""
-    equations = [_equation(line) for line in section.lines]
+    equations = [equation_of(line) for line in section.lines]
     return (
         [equation.varname for equation in equations if "summed" in equation.flags],
         any(
@@ -102,7 +107,7 @@ def check_sums_are_separate(groups: dict[str, Any], sections: Collection[Section
     summed: dict[Any, Line] = {}
     for section in (section for section in sections if section.kind in EQUATION_KINDS):
         for line in section.lines:
-            equation = _equation(line)
+            equation = equation_of(line)
             if "summed" not in equation.flags:
                 continue
             target = groups[section.group].summed_updaters[equation.varname].target_var
@@ -129,7 +134,7 @@ def check_section(group: Any, section: Section) -> None:
 
 
 def _check_equation(group: Any, line: Line) -> None:
-    equation = _equation(line)
+    equation = equation_of(line)
     if equation.type == PARAMETER:
         return
     with blamed_on(line):

@@ -35,9 +35,10 @@ class Line:
     # Out of the repr, which keys the build cache: a new comment compiles nothing.
     place: str = field(repr=False)
     comment: str = field(repr=False, default="")
+    as_typed: str = field(repr=False, default="")  # if the code has been rewritten
 
     def error(self, problem: object) -> InputError:
-        return InputError(f"{self.place}: {problem}\n    {self.code}")
+        return InputError(f"{self.place}: {problem}\n    {self.as_typed or self.code}")
 
     def assignment(self) -> tuple[str, str]:
         match = _ASSIGNMENT.fullmatch(self.code)

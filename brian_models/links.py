@@ -1,15 +1,15 @@
 """Linked variables, whose indices are kept in range: the generated C++ would not check them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import brian2
 import numpy as np
 
 from brian_models.blueprint import OVERRAN
-from brian_models.equation_checks import blamed_on
-from brian_models.equation_text import Line, Section
+from brian_models.equation_checks import blamed_on, equation_of
+from brian_models.equation_text import EQUATION_KINDS, Line, Section
 from brian_models.errors import unknown
 
 
@@ -17,8 +17,28 @@ class Links:
     def __init__(self, groups: Mapping[str, Any]) -> None:
         self._groups = groups
         self._limits: dict[tuple[str, str], int] = {}  # by group and index variable
+        self._made: set[tuple[str, str]] = set()
 
-    def add(self, group: Any, line: Line) -> None:
+    def add(self, section: Section) -> None:
+        for line in section.lines:
+            self._add(self._groups[section.group], line)
+
+    def check_complete(self, sections: Sequence[Section]) -> None:
+        synapses = {section.group for section in sections if section.kind == "Synapses"}
+        for section, line in ((own, line) for own in sections for line in own.lines):
+            is_declared = section.kind in EQUATION_KINDS and "linked" in equation_of(line).flags
+            if section.group in synapses and (is_declared or section.kind == "linked"):
+                raise line.error(
+                    "synapses cannot have linked variables. Link it in their source or target "
+                    "group, and read it here as NAME_pre or NAME_post"
+                )
+            if is_declared and (section.group, name := equation_of(line).varname) not in self._made:
+                raise line.error(
+                    f"'{name}' is linked to nothing. Add a section [{section.group}: linked] "
+                    f"with the line {name} = GROUP.VARIABLE"
+                )
+
+    def _add(self, group: Any, line: Line) -> None:
         name, target = line.assignment()
         match = re.fullmatch(r"(\w+)\.(\w+)(?:\[(\w+)\])?", target)
         if not match:
@@ -26,8 +46,11 @@ class Links:
         source, variable, index = match.groups()
         if source not in self._groups:
             raise line.error(unknown("neuron group", source, self._groups))
+        if name not in group.equations or "linked" not in group.equations[name].flags:
+            raise line.error(f"declare it in the equations of {group.name}: {name} : UNIT (linked)")
         with blamed_on(line):
             setattr(group, name, brian2.linked_var(self._groups[source], variable, index))
+        self._made.add((group.name, name))
         if not index:
             return
         # Neurons that write through a link must not share an element. Brian2 cannot know

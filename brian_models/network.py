@@ -8,12 +8,15 @@ import numpy as np
 from brian2.core.variables import Subexpression
 from brian2.units.fundamentalunits import get_or_create_dimension
 
+from brian_models import agreement
 from brian_models import equation_checks as checks
 from brian_models.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES, Blueprint
 from brian_models.dense.layout import Layout
 from brian_models.equation_text import EQUATION_KINDS, GROUP_KINDS, Section
 from brian_models.errors import InputError
+from brian_models.exact_functions import FUNCTIONS
 from brian_models.links import Links
+from brian_models.portable import Portable, with_explicit_types
 
 # Brian2's records of refractoriness. Carried into a run that starts at 0, they would silence it.
 _ON_THE_RUNS_CLOCK = ("lastspike", "not_refractory")
@@ -38,20 +41,22 @@ class Circuit:
 
     def __init__(self, blueprint: Blueprint, synapses: Callable[..., Any] = all_to_all) -> None:
         self.blueprint = blueprint
+        self._text = blueprint = with_explicit_types(blueprint)
         self.clock = brian2.Clock(blueprint.dt * brian2.second, name="step_clock")
         self._clocks = {1: self.clock}
         self._shared_names = (*PROTOCOL_VARIABLES, *blueprint.constants)
         self.protocol = self._protocol_group()
         self.groups: dict[str, Any] = {}
         self._scheduled: dict[str, Section] = {}
-        self._links = Links(self.groups)
+        self._links, self._portable = Links(self.groups), Portable(blueprint)
         for section in self._sections("NeuronGroup"):
             self._add_group(section, self._neurons)
         for section in self._sections("linked"):
-            for line in section.lines:
-                self._links.add(self.groups[section.group], line)
+            if section.group in self.groups:
+                self._links.add(section)
         for section in self._sections("Synapses"):
             self._add_group(section, lambda s, **model: self._synapses(s, synapses, **model))
+        self._links.check_complete(blueprint.sections)
         for group in self.groups.values():
             for name in self._shared_names:
                 group.variables.add_reference(name, self.protocol, name)
@@ -59,7 +64,11 @@ class Circuit:
         for section in sorted(blueprint.sections, key=lambda s: s.kind not in EQUATION_KINDS):
             checks.check_section(self.groups[section.group], section)
         checks.check_sums_are_separate(self.groups, blueprint.sections)
+        self.written = agreement.written_variables(self.groups, blueprint.sections)
+        for variable in self.written:
+            variable.constant = False  # whatever its flag says: fused loops and checkpoints ask
         for order, section in enumerate(blueprint.sections):
+            agreement.check_order_is_free(self.groups[section.group], section)
             self._schedule(section, order)
         self.stored = dict(self._stored_variables())
         self.observable = {**self.stored, **dict(self._observed_subexpressions())}
@@ -74,7 +83,8 @@ class Circuit:
     def initialise(self) -> None:
         """Run the `initially` sections."""
         for section in self._sections("initially"):
-            own = [(line, *line.assignment()) for line in section.lines]
+            pairs = zip(section.lines, self._portable[section].lines, strict=True)
+            own = [(line, line.assignment()[0], new.assignment()[1]) for line, new in pairs]
             guards = [(section.header, *guard) for guard in self._links.guards(section)]
             for line, name, expression in own + guards:
                 with checks.blamed_on(line):
@@ -87,18 +97,21 @@ class Circuit:
         except brian2.BrianObjectException as error:
             section = self._scheduled.get(error._brian_objname)
             if section is None:
-                raise
+                owners = [name for name in self.groups if error._brian_objname.startswith(name)]
+                if not owners:
+                    raise
+                section = self._scheduled[max(owners, key=len)]
             raise section.header.error(checks.summary(error)) from error
 
     def _sections(self, kind: str) -> list[Section]:
-        return [section for section in self.blueprint.sections if section.kind == kind]
+        return [section for section in self._text.sections if section.kind == kind]
 
     def _protocol_group(self) -> Any:
         group = brian2.NeuronGroup(1, "hook : integer", clock=self.clock, name=PROTOCOL)
         for name in PROTOCOL_VARIABLES:
             group.variables.add_array(name, size=1, scalar=True, dtype=np.float64)
         for name, powers in self.blueprint.constants.items():
-            if name in group.variables or name in brian2.DEFAULT_FUNCTIONS:
+            if name in group.variables or name in brian2.DEFAULT_FUNCTIONS | FUNCTIONS:
                 raise InputError(f"'{name}' is reserved, and cannot name a parameter.")
             group.variables.add_array(
                 name,
@@ -111,17 +124,18 @@ class Circuit:
         return group
 
     def _add_group(self, section: Section, make: Callable[..., Any]) -> None:
-        declarations = self.blueprint.of(section.group, *EQUATION_KINDS)
-        equations = checks.read_equations(declarations, self._shared_names)
+        declarations = self._text.of(section.group, *EQUATION_KINDS)
+        checks.check_declarations(declarations, self._shared_names)
         with checks.blamed_on(section.header):
+            equations = brian2.Equations("\n".join(self._portable[s].code for s in declarations))
             self.groups[section.group] = make(
-                section,
+                self._portable[section],
                 model=equations,
                 method=section.arguments.get("method", "euler"),
                 clock=self._clock_of(section) or self.clock,
                 # In single precision, a long sum would soon be too large to add to.
                 dtype={name: np.float64 for name in equations.names if name.startswith("sum_")},
-                namespace={},
+                namespace=dict(FUNCTIONS),
                 name=section.group,
             )
         self._scheduled[section.group] = section
@@ -136,7 +150,10 @@ class Circuit:
         return self._clocks[every]
 
     def _code(self, group: str, kind: str) -> str | None:
-        return "\n".join(map(self._links.guarded, self.blueprint.of(group, kind))) or None
+        return "\n".join(map(self._statements, self._text.of(group, kind))) or None
+
+    def _statements(self, section: Section) -> str:
+        return self._links.guarded(self._portable[section])
 
     def _neurons(self, section: Section, **arguments: Any) -> Any:
         threshold = self._code(section.group, "threshold")
@@ -173,7 +190,7 @@ class Circuit:
         neurons = isinstance(group, brian2.NeuronGroup)
         if kind == "run_regularly":
             name, clock = f"{section.group}_step_{order}", self._clock_of(section)
-            return [group.run_regularly(self._links.guarded(section), clock=clock, name=name)]
+            return [group.run_regularly(self._statements(section), clock=clock, name=name)]
         if kind in EQUATION_KINDS:
             summed, integrated = checks.what_runs(section)
             sums = [group.summed_updaters[name] for name in summed]

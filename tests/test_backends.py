@@ -93,7 +93,7 @@ def test_a_cached_run_never_imports_brian2():
 def test_without_a_compiler_the_default_is_runtime(monkeypatch):
     expected = arrays()
     monkeypatch.setenv("CXX", "no-such-compiler")
-    with pytest.warns(UserWarning, match=r"runtime backend is used\. To get them, \w+"):
+    with pytest.warns(UserWarning, match=r"CXX is .no-such-compiler.*runtime backend is used"):
         run = selfteach.run("assemblies", settings=SMALL, progress=False)
     assert run.backend == "runtime"
     assert_same_arrays(run.trials[0].arrays, expected, 1e-6)

@@ -1,6 +1,5 @@
 """Brian2's standalone device, with a plain loop for a scheduler and a single file to compile."""
 
-import inspect
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,12 +7,13 @@ from typing import Any
 
 import numpy as np
 from brian2 import prefs
-from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from brian_models.backends.fusion import deferrals
+from brian_models.backends.names import RenamingDevice
 from brian_models.dense.cpp import is_threaded
 from brian_models.errors import InputError
+from brian_models.exact_functions import IN_DOUBLE
 
 _TEMPLATES = Environment(
     loader=PackageLoader("brian_models.backends"),
@@ -24,21 +24,11 @@ _TEMPLATES = Environment(
 )
 _BRIANS_GENERATOR = re.compile(r"(brian::)?_random_generators\[\w+\]")
 _PARAMETER = re.compile(r"const double (?=ms = |\w+ = _ptr_array_(protocol_\w+|\w+_clock_dt)\[0\])")
-_USES_TIME = re.compile(r"timestep|trained_steps|_clock_t\b")
+_NEEDS_DIGITS = re.compile(r"timestep|trained_steps|_clock_t\b|" + IN_DOUBLE.pattern)
 
 
-class LeanDevice(CPPStandaloneDevice):
+class LeanDevice(RenamingDevice):
     threaded_from = 250_000  # synapses in a dense loop; with fewer, waking a thread costs too much
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.requests: dict[str, dict[str, Any]] = {}  # the arguments of each code object
-
-    def code_object(self, *arguments: Any, **options: Any) -> Any:
-        request = inspect.signature(super().code_object).bind(*arguments, **options).arguments
-        made = super().code_object(**request)
-        self.requests[made.name] = request
-        return made
 
     def network_run(self, net: Any, duration: Any, *arguments: Any, **options: Any) -> None:
         """Brian2's scheduler searches its clocks for every object, and 2.9 also reads the time."""
@@ -89,7 +79,7 @@ class LeanDevice(CPPStandaloneDevice):
             path = Path(writer.project_dir, name)
             source = _BRIANS_GENERATOR.sub("rig::random", path.read_text())
             # One double in a loop would make it convert every value. Times need their digits.
-            if prefs.core.default_float_dtype == np.float32 and not _USES_TIME.search(source):
+            if prefs.core.default_float_dtype == np.float32 and not _NEEDS_DIGITS.search(source):
                 source = _PARAMETER.sub("const float ", source)
             path.write_text(source)
         others = sorted(writer.source_files - set(functions.values()))

@@ -1,5 +1,7 @@
 """The files that a compiled program reads and writes. Their C++ side is in `cpp/`."""
 
+import collections
+import re
 import struct
 import weakref
 from collections.abc import Collection, Mapping
@@ -14,6 +16,7 @@ from brian_models.job import Job, Outcome
 from brian_models.poisson import jump_scale
 
 _CUE = struct.Struct("<10q2d")  # `Cue` in player.h
+_OUR_HEADER = re.compile(rb"'shape': \([\d,]*\)} *\n")  # `npy_header` in files.h; NumPy's differs
 
 
 class DamagedOutput(InputError):
@@ -48,12 +51,20 @@ def write_input(
             for name, r in job.recordings.items()
         ],
     )
-    _write_lines(folder / "initial.txt", "variables that start from NAME.bin", list(job.initial))
-    for name, values in job.initial.items():
-        (folder / f"{name}.bin").write_bytes(np.asarray(values, "<f8").tobytes())
+    _write_initial(job.initial, folder)
     (folder / "channels.bin").write_bytes(job.stimulus.channels.astype("<i4").tobytes())
     with open(folder / "playlist.bin", "wb") as playlist, open(folder / "clips.bin", "wb") as clips:
         _write_playlist(job, playlist, _ClipStore(clips))
+
+
+def _write_initial(initial: Mapping[str, NDArray[Any]], folder: Path) -> None:
+    lines, uses = [], collections.Counter[str]()
+    for name, values in initial.items():
+        uses[name.lower()] += 1  # some file systems take X.bin and x.bin for one file
+        file = f"{name}.bin" if uses[name.lower()] == 1 else f"{name}-{uses[name.lower()]}.bin"
+        (folder / file).write_bytes(np.asarray(values, "<f8").tobytes())
+        lines.append(f"{name} {file}")
+    _write_lines(folder / "initial.txt", "variable, and the file of its starting values", lines)
 
 
 def _write_lines(path: Path, comment: str, lines: list[str]) -> None:
@@ -96,16 +107,43 @@ def read_summary(folder: Path) -> dict[str, str]:
     return {name: value for name, _, value in (line.partition(" ") for line in lines)}
 
 
+def _array_files(folder: Path, summary: Mapping[str, str]) -> list[tuple[str, Path]]:
+    """Each array's name and file. Other files in the folder are the user's."""
+    listed = [
+        (name, folder / match[1])
+        for key, name in summary.items()
+        if (match := re.fullmatch(r"file:((?:state/)?[^/]+)", key))
+    ]
+    if listed:
+        return sorted(listed)
+    # A program of format version 1 kept no list.
+    paths = [*folder.glob("*.npy"), *folder.glob("state/*.npy")]
+    return sorted((path.stem, path) for path in paths if path.is_file() and _is_ours(path))
+
+
+def _is_ours(path: Path) -> bool:
+    with open(path, "rb") as file:
+        return bool(_OUR_HEADER.search(file.read(128)))
+
+
+def _load(path: Path) -> NDArray[Any]:
+    if not _is_ours(path):
+        raise ValueError(f"{path.name} is not as the program wrote it")
+    array: NDArray[Any] = np.load(path)
+    return array
+
+
 def read_output(folder: Path, processor: str) -> Outcome:
     summary = read_summary(folder)
     try:
+        files = _array_files(folder, summary)
         return Outcome(
-            recorded={path.stem: np.load(path) for path in sorted(folder.glob("*.npy"))},
-            state={path.stem: np.load(path) for path in sorted(folder.glob("state/*.npy"))},
+            recorded={name: _load(path) for name, path in files if path.parent == folder},
+            state={name: _load(path) for name, path in files if path.parent != folder},
             steps=int(summary["steps"]),
             simulate_seconds=float(summary["simulate_seconds"]),
             processor=processor,
             compiler=summary["compiler"],
         )
-    except (ValueError, KeyError, EOFError) as error:
+    except (ValueError, KeyError, EOFError, FileNotFoundError) as error:
         raise DamagedOutput(f"The output in {folder} is damaged ({error}).") from error

@@ -49,7 +49,7 @@ class Deferral:
         if in_turn and self._may_be_symmetric(update, summand):
             reverse = Snippet.of(device.requests[self.sum], "_reverse_").mirrored()
             both = both.then(reverse.result_as("_mirrored_var"))
-            self.on_triangle = self._code_object(self.sum, "triangle", both, triangle=True)
+            self.on_triangle = self._code_object(self.sum, "triangle", both, _triangle=True)
 
     def _new_array(self, name: str, size: int, dtype: Any, scalar: bool) -> Any:
         name = f"{self._synapses.name}_{name}"

@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 import brian2
-from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
 
-from brian_models.backends import toolchain
+from brian_models.backends import cache, toolchain
 from brian_models.backends.brian_state import borrowed
 from brian_models.backends.device import LeanDevice
+from brian_models.backends.names import RenamingDevice
 from brian_models.backends.program import run_program
-from brian_models.blueprint import Blueprint
+from brian_models.blueprint import INPUT, Blueprint
 from brian_models.dense import DenseSynapses
+from brian_models.exact_functions import IN_DOUBLE
 from brian_models.job import Job, Outcome, Progress, no_progress
 from brian_models.network import Circuit, all_to_all
 
@@ -26,7 +27,9 @@ class Project:
     def __init__(self, blueprint: Blueprint, device: Any, stock: bool) -> None:
         self.device = device
         self.circuit = Circuit(blueprint, all_to_all if stock else DenseSynapses)
-        device.headers.append('"rig/rig.h"')
+        device.headers += ['"rig/rig.h"', '"rig/exact.h"']
+        if self.circuit.find(INPUT).variable in self.circuit.written:
+            self._insert("rig::note_that_equations_write_input();")
         self._insert(*(self._expose(name) for name in self.circuit.observable))
         self._insert(
             "rig::configure(args);",
@@ -52,6 +55,10 @@ class Project:
         self.device.build(
             directory=str(folder), compile=False, run=False, additional_source_files=["rig/rig.cpp"]
         )
+        for path in folder.glob("code_objects/*.cpp"):
+            source = path.read_text()
+            if IN_DOUBLE.search(source):  # so must be what Brian2 has taken out of the loop
+                path.write_text(source.replace("const float _lio", "const double _lio"))
 
     def _insert(self, *lines: str) -> None:
         for line in lines:
@@ -84,7 +91,7 @@ class Project:
 @contextlib.contextmanager
 def open_project(blueprint: Blueprint, stock: bool = False) -> Iterator[Project]:
     # A new device each time: Brian2's shared one can build only once in a process.
-    device = CPPStandaloneDevice() if stock else LeanDevice()
+    device = RenamingDevice() if stock else LeanDevice()
     flags = [*brian2.prefs["codegen.cpp.extra_compile_args_gcc"], "-std=c++17"]  # for the rig
     preferences = {
         "codegen.cpp.extra_compile_args_gcc": flags,
@@ -104,7 +111,7 @@ class CompiledSimulation:
     def run(self, progress: Progress = no_progress) -> Outcome:
         progress("compiling", 0)
         self._project.write(self._folder, self._job.stimulus.steps, keep_results=True)
-        toolchain.require_compiler().make(self._folder, f"ARCH={toolchain.NATIVE}")
+        cache.build(self._folder)
         outcome = run_program(lambda: self._folder / "main", self._job, progress, self._folder)
         self._load_results()
         return outcome

@@ -9,6 +9,7 @@ from brian2.codegen.generators.cpp_generator import CPPCodeGenerator
 from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
 
 from brian_models.dense.layout import POST, brian_template, can_be_dense
+from brian_models.exact_functions import IN_DOUBLE
 
 _DOUBLE_LITERAL = re.compile(r"(?<![\w.])(\d+\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)(?![\w.])")
 
@@ -51,7 +52,8 @@ class DenseGenerator(CPPCodeGenerator):
         row_code = self.translate_to_read_arrays(per_row, write, set())
         own = re.compile(rf"\b({'|'.join([POST, *sorted(per_row)])})\b")
         bodies = {"row_code": "\n".join(row_code), "synapse_code": "\n".join(synapse_code)}
-        if brian2.prefs["core.default_float_dtype"] == np.float32:
+        is_single = brian2.prefs["core.default_float_dtype"] == np.float32
+        if is_single and not IN_DOUBLE.search(bodies["synapse_code"]):
             # One double in an expression would make all of it double.
             bodies["synapse_code"] = _DOUBLE_LITERAL.sub(r"\1f", bodies["synapse_code"])
         return {

@@ -1,11 +1,13 @@
 """Dense synapses for Brian2's NumPy target: broadcasting and BLAS, in place of index arrays."""
 
 import ast
+import math
 from typing import Any
 
 import numpy as np
 from brian2.codegen.generators.numpy_generator import NumpyCodeGenerator
 from brian2.codegen.runtime.numpy_rt import NumpyCodeObject
+from brian2.utils.stringtools import get_identifiers
 from numpy.typing import NDArray
 
 from brian_models.dense.layout import POST, PRE, brian_template, can_be_dense
@@ -30,6 +32,29 @@ class DenseNumpyGenerator(NumpyCodeGenerator):
         if can_be_dense(self, vector.get(None)):
             vector_code[None], keywords["dense"] = self._broadcast(vector[None]), self.owner.layout
         return scalar_code, vector_code, keywords
+
+    def vectorise_code(self, statements: list[Any], *arguments: Any, **options: Any) -> Any:
+        """For code that writes to neurons. If the synapses' order matters, it is that of C++."""
+        self._use_ufunc_at_vectorisation = not self._depends_on_order(statements)
+        if self._use_ufunc_at_vectorisation or "_idx" not in self.iterate_all:
+            return super().vectorise_code(statements, *arguments, **options)
+        # Brian2's loop needs a list of synapses, which only spikes give it.
+        self.iterate_all: set[str] = set()
+        every_synapse = f"_idx = _numpy.arange({math.prod(self.owner.layout[:3])})"
+        return [every_synapse, *super().vectorise_code(statements, *arguments, **options)]
+
+    def write_arrays(self, statements: Any, read: Any, write: Any, *arguments: Any) -> Any:
+        return super().write_arrays(statements, read, sorted(write), *arguments)
+
+    def _depends_on_order(self, statements: list[Any]) -> bool:
+        names = {name for statement in statements for name in get_identifiers(statement.expr)}
+        read, signs = [self.variables.get(name) for name in names], dict[Any, Any]()
+        for statement in statements:
+            if statement.op != ":=" and self.variable_indices[statement.var] != "_idx":
+                variable, use = self.variables[statement.var], (statement.var, statement.op)
+                if variable in read or signs.setdefault(variable, use) != use:
+                    return True
+        return False
 
     def _broadcast(self, statements: list[Any]) -> str:
         read, write, _, _ = self.arrays_helper(statements)

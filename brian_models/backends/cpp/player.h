@@ -21,13 +21,14 @@ struct Spike {
 
 class Player {
 public:
-    Player(const std::string& folder, uint64_t seed)
+    Player(const std::string& folder, uint64_t seed, bool is_input_written)
         : playlist(folder + "/playlist.bin", "rb"),
           table_file(folder + "/clips.bin", "rb"),
           spike_file(folder + "/clips.bin", "rb"),
           inputs(find("inputs.X")),
           channels(inputs.size()),
-          seed(seed) {
+          seed(seed),
+          is_input_written(is_input_written) {
         File(folder + "/channels.bin", "rb").read(channels.data(), channels.size() * sizeof(int32_t));
     }
 
@@ -41,7 +42,8 @@ public:
                 for (size_t i = 0; i < channels.size(); i++) counts[i] = row[channels[i]];
                 return;
             }
-            for (int32_t input : spiking) counts[input] = 0;
+            if (is_input_written) std::fill_n(counts, channels.size(), 0);
+            else for (int32_t input : spiking) counts[input] = 0;
             spiking.clear();
             if (cue.peak_rate > 0) add_poisson_spikes();
             add_given_spikes();
@@ -57,7 +59,8 @@ public:
 
 private:
     void next_cue() {
-        if (cue.has_levels) inputs.set(std::vector<double>(channels.size()));
+        // Before the first cue, the inputs hold their starting values, or an earlier run's last.
+        if (cue.has_levels || !cue.steps) inputs.set(std::vector<double>(channels.size()));
         playlist.read(&cue, sizeof cue);
         step = 0;
         *training = cue.training;
@@ -125,6 +128,7 @@ private:
     std::vector<Spike> spikes;
     Cue cue{};
     uint64_t seed, counter = 0;
+    const bool is_input_written;  // by the equations too
     int64_t step = 0, trained = 0, candidate = 0, spikes_left = 0;
     size_t next_spike = 0;
 };

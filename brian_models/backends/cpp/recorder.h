@@ -8,8 +8,8 @@ namespace rig {
 class Recorder {
 public:
     // `row` is a line of recordings.txt: name, variable, start, stop, every, "events" or "all", repeats.
-    Recorder(const std::vector<std::string>& row, const std::string& folder)
-        : path(folder + "/" + row[0] + ".npy"),
+    Recorder(const std::vector<std::string>& row, const std::string& path)
+        : path(path),
           variable(find(row[1])),
           stop(std::atoll(row[3].c_str())),
           every(std::atoll(row[4].c_str())),

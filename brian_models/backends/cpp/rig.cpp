@@ -9,6 +9,7 @@
 #include <xmmintrin.h>
 #endif
 
+#include "output.h"
 #include "player.h"
 #include "recorder.h"
 #include "settings.h"
@@ -25,6 +26,9 @@ const char* const COMPILER = "GCC " __VERSION__;
 constexpr double PAUSE_SECONDS = 0.02, CHECKPOINT_SHARE = 0.015, CHECK_SHARE = 0.005;  // of the time
 
 Settings settings;
+Output output;
+std::vector<std::pair<const Variable*, std::string>> state_files;
+bool is_input_written;
 std::unique_ptr<Player> player;
 std::vector<std::unique_ptr<Recorder>> recorders;
 std::vector<std::pair<void*, size_t>> kept;
@@ -105,6 +109,19 @@ bool is_finished() {
     return !rows.empty() && rows.back().back() == std::to_string(key);
 }
 
+// Returns the recordings' paths.
+std::vector<std::string> plan_output(const std::vector<std::vector<std::string>>& recordings) {
+    output.folder = settings.output;
+    std::vector<std::string> paths;
+    for (const auto& row : recordings) paths.push_back(output.add_array("", row[0]));
+    for (const Variable& variable : variables)
+        if (variable.name.rfind("protocol.", 0) != 0)
+            state_files.push_back({&variable, output.add_array("state/", variable.name)});
+    for (const char* name : {"finished.txt", "finished.partial", "checkpoint.bin", "checkpoint.partial"})
+        output.add(name);
+    return paths;
+}
+
 }  // namespace
 
 void expose(const char* name, void* data, Type type, std::initializer_list<size_t> shape) {
@@ -118,13 +135,16 @@ void settle_before_reading(void* data, void (*settle)()) {
 
 void keep(void* data, size_t bytes) { kept.push_back({data, bytes}); }
 
+void note_that_equations_write_input() { is_input_written = true; }
+
 void configure(const std::vector<std::string>& arguments) {
     // Brian2's own handler would end the run early with status 0.
     for (int signal_number : {SIGINT, SIGTERM}) std::signal(signal_number, interrupted);
     std::signal(SIGXFSZ, SIG_IGN);  // so that the write fails, and says why
     settings.read(arguments);
     for (const Parameter& known : settings.parameters)
-        if (known.name != "steps" && known.name != "noise_seed") find("protocol." + known.name).set({known.value});
+        if (known.name != "steps" && known.name != "noise_seed" && known.name != "export-id")
+            find("protocol." + known.name).set({known.value});
     total_steps = settings.parameter("steps").value;
 }
 
@@ -136,10 +156,10 @@ uint32_t seed() {
 }
 
 void load_initial_state() {
-    for (const auto& row : settings.table("initial.txt", 1)) {
+    for (const auto& row : settings.table("initial.txt", 2)) {
         const Variable& variable = find(row[0]);
         std::vector<double> values(variable.size());
-        File(settings.input + "/" + row[0] + ".bin", "rb").read(values.data(), values.size() * sizeof(double));
+        File(settings.input + "/" + row[1], "rb").read(values.data(), values.size() * sizeof(double));
         variable.set(values);
     }
 }
@@ -150,14 +170,19 @@ void start() {
 #endif
     make_folder(settings.output);
     lock_folder(settings.output);
-    make_folder(in_output("state"));
     settings.checkpoints &= !kept.empty();
     if (settings.checkpoints || settings.reuse) key = settings.key();
     if (settings.reuse && is_finished()) std::exit(0);
+    player = std::make_unique<Player>(settings.input, seed(), is_input_written);
+    const auto recordings = settings.table("recordings.txt", 7);
+    const auto paths = plan_output(recordings);
+    if (!settings.parent) {
+        output.check(settings.overwrite);
+        output.claim();
+    }
+    make_folder(in_output("state"));
     std::remove(in_output("finished.txt").c_str());
-    player = std::make_unique<Player>(settings.input, seed());
-    for (const auto& row : settings.table("recordings.txt", 7))
-        recorders.push_back(std::make_unique<Recorder>(row, settings.output));
+    for (size_t i = 0; i < paths.size(); i++) recorders.push_back(std::make_unique<Recorder>(recordings[i], paths[i]));
     started = now();
     if (settings.checkpoints && file_size(in_output("checkpoint.bin")) >= 0) {
         if (const char* problem = resume()) std::printf("The checkpoint %s, so the run starts afresh.\n", problem);
@@ -203,11 +228,10 @@ void finish() {
     check_finite();
     for (auto& recorder : recorders) recorder->close();
     std::vector<double> values;
-    for (const Variable& variable : variables) {
-        if (variable.name.rfind("protocol.", 0) == 0) continue;
-        File file(in_output("state/" + variable.name + ".npy"), "wb");
-        variable.get(values);
-        file.write(npy_header(variable.shape));
+    for (const auto& [variable, path] : state_files) {
+        File file(path, "wb");
+        variable->get(values);
+        file.write(npy_header(variable->shape));
         file.write(values.data(), values.size() * sizeof(double));
         file.close();
     }
@@ -219,10 +243,11 @@ void finish() {
         std::snprintf(value, sizeof value, " %.17g\n", known.value);
         summary.write(known.name + value);
     }
-    summary.write("run-key " + std::to_string(key) + "\n");
+    summary.write(output.index + "run-key " + std::to_string(key) + "\n");
     summary.close();
     rename_file(in_output("finished.partial"), in_output("finished.txt"));
     for (const char* name : {"checkpoint.bin", "checkpoint.partial"}) std::remove(in_output(name).c_str());
+    if (!settings.parent) output.seal();
 }
 
 }  // namespace rig

@@ -17,6 +17,7 @@ inline Type type_of(char*) { return Type::boolean; }
 
 // main() calls these in this order.
 void expose(const char* name, void* data, Type type, std::initializer_list<size_t> shape);
+void note_that_equations_write_input();
 void configure(const std::vector<std::string>& arguments);
 uint32_t seed();
 void load_initial_state();

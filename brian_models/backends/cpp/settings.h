@@ -12,10 +12,11 @@
 namespace rig {
 
 inline const char* const USAGE =
-    "Usage: ./main [--input DIR] [--output DIR] [--no-checkpoints] [--reuse] [NAME=VALUE ...]\n"
+    "Usage: ./main [--input DIR] [--output DIR] [--no-checkpoints] [--reuse] [--overwrite] [NAME=VALUE ...]\n"
     "Values are in SI units. input/parameters.txt lists the names.\n"
     "To change a duration, a size or the stimulus, export again.\n"
-    "With --reuse, a finished output of the same command is left as it is.";
+    "With --reuse, a finished output of the same command is left as it is.\n"
+    "With --overwrite, an earlier output is replaced even if you have edited it.";
 
 inline double number(const std::string& name, const std::string& text) {
     char* end;
@@ -34,9 +35,9 @@ struct Parameter {
 struct Settings {
     std::string input = "input", output = "output";
     std::vector<Parameter> parameters;
-    bool checkpoints = true, reuse = false;
+    bool checkpoints = true, reuse = false, overwrite = false;
     double checkpoint_seconds = 5;
-    int parent = 0;  // a process that this one must not outlive
+    int parent = 0;  // a process that this one must not outlive, and whose own folder the output is
 
     void read(const std::vector<std::string>& arguments) {
         std::vector<std::string> changes;
@@ -47,6 +48,7 @@ struct Settings {
             else if (arguments[i] == "--parent" && has_value) parent = number("--parent", arguments[++i]);
             else if (arguments[i] == "--no-checkpoints") checkpoints = false;
             else if (arguments[i] == "--reuse") reuse = true;
+            else if (arguments[i] == "--overwrite") overwrite = true;
             else if (arguments[i].find('=') != std::string::npos) changes.push_back(arguments[i]);
             else fail(USAGE, arguments[i] == "--help" ? 0 : BAD_INPUT);
         }
@@ -98,7 +100,7 @@ struct Settings {
         }
         for (const char* name : {"recordings.txt", "initial.txt", "channels.bin", "playlist.bin", "clips.bin"})
             digest.add_file(input + "/" + name);
-        for (const auto& row : table("initial.txt", 1)) digest.add_file(input + "/" + row[0] + ".bin");
+        for (const auto& row : table("initial.txt", 2)) digest.add_file(input + "/" + row[1]);
         return digest.value;
     }
 };
