@@ -12,6 +12,7 @@ from brian_models.job import Arrays, Recording
 from brian_models.parameters import CODE, OURS, PAPER, choice, override, quantity
 from brian_models.stimulus import Clip, Stimulus
 from protocols.families.mril import MrilProtocol
+from protocols.families.phases import check_table_size
 
 Signals = NDArray[np.floating[Any]]
 WEIGHT_SAMPLES = 200
@@ -77,6 +78,8 @@ class UnmixingProtocol(MrilProtocol):
 
     def encode(self, mixtures: Signals, sampling_rate: int) -> Encoded:
         if self.encoding == "waveform":
+            values = round(mixtures.size * self.steps_a_sample())
+            check_table_size("The input rates", values, "Lower stretch, or take less of the sound.")
             gains = self.rate / np.ptp(mixtures, axis=1).astype(float)
             rates = resampled((mixtures.T - mixtures.min(axis=1)) * gains, self.steps_a_sample())
             return Encoded(rates.clip(0, self.rate), np.diag(gains))
