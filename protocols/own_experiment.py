@@ -4,10 +4,13 @@ import dataclasses
 import functools
 import hashlib
 import inspect
+import io
+import marshal
 import numbers
 import pickle
 import weakref
 from collections.abc import Iterable, Iterator
+from types import CodeType
 from typing import Any, ClassVar
 
 import cloudpickle  # type: ignore[import-untyped]
@@ -42,8 +45,10 @@ class OwnExperiment(Protocol):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Workers get the code itself, and the data that it read at import."""
+        packed = io.BytesIO()
         with self.user_code.apart():
-            return _unpacked, (cloudpickle.dumps((type(self), vars(self))),)
+            _Packer(packed).dump((type(self), vars(self)))
+        return _unpacked, (packed.getvalue(),)
 
     def _call_user(self, method: str, *arguments: Any) -> Any:
         function = getattr(self.user_class, method)
@@ -171,6 +176,14 @@ class OwnExperiment(Protocol):
 
 
 _END: Any = object()
+
+
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: object) -> Any:
+        """Left to itself, cloudpickle drops the names of files, which errors need."""
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
 
 
 def _unpacked(packed: bytes) -> Protocol:

@@ -189,9 +189,19 @@ def test_an_error_in_the_user_s_code_shows_their_file_and_line(file, name, old, 
 
 
 def test_a_pool_imports_helpers_and_reports_their_errors(file):
-    edit(file.with_name("late.py"), "= 1", "= 1 / 0")
-    with pytest.raises(selfteach.InputError, match=r"late\.py, line 1: ZeroDivisionError"):
+    edit(file.with_name("late.py"), "= 1", "= None")
+    with pytest.raises(selfteach.InputError, match=r"mine\.py, line 23: TypeError"):
         selfteach.run(file, settings=SETTINGS, trials=2, jobs=2, out=None)
+
+
+def test_an_export_takes_its_helpers_along_and_is_not_scored_by_other_ones(file):
+    setup = setup_of(file)
+    assert sorted(setup.protocol.source_files()) == ["experiment.py", "late.py", "shapes.py"]
+    exported = setup.description()["data"]
+    fingerprint.check_as_exported(setup_of(file).protocol, exported)
+    edit(file.with_name("shapes.py"), "5.0", "6.0")
+    with pytest.raises(selfteach.InputError, match=r"changed since the export \(helpers\)"):
+        fingerprint.check_as_exported(setup_of(file).protocol, exported)
 
 
 def test_an_experiment_without_labels_is_saved_with_its_picture(file, tmp_path):
