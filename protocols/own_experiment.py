@@ -178,7 +178,7 @@ class OwnExperiment(Protocol):
 _END: Any = object()
 
 
-class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
+class _Packer(cloudpickle.Pickler):
     def reducer_override(self, value: object) -> Any:
         """Left to itself, cloudpickle drops the names of files, which errors need."""
         if isinstance(value, CodeType):
