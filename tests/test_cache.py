@@ -120,6 +120,16 @@ def test_a_build_compiles_only_what_has_changed(toy_project, tmp_path, monkeypat
     assert not os.listdir(tmp_path / "cache")
 
 
+@pytest.mark.parametrize("second", ["(1 - a)/tau_a", "(b - a)/tau_a"])
+def test_traces_that_are_solved_apart_get_brians_own_code(second):
+    from brian2 import Equations, linear
+
+    from brian_models.backends.traces import solve_apart
+
+    equations = Equations(f"db/dt = -b/tau_b : 1\nda/dt = {second} : 1")
+    assert solve_apart(equations, {}) == linear(equations, {})
+
+
 def test_a_program_that_may_not_run_in_the_cache_runs_elsewhere(own_cache):
     """Without its mode it is refused just as on a noexec mount."""
     (folder, builds), first = own_cache, arrays()

@@ -154,8 +154,9 @@ def _build(blueprint: Blueprint, stack: contextlib.ExitStack) -> Path:
         stack.callback(gc.enable)
     load_brian2()
     from brian_models.backends.project import open_project
+    from brian_models.backends.traces import traces_solved_apart
 
-    with open_project(blueprint) as project:
+    with open_project(blueprint) as project, traces_solved_apart():
         project.write(folder)
     return build(folder)
 

@@ -29,8 +29,9 @@ __attribute__((noinline)) void {{ function }}() {
 #include "main.cpp"
 #undef set_variable_by_name
 
-// Brian2's code for starting and ending runs once, and is slow to optimise.
-#pragma GCC optimize("O0")
+// Brian2's code for starting and ending runs once, and is slow to optimise. At O0, GCC would
+// compile even what nothing calls.
+#pragma GCC optimize("Og")
 {% for function, source in functions.items() if not function.startswith("_run_") %}
 {{ define(function, source) -}}
 {% endfor %}
