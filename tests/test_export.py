@@ -110,3 +110,14 @@ def test_export_never_replaces_other_files(project, tmp_path):
         selfteach.export("assemblies", tmp_path, overwrite=True)
     with pytest.raises(selfteach.InputError, match="--overwrite"):
         selfteach.export("assemblies", project)
+
+
+def test_exporting_again_voids_the_build_and_keeps_what_the_user_added(project, tmp_path):
+    copy = shutil.copytree(project, tmp_path / "copy")
+    assert main(copy).returncode == 0
+    (copy / "input/mine.txt").write_text("mine")
+    selfteach.export("assemblies", copy, overwrite=True, **OPTIONS | {"seed": 5})
+    assert (copy / "input/mine.txt").read_text() == "mine"
+    assert not (copy / "main").exists()
+    with pytest.raises(selfteach.InputError, match="no finished simulation"):
+        selfteach.collect(copy)
