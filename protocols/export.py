@@ -1,12 +1,14 @@
 """A protocol as a C++ project that needs no Python, and the way back to a run folder."""
 
 import dataclasses
+import hashlib
 import os
 from pathlib import Path
 from typing import Any
 
 from brian_models import equation_text, units
 from brian_models.backends import exchange
+from brian_models.backends.loading import load_brian2
 from brian_models.blueprint import structural_names
 from brian_models.errors import InputError
 from brian_models.job import Job
@@ -15,11 +17,18 @@ from protocols.notices import warn_of_risks
 from protocols.protocol import Protocol
 from protocols.setups import Setup, prepare
 from protocols.storage import results, unrecorded
-from protocols.storage.ownership import OwnFiles, claimed, files_in, in_the_way, occupied
+from protocols.storage.ownership import (
+    OwnFiles,
+    claimed,
+    file_digest,
+    files_in,
+    in_the_way,
+    occupied,
+)
 from protocols.storage.results import Trial
 
 MANIFEST, EXPERIMENT = "selfteach.json", "input/experiment.py"
-_PROGRAM, _FINISHED = "main", "output/finished.txt"
+_PROGRAM, _FINISHED, _ID = "main", "output/finished.txt", "export-id"
 
 _README = """\
 # {name}, as standalone C++
@@ -73,12 +82,13 @@ def export_project(setup: Setup, seed: int, folder: Path, overwrite: bool) -> No
             if MANIFEST in files and not (is_the_same or overwrite):
                 raise occupied(folder)
             files.check([*files_in(staged), *files])
-            if not is_the_same:
+            if not (is_the_same and all(map(files.is_intact, files))):
                 _void_earlier_build(folder, job, was_exported=files.has_record or any(files))
             files.take(staged, stale=files, mark=MANIFEST)
 
 
 def _write_project(setup: Setup, job: Job, folder: Path) -> None:
+    load_brian2()
     from brian_models.backends.project import open_project
 
     fixed = structural_names(setup.equations.sections)
@@ -90,8 +100,17 @@ def _write_project(setup: Setup, job: Job, folder: Path) -> None:
         project.write(folder)
     (folder / "equations.txt").write_text(setup.equations.text, "utf-8")
     (folder / "README.md").write_text(_readme(setup, job, fixed), "utf-8")
-    manifest = {"format_version": results.FORMAT_VERSION, "seed": job.seed, **setup.description()}
-    results.write_json(folder / MANIFEST, manifest)
+    manifest = {"format_version": results.FORMAT_VERSION, "seed": job.seed, _ID: _stamp(folder)}
+    results.write_json(folder / MANIFEST, manifest | setup.description())
+
+
+def _stamp(folder: Path) -> int:
+    """A digest of the project, as a parameter, which `./main` copies into `finished.txt`."""
+    digests = " ".join(file_digest(folder / name) for name in files_in(folder))
+    stamp = int(hashlib.sha256(digests.encode()).hexdigest()[:12], 16)  # exact in a double
+    with open(folder / "input/parameters.txt", "a", encoding="utf-8") as parameters:
+        print(_ID, stamp, "fixed", file=parameters)
+    return stamp
 
 
 def _void_earlier_build(folder: Path, job: Job, was_exported: bool) -> None:
@@ -109,7 +128,7 @@ def _void_earlier_build(folder: Path, job: Job, was_exported: bool) -> None:
     ]
     written_later = [*signs]
     if not was_exported:
-        written_later += [f"output/{name}.npy" for name in job.recordings]
+        written_later += ["main.partial", *(f"output/{name}.npy" for name in job.recordings)]
     if others := [n for n in written_later if n not in built and os.path.lexists(folder / n)]:
         raise in_the_way(folder, others)
     for name in built:
@@ -151,6 +170,10 @@ def collect_trial(
         raise InputError(f"{folder} is not an exported project: it has no {MANIFEST}.")
     manifest = results.read_versioned(folder / MANIFEST)
     used = exchange.read_summary(output)
+    if _ID in manifest and used.get(_ID) != str(manifest[_ID]):
+        raise InputError(
+            f"{output} was computed by another export. Run make and ./main again in {folder}."
+        )
     outcome = exchange.read_output(output, processor="unknown (exported)")
     try:
         setup = _setup_as_run(_protocol_of(manifest, file), manifest, used)

@@ -28,7 +28,7 @@ from protocols.discovery.symbols import MrilSymbols, ReservoirSymbols
 from protocols.execution.trials import Workers
 from protocols.experiments import all_protocols, find_protocol
 from protocols.export import collect_trial, export_project
-from protocols.separate import Separate, read_mixtures, write_sources
+from protocols.separate import Separate, read_mixtures, warn_if_unseparated, write_sources
 from protocols.storage import results
 from protocols.storage.ownership import claimed
 from protocols.storage.results import Run
@@ -145,9 +145,11 @@ def separate(
         write_sources(sound, run.trials[0].arrays["unmixing"], summary.parent)
 
     seeds, sources = seed_range(seed, 1), [f"source-{n + 1}.wav" for n in range(len(sound.samples))]
-    return run_setup(
+    result = run_setup(
         setup, seeds, backend, out, overwrite, Workers(1), progress, write, sources, paths
     )
+    warn_if_unseparated(result)
+    return result
 
 
 def export(

@@ -1,6 +1,7 @@
 """The API for many runs at once: sweeps and published figures. `api.py` explains the arguments."""
 
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -96,6 +97,9 @@ def _compute(
     study = Study(requests, folder / "runs", backend, overwrite)
     if progress:
         say_reused(study.reused, study.total, folder)
+    if progress and not study.reused and any(folder.glob("runs/*/trial-*")):
+        reason = "have other settings, seeds or input, or come from another version of selfteach"
+        print(f"Reused none of the trials in {folder}: they {reason}.", file=sys.stderr)
     with progress_bar(progress) as report:
         return study.compute(workers, report)
 

@@ -114,10 +114,12 @@ def test_export_never_replaces_other_files(project, tmp_path):
 
 def test_exporting_again_voids_the_build_and_keeps_what_the_user_added(project, tmp_path):
     copy = shutil.copytree(project, tmp_path / "copy")
-    assert main(copy).returncode == 0
+    assert main(copy).returncode == main(copy, "--output", "kept").returncode == 0
     (copy / "input/mine.txt").write_text("mine")
     selfteach.export("assemblies", copy, overwrite=True, **OPTIONS | {"seed": 5})
     assert (copy / "input/mine.txt").read_text() == "mine"
     assert not (copy / "main").exists()
     with pytest.raises(selfteach.InputError, match="no finished simulation"):
         selfteach.collect(copy)
+    with pytest.raises(selfteach.InputError, match="another export"):
+        selfteach.collect(copy, output="kept")

@@ -1,5 +1,6 @@
 """Tell a file that a disk or a copy has broken from one that the user has edited."""
 
+import json
 import zipfile
 from pathlib import Path
 
@@ -8,12 +9,19 @@ def is_damaged(path: Path) -> bool:
     """In doubt, it is not."""
     try:
         if path.suffix == ".json":
-            text = path.read_bytes()
-            # Not merely invalid, as a slip in an edit would leave it. UTF-16 has single zeros.
-            return b"\0" * 4 in text or not text or text.count(b"{") > text.count(b"}")
+            return _is_broken_json(path.read_bytes())
         return not path.stat().st_size or (path.suffix == ".npz" and not _is_whole_archive(path))
     except (FileNotFoundError, PermissionError):
         return False
+
+
+def _is_broken_json(text: bytes) -> bool:
+    """Cut short or zeroed, and not merely invalid, as a slip in an edit would leave it."""
+    try:
+        json.loads(text)
+    except ValueError:
+        return not text or b"\0\0" in text or text.count(b"{") > text.count(b"}")
+    return False
 
 
 def _is_whole_archive(path: Path) -> bool:

@@ -102,7 +102,7 @@ class OwnFiles:
 
     def holds(self, staged: Path) -> bool:
         """Whether the staged files are those that we wrote, no more and no fewer."""
-        return self._digests == {name: _digest(staged / name) for name in files_in(staged)}
+        return self._digests == {name: file_digest(staged / name) for name in files_in(staged)}
 
     def name_of(self, path: Path) -> str | None:
         """Of a path that leads to one of our files, however it is spelt."""
@@ -117,9 +117,9 @@ class OwnFiles:
         changed = [n for n in names if not self.overwrite and n in self and not self.is_intact(n)]
         if edited := [name for name in changed if not is_damaged(self.folder / name)]:
             are_old = all(self._digests[name] == _UNKNOWN for name in edited)
-            problem = "from before it kept a record of edits" if are_old else "that were edited"
+            problem = "may have been edited, as it has no record" if are_old else "were edited"
             raise InputError(
-                f"{self.folder} holds files of selfteach {problem}: {_listed(edited)}. Choose "
+                f"{self.folder} holds files of selfteach that {problem}: {_listed(edited)}. Choose "
                 "another --out to keep them, or add --overwrite to replace them."
             )
 
@@ -144,7 +144,7 @@ class OwnFiles:
         new = sorted(files_in(staged), key=lambda name: name == mark)
         going = [n for n in dict.fromkeys(stale) if n in self and n not in new]
         self.check([*new, *going])
-        digests = {name: _digest(staged / name) for name in new}
+        digests = {name: file_digest(staged / name) for name in new}
         with writing(self.folder):
             for name in new:
                 sync(staged / name)
@@ -193,7 +193,7 @@ class OwnFiles:
 
     def _found(self, name: str) -> str:
         try:
-            return _digest(self.folder / name)
+            return file_digest(self.folder / name)
         except OSError:
             return ""
 
@@ -234,7 +234,7 @@ def _lines(steps: Iterable[dict[str, Any]]) -> bytes:
     return "".join(json.dumps(step) + "\n" for step in steps).encode()
 
 
-def _digest(path: Path) -> str:
+def file_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -139,18 +139,6 @@ def write_trial(folder: Path, trial: Trial, origin: Mapping[str, str]) -> None:
     np.savez(arrays, allow_pickle=False, **trial.arrays)
 
 
-def saved_trial(folder: Path, seed: int, fingerprint: str) -> Trial | None:
-    """The trial, if the folder holds it whole and it came from the same setup."""
-    try:
-        record = read_json(trial_folder(folder, seed) / "trial.json")
-        if record.pop("fingerprint") != fingerprint:
-            return None
-        trial = trial_from(folder, record)
-        return trial if len(trial.arrays) else None
-    except (InputError, KeyError, TypeError):
-        return None
-
-
 def trial_from(folder: Path, record: Mapping[str, Any]) -> Trial:
     names = [field.name for field in dataclasses.fields(Trial) if field.name != "arrays"]
     arrays = _SavedArrays(trial_folder(folder, record["seed"]) / "arrays.npz")

@@ -46,7 +46,7 @@ def of_export(folder: Path) -> list[str]:
         return []
     names = ["selfteach.json", "README.md", "equations.txt", "makefile"]
     names += [f"input/{name}" for name in (*_INPUT, *_STIMULUS)]
-    initial = re.findall(r"(?m)^[\w.]+$", _text(folder / "input/initial.txt"))
+    initial = re.findall(r"(?m)^[\w.]+", _text(folder / "input/initial.txt"))
     names += [f"input/{variable}.bin" for variable in initial]
     names += ["input/experiment.py"] * ("experiment_digest" in manifest["data"])
     names += [f"brianlib/{name}.h" for name in _BRIANLIB]
