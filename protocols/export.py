@@ -12,6 +12,8 @@ from brian_models.backends.loading import load_brian2
 from brian_models.blueprint import structural_names
 from brian_models.errors import InputError
 from brian_models.job import Job
+from protocols import fingerprint
+from protocols.execution.trials import scored
 from protocols.experiments import all_protocols, find_protocol
 from protocols.notices import warn_of_risks
 from protocols.protocol import Protocol
@@ -28,6 +30,7 @@ from protocols.storage.ownership import (
 from protocols.storage.results import Trial
 
 MANIFEST, EXPERIMENT = "selfteach.json", "input/experiment.py"
+BACKEND = "exported"  # that of a collected run
 _PROGRAM, _FINISHED, _ID = "main", "output/finished.txt", "export-id"
 
 _README = """\
@@ -94,8 +97,9 @@ def _write_project(setup: Setup, job: Job, folder: Path) -> None:
     fixed = structural_names(setup.equations.sections)
     limits = {name: setup.declarations[name].limits() for name in job.constants}
     exchange.write_input(job, folder / "input", fixed, limits)
-    if setup.protocol.file_content:
-        (folder / EXPERIMENT).write_bytes(setup.protocol.file_content)
+    for name, content in setup.protocol.source_files().items():
+        (folder / "input" / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / "input" / name).write_bytes(content)
     with open_project(setup.blueprint) as project:
         project.write(folder)
     (folder / "equations.txt").write_text(setup.equations.text, "utf-8")
@@ -176,15 +180,27 @@ def collect_trial(
         )
     outcome = exchange.read_output(output, processor="unknown (exported)")
     try:
-        setup = _setup_as_run(_protocol_of(manifest, file), manifest, used)
-        return setup, setup.trial(manifest["seed"], outcome)
+        setup = _setup_as_run(_protocol_of(manifest, folder, file), manifest, used)
+        fingerprint.check_as_exported(setup.protocol, manifest["data"])
+        fingerprint.collected(setup, BACKEND, manifest["seed"], outcome)
+        return setup, scored(setup, manifest["seed"], outcome)
     except KeyError as error:
         raise InputError(f"{folder} is damaged: {error} is missing.") from error
 
 
-def _protocol_of(manifest: dict[str, Any], file: str | os.PathLike[str] | None) -> Protocol:
+def _protocol_of(
+    manifest: dict[str, Any], folder: Path, file: str | os.PathLike[str] | None
+) -> Protocol:
     """A project may be someone else's, so only the user names a file to run."""
-    protocol = find_protocol(file) if file else all_protocols().get(str(manifest["protocol"]))
+    try:
+        protocol = find_protocol(file) if file else all_protocols().get(str(manifest["protocol"]))
+    except InputError as error:
+        if file and Path(file).resolve() == (folder / EXPERIMENT).resolve():
+            raise InputError(
+                f"{error}\nData files are not exported. Give the original experiment with "
+                "--protocol, or put the files that it reads beside this copy."
+            ) from error
+        raise
     if protocol is None or protocol.name != manifest["protocol"]:
         raise InputError(
             f"Give the file of the experiment {manifest['protocol']} with --protocol. It will be "

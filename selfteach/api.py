@@ -27,7 +27,7 @@ from protocols.discovery.fit import Fit
 from protocols.discovery.symbols import MrilSymbols, ReservoirSymbols
 from protocols.execution.trials import Workers
 from protocols.experiments import all_protocols, find_protocol
-from protocols.export import collect_trial, export_project
+from protocols.export import BACKEND, collect_trial, export_project
 from protocols.separate import Separate, read_mixtures, warn_if_unseparated, write_sources
 from protocols.storage import results
 from protocols.storage.ownership import claimed
@@ -184,7 +184,7 @@ def collect(
     setup, trial = collect_trial(Path(project), Path(project, output or "output"), protocol)
     path = Path(out or Path(project, "run"))
     with claimed(path):
-        folder = RunFolder(path, setup, "exported", [trial.seed], overwrite)
+        folder = RunFolder(path, setup, BACKEND, [trial.seed], overwrite)
         folder.save(trial)
         return if_scored(folder.finish(draw_summary))
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from brian_models.errors import InputError
 from protocols.fingerprint import code_digest, trial_key
+from protocols.own_experiment import OwnExperiment
 from protocols.setups import Setup
 from protocols.storage import results, unrecorded
 from protocols.storage.ownership import PRIVATE, OwnFiles, files_in, occupied
@@ -110,11 +111,20 @@ class SavedTrials:
         if record["fingerprint"] != self._origin["fingerprint"]:
             return self._other_setup(record)
         if seed is not None and record.get("key") != trial_key(self._setup, self._backend, seed):
-            return (
-                f"the experiment gave seed {seed} other input then, so a file that it reads has "
-                "changed, or it draws random numbers without its `rng`"
-            )
+            return self._other_input(seed)
         return None
+
+    def _other_input(self, seed: int) -> str:
+        protocol = self._setup.protocol
+        for method in ("analyse", "conduct"):
+            if isinstance(protocol, OwnExperiment) and protocol.user_defines(method):
+                return f"the experiment has its own `{method}`, which may now read other input"
+        if self._backend == "exported":
+            return "it was collected from other output"
+        return (
+            f"the experiment gave seed {seed} other input then, so a file that it reads has "
+            "changed, or it draws random numbers without its `rng`"
+        )
 
     def _other_setup(self, record: Mapping[str, Any]) -> str:
         now = {**self._setup.description(), "backend": self._backend}

@@ -60,7 +60,7 @@ def write_fits(folder):
     given = settings("N_out=4 bin=50ms surrogates=99")
     fit = selfteach.fit(trains, settings=given, out=folder / "fit")
     selfteach.apply(fit, trains, out=folder / "apply")
-    words = np.random.default_rng(0).choice(["abcd", "efg", "hijkl"], 120)
+    words = np.random.default_rng(0).choice(["abcd", "efg", "hij"], 150)
     Path("words.txt").write_text("".join(words))
     for name, model, text in [
         ("fit-symbols", "mril", "N_out=6"),
