@@ -60,7 +60,9 @@ Values are in SI units, so 50 ms is 0.05. `input/parameters.txt` holds the defau
 
 ## Output
 
-`./main` replaces the files in `output/`. Each is a float64 array in NumPy's `.npy` format:
+`./main` lists its files in `output/written.txt`, and replaces only those. It stops if a file of
+yours is in their way, or if you have edited one of them, unless you then add `--overwrite`.
+Each array is of float64, in NumPy's `.npy` format:
 a header of 128 bytes that gives the shape, then the numbers, row by row.
 
 | File | Variable | Rows |

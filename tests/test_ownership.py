@@ -282,10 +282,13 @@ def test_an_export_with_no_record_is_replaced_with_its_output(tmp_path):
     out = shutil.copytree(VERSION_1 / "export", tmp_path / "export")
     plant(out, "input/mine.bin", "code_objects/old.cpp", "code_objects/mine.cpp")
     (out / "unity.cpp").write_text('#include "code_objects/old.h"')
+    (out / "main.cpp").write_text('rig::expose("outputs.u", data);')
+    (out / "input/recordings.txt").write_text("# name, variable\nlabels protocol.label")
     export(out, overwrite=True)
     left = contents(out).keys()
-    assert left > {"input/mine.bin", "code_objects/mine.cpp", "run/result.json"}
+    assert left > {"input/mine.bin", "code_objects/mine.cpp", "run/result.json", "output/sum_f.npy"}
     assert not left & {"code_objects/old.cpp", "output/finished.txt"}
+    assert not left & {"output/labels.npy", "output/state/outputs.u.npy"}
 
 
 def test_figures_with_no_record_are_known_by_their_claims_page(tmp_path):

@@ -55,7 +55,18 @@ def of_export(folder: Path) -> list[str]:
     generated = re.findall(r'#include "(code_objects/\w+)\.h"', _text(folder / "unity.cpp"))
     for stem in ("network", "objects", "run", "synapses_classes", *generated):
         names += [f"{stem}.cpp", f"{stem}.h"]
-    return names
+    return names + _output_of_export(folder)
+
+
+def _output_of_export(folder: Path) -> list[str]:
+    """What its program wrote. A later one keeps a list itself, and would refuse these files."""
+    if (folder / "output/written.txt").exists() or not (folder / "output/state").is_dir():
+        return []
+    recordings = re.findall(r"(?m)^\w\S*", _text(folder / "input/recordings.txt"))
+    variables = re.findall(r'rig::expose\("([\w.]+)"', _text(folder / "main.cpp"))
+    arrays = [*recordings, *(f"state/{variable}" for variable in variables)]
+    unfinished = ["checkpoint.bin", "checkpoint.partial", "finished.partial"]
+    return [f"output/{name}" for name in (*unfinished, *(f"{array}.npy" for array in arrays))]
 
 
 def _ours(path: Path, *fields: str) -> dict[str, Any]:
