@@ -10,7 +10,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -115,26 +114,28 @@ def command(folder: Path, protocol: str, *flags: str, cold: bool = False) -> tup
 
 
 def building(rounds: int, folder: Path) -> None:
-    """From the start of Python to the end of a few steps."""
-    show(f"Median (range), n = {rounds}", "standalone, s", "stock, s", "Ratio")
+    """Processor seconds from the start of Python to the end of a few steps."""
+    show(f"Median (range), n = {rounds}", "First build, s", "After an edit, s", "stock, s")
     for protocol in (MRIL, RESERVOIR):
-        times = np.array(
-            [
-                [first_steps(folder, protocol, backend) for backend in ("standalone", "stock")]
-                for _ in range(rounds)
-            ]
-        )
-        show(protocol, *map(spread, times.T), spread(times[:, 0] / times[:, 1]))
+        times = []
+        for _ in range(rounds):
+            cache = Path(tempfile.mkdtemp(dir=folder))
+            order = ("standalone", "standalone", "stock")
+            times.append([first_steps(cache, protocol, backend) for backend in order])
+        show(protocol, *map(spread, np.array(times).T))
 
 
-def first_steps(folder: Path, protocol: str, backend: str) -> float:
+def first_steps(cache: Path, protocol: str, backend: str) -> float:
+    """As after an edit, the cache may have the shared parts but not the program."""
+    for program in cache.glob("program-*"):
+        program.unlink()
     code = f"import speed; speed.simulated(speed.job_of('{protocol}', 20), '{backend}')"
-    environment = os.environ | {"SELFTEACH_CACHE": tempfile.mkdtemp(dir=folder)}
-    start = time.perf_counter()
+    environment = os.environ | {"SELFTEACH_CACHE": str(cache)}
+    start = sum(os.times()[2:4])
     subprocess.run(
         [sys.executable, "-c", code], cwd=Path(__file__).parent, env=environment, check=True
     )
-    return time.perf_counter() - start
+    return sum(os.times()[2:4]) - start
 
 
 def whole_commands(rounds: int, folder: Path) -> None:
