@@ -45,6 +45,8 @@ def _check_sum(group: Any, line: Line) -> None:
     if "summed" not in equation.flags:
         return
     target = group.summed_updaters[equation.varname].target_var
+    if target.scalar:
+        raise line.error(f"'{target.name}' is shared. For one total, sum into a group of 1 neuron")
     if any(group.variables[name] is target for name in _reads(group, equation.expr.code)):
         raise line.error(
             f"the sum reads '{target.name}', which it is replacing. Copy '{target.name}' to a "

@@ -19,6 +19,9 @@ from brian_models.errors import InputError, suggestion, unknown
 from brian_models.exact_functions import FUNCTIONS
 
 _BUILT_IN = {*brian2.DEFAULT_FUNCTIONS, *DEFAULT_CONSTANTS, *DEFAULT_UNITS}
+# Brian2 passes variables to its templates by name, beside these arguments of its own.
+_TEMPLATE_ARGUMENTS = "self owner variables variable_indices codeobj_name scalar_code vector_code"
+RESERVED = {*FUNCTIONS, *_TEMPLATE_ARGUMENTS.split(), "get_array_name"}
 _KEYWORDS = {"and", "or", "not", "True", "False"}
 
 
@@ -79,7 +82,7 @@ def check_declarations(sections: list[Section], parameters: Collection[str]) -> 
         name = equation_of(line).varname
         if name in parameters:
             raise line.error(f"'{name}' is already a parameter; give the variable another name")
-        if name in FUNCTIONS:
+        if name in RESERVED:
             raise line.error(f"'{name}' is reserved; give the variable another name")
         if name in declared:
             raise line.error(f"'{name}' is already declared ({declared[name].place})")

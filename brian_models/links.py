@@ -48,6 +48,10 @@ class Links:
             raise line.error(unknown("neuron group", source, self._groups))
         if name not in group.equations or "linked" not in group.equations[name].flags:
             raise line.error(f"declare it in the equations of {group.name}: {name} : UNIT (linked)")
+        if variable not in self._groups[source].variables:
+            raise line.error(
+                unknown(f"variable of {source}", variable, self._groups[source].equations)
+            )
         with blamed_on(line):
             setattr(group, name, brian2.linked_var(self._groups[source], variable, index))
         self._made.add((group.name, name))

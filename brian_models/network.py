@@ -74,6 +74,10 @@ class Circuit:
         self.observable = {**self.stored, **dict(self._observed_subexpressions())}
         self.find(INPUT)
         self.network = brian2.Network(self.protocol, *self.groups.values(), name="network")
+        names = [part.name for part in self.network.sorted_objects]
+        for section in blueprint.sections:
+            if section.kind in GROUP_KINDS and names.count(section.group) > 1:
+                raise section.header.error("Brian2 gives this name to a part of another group")
 
     def find(self, name: str) -> Stored:
         if name not in self.observable:
@@ -111,7 +115,7 @@ class Circuit:
         for name in PROTOCOL_VARIABLES:
             group.variables.add_array(name, size=1, scalar=True, dtype=np.float64)
         for name, powers in self.blueprint.constants.items():
-            if name in group.variables or name in brian2.DEFAULT_FUNCTIONS | FUNCTIONS:
+            if name in group.variables or name in {*brian2.DEFAULT_FUNCTIONS, *checks.RESERVED}:
                 raise InputError(f"'{name}' is reserved, and cannot name a parameter.")
             group.variables.add_array(
                 name,

@@ -116,7 +116,16 @@ class Portable:
             match = _EQUATION.fullmatch(code)
             if not match or not match[2]:
                 return code
-            if "/" in match[1] or "summed" in match[4]:
+            if "summed" in match[4]:  # C++ would cut each term of a sum into an integer
+                end = self._ends.get(section.group, {}).get(
+                    "source" if match[1].endswith("_pre") else "target", ""
+                )
+                value, kind = reader.read(match[2])
+                is_cut = (
+                    kind == FLOAT and self._kinds.get((end, match[1].rpartition("_")[0])) == INTEGER
+                )
+                value = _call("int", value) if is_cut else _as(INTEGER, value, kind)
+            elif "/" in match[1]:
                 value = _as(INTEGER, *reader.read(match[2]))
             else:
                 value = reader.value_for(match[1], match[2])

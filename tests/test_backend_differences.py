@@ -62,7 +62,11 @@ y = i % 2
 
 [A: NeuronGroup(3)]
 y : 1
+half : 1
+whole : integer
 [AA: Synapses(A, A)]
+half_post = 0.5 : 1 (summed)
+whole_post = 0.5 + 0.25*i : 1 (summed)
 [AA: run_regularly]
 y_post += int(t_in_timesteps == 0)*(y_pre + 1)
 
@@ -107,6 +111,12 @@ def test_synapses_that_change_what_others_read_go_in_order(where):
 
 
 @everywhere
+def test_sums_of_a_constant_and_into_an_integer(where):
+    assert list(final(*where)["A.half"]) == [1.5] * 3
+    assert list(final(*where)["A.whole"]) == [1] * 3  # each term is cut
+
+
+@everywhere
 def test_an_earlier_runs_last_spikes_are_not_played_again(where):
     np.testing.assert_array_equal(final(*where)["inputs.total"], np.bincount(SPIKES[:, 1]))
 
@@ -134,6 +144,9 @@ RING = "[a: equations]\nleft : 1 (linked)\n[a: linked]\nleft = a.y[place]\n"
         ("[a: equations]\nother : 1 (linked)", "line 6: 'other' is linked to nothing"),
         ("[a: linked]\nother = inputs.X", "line 6: declare it in the equations of a"),
         ("y_post = y_pre : 1 (summed)", "line 5: the sum reads 'y'"),
+        ("all_post = 1 : 1 (summed)\n[a: equations]\nall : 1 (shared)", "line 5: 'all' is shared"),
+        ("self : 1", "line 5: 'self' is reserved"),
+        ("[a_stateupdater: NeuronGroup(1)]\ny : 1", "line 5: Brian2 gives this name"),
         (RING + "[a: run_regularly]\ny += left", "line 10: 'left' is linked to 'y'"),
     ],
 )

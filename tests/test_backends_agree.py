@@ -93,6 +93,12 @@ def run_together(batch, backend, single):
     }
 
 
+def is_refusal(error):
+    """With its line, and before the run: generated code that crashes is a fault of ours."""
+    crashed = "during the execution" in str(error.__cause__)
+    return isinstance(error, InputError) and str(error).startswith("text, line ") and not crashed
+
+
 def compare(batch, single):
     """The prefixes of the texts that ran on both backends, and what went wrong with any."""
     expected = {}
@@ -102,8 +108,7 @@ def compare(batch, single):
     found = run_together(accepted, "standalone", single) if accepted else {}
     ran, faults = [prefix for prefix in found if isinstance(found[prefix], dict)], {}
     for prefix, result in [*expected.items(), *found.items()]:
-        is_refusal = isinstance(result, InputError) and str(result).startswith("text, line ")
-        if isinstance(result, Exception) and not is_refusal:
+        if isinstance(result, Exception) and not is_refusal(result):
             faults[prefix] = "".join(traceback.format_exception(result))
     tolerance = 2e-3 if single else 1e-8
     for prefix in ran:

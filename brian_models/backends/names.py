@@ -18,7 +18,7 @@ or_eq private protected public register reinterpret_cast restrict short signed s
 static_assert static_cast struct switch template this thread_local throw true typedef typeid
 typename typeof union unsigned using virtual void volatile wchar_t xor xor_eq"""
 _LIBRARY = "acos asin atan errno int32_t int64_t int_ linux pow size_t stderr stdin stdout unix"
-_TEMPLATES = "c_data_type constant_or_scalar openmp_pragma owner profiled range variables zip"
+_TEMPLATES = "c_data_type constant_or_scalar openmp_pragma profiled range zip"
 # Macros are in capitals. N and N_G are not among them.
 _TAKEN = re.compile(
     "|".join([*f"{_KEYWORDS} {_LIBRARY} {_TEMPLATES}".split(), r"[A-Z]{2}[A-Z\d_]+", r"M_\w+"])

@@ -61,6 +61,10 @@ class DenseNumpyGenerator(NumpyCodeGenerator):
         lines = [
             f"{name} = {self._view(name)}{'.copy()' * (name in write)}" for name in sorted(read)
         ]
+        is_sum = self.template_name == "summed_variable"
+        if is_sum and all(statement.var != "_synaptic_var" for statement in statements):
+            # All synapses add the same, which Brian2's scalar code has worked out.
+            lines.append(f"_sums = _row_sums({self.owner.layout[:3]}, _synaptic_var)")
         for statement in statements:
             expression = statement.expr
             if statement.var == "_synaptic_var":
