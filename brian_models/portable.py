@@ -247,8 +247,10 @@ class _Expression:
             values[0] = _as(kind, values[0], self._numbers(arguments[:1], False)[1])
         if name in ("floor", "ceil"):  # whole numbers in NumPy, but not in C++
             return _as(FLOAT, _call(name, *values), INTEGER), FLOAT
-        kinds = {"abs": kind, "clip": kind, "sign": INTEGER, "timestep": INTEGER}
-        return _call(name, *values), INTEGER if name == "poisson" else kinds.get(name, FLOAT)
+        if name == "sign":  # the other way round
+            return _call("int", _call(name, *values)), INTEGER
+        kinds = {"abs": kind, "clip": kind, "poisson": INTEGER, "timestep": INTEGER}
+        return _call(name, *values), kinds.get(name, FLOAT)
 
 
 def _call(name: str, *arguments: ast.expr) -> ast.expr:

@@ -41,7 +41,7 @@ TEXT = "\n".join(
         "EOF = new : 1",
         *(f"v{n} : 1" for n in range(len(VALUES))),
         "[m: run_regularly]\nstored = i/K\ntop = tenth\nnew = 1\nrange = 1",
-        "[m: run_regularly]\nratio = i/K\nold = x\nx += 1\nwhole += 1.5",
+        "[m: run_regularly]\nratio = i/K\nold = x\nx += 1\nwhole += 1.5\nwhole += sign(floor(top))",
         *(f"v{n} = {code}" for n, code in enumerate(VALUES)),
     ]
 )
