@@ -9,7 +9,6 @@ from brian2.codegen.generators.cpp_generator import CPPCodeGenerator
 from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
 
 from brian_models.dense.layout import POST, brian_template, can_be_dense
-from brian_models.exact_functions import IN_DOUBLE
 
 _DOUBLE_LITERAL = re.compile(r"(?<![\w.])(\d+\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)(?![\w.])")
 
@@ -37,6 +36,11 @@ class DenseGenerator(CPPCodeGenerator):
             return 1
         return min(layout.rows, 5 if layout.rows % 5 == 0 else 4)
 
+    def _calls_own_function(self) -> bool:
+        """One that is not Brian2's may need all the digits of its arguments."""
+        functions = {n for n, own in self.variables.items() if isinstance(own, brian2.Function)}
+        return bool(functions - brian2.DEFAULT_FUNCTIONS.keys())
+
     def _loop_bodies(self, statements: list[Any]) -> dict[str, list[str]]:
         """The code before and in the loop over columns, for each of the rows that share it."""
         read, write, indices, conditional = self.arrays_helper(statements)
@@ -53,7 +57,7 @@ class DenseGenerator(CPPCodeGenerator):
         own = re.compile(rf"\b({'|'.join([POST, *sorted(per_row)])})\b")
         bodies = {"row_code": "\n".join(row_code), "synapse_code": "\n".join(synapse_code)}
         is_single = brian2.prefs["core.default_float_dtype"] == np.float32
-        if is_single and not IN_DOUBLE.search(bodies["synapse_code"]):
+        if is_single and not self._calls_own_function():
             # One double in an expression would make all of it double.
             bodies["synapse_code"] = _DOUBLE_LITERAL.sub(r"\1f", bodies["synapse_code"])
         return {
