@@ -1,12 +1,14 @@
 """The command among signals, limits, threads and broken streams."""
 
 import contextlib
+import logging
 import os
 import resource
 import signal
 import subprocess
 import sys
 import time
+import warnings
 
 import psutil
 import pytest
@@ -62,6 +64,18 @@ def test_a_run_is_saved_whatever_becomes_of_its_streams(tmp_path, monkeypatch, k
             warned = ["--set", "tau_base=1ms"]  # which has no effect here
             assert main([*RUN, *warned, "--out", str(tmp_path)]) == status
     assert_same_arrays(selfteach.load(tmp_path).trials[0].arrays, small_run().arrays)
+
+
+def test_warnings_stay_plain_after_a_users_file_imports_brian2(monkeypatch, capsys):
+    def warn(_):
+        logging.captureWarnings(True)  # as Brian2 does
+        warnings.warn("Mind this.", stacklevel=1)
+
+    logging.captureWarnings(False)
+    monkeypatch.setattr("selfteach.printing.text", warn)
+    warnings.simplefilter("always")
+    assert main(["equations", "mril"]) == 0
+    assert capsys.readouterr().err == "selfteach: Mind this.\n"
 
 
 def test_ctrl_c_while_numpy_loads_is_quiet():
@@ -140,11 +154,13 @@ def test_a_killed_program_is_started_again_but_not_for_ever(monkeypatch, tmp_pat
         assert_same_arrays(small_run().arrays, expected.arrays)
 
 
-def test_a_thread_can_be_the_first_to_need_brian2():
+def test_a_thread_can_be_the_first_to_need_brian2_and_leaves_warnings_alone():
     settings = SMALL | {"duration": "300ms", "test_duration": "300ms"}
     code = f"""
-import concurrent.futures, selfteach
+import concurrent.futures, selfteach, sys, warnings
+hooks = warnings.showwarning, sys.excepthook
 run = lambda: selfteach.run("assemblies", settings={settings}, backend="runtime").backend
 print(concurrent.futures.ThreadPoolExecutor().submit(run).result())
+assert hooks == (warnings.showwarning, sys.excepthook)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "runtime\n"

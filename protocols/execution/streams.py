@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import logging
 import os
 import sys
 import warnings
@@ -53,10 +54,15 @@ def tolerant_streams() -> Iterator[TolerantStream]:
         contextlib.redirect_stderr(errors),
         warnings.catch_warnings(),
     ):
+        # Brian2 asks for this whenever it is imported, but only the first request has an effect.
+        shown = warnings.showwarning
+        logging.captureWarnings(True)
+        was_captured = warnings.showwarning is shown
         warnings.showwarning = _show_warning
         try:
             yield output
         finally:
+            logging.captureWarnings(was_captured)
             output.flush()
             errors.flush()
 
