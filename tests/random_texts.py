@@ -12,7 +12,14 @@ PARAMETERS = {"K": 49.0, "k": 3.0, "minus": -7.0, "tenth": 0.1, "NULL": 0.7}
 INPUTS = 4
 
 # Names for two variables of a group: plain, alike but for case, or with a meaning in C++ or Python.
-NAMES = [("x", "y"), ("x", "X"), ("Vm", "vm"), ("new", "double"), ("pow", "EOF"), ("self", "list")]
+NAMES = [
+    ("x", "y"),
+    ("x", "X"),
+    ("Vm", "vm"),
+    ("new", "double"),
+    ("pow", "EOF"),
+    ("lambda_", "list"),
+]
 NAMES += [("range", "triangle"), ("y1", "gamma"), ("std", "rig"), ("print", "M_PI")]
 NUMBERS = ["2", "3", "7", "49", "(-3)", "0.1", "0.3", "(-2.5)", *PARAMETERS]
 TIMES = ["t_in_timesteps", "(t/ms)", "trained_steps", "timestep(t, dt)", "(t/(3*dt))"]
@@ -164,7 +171,9 @@ def link(w):
     """One to a neuron of the same group is refused, if the section changes what it reads."""
     group = w.group()
     size = w.sizes["@a"]
-    source = w.pick([f"@a.{w.x}[place]", f"@a.{w.y}[place]", "@a.level", "inputs.X[channel]"])
+    source = w.pick(
+        [*2 * [f"@a.{w.x}[place]", "@a.level", "inputs.X[channel]"], f"@a.{w.y}[place]"]
+    )
     return f"""[{group}: equations]
 other : 1 (linked)
 place : integer
@@ -185,7 +194,7 @@ def spikes(w):
         f"[{group}: threshold]\n{w.test('neuron', 0)}\n[{group}: reset]\n{w.x} *= 0.5"
         for group in sorted({"@a", w.target})
     ]
-    for kind in w.pick([["on_pre"], ["on_post"], ["on_pre", "on_post"]]):
+    for kind in w.pick([["on_pre", "on_post"], ["on_pre"], ["on_post"]]):
         parts.append(f"[@s: {kind}]\n{w.pick(effects)}\n{w.pick(effects)}")
     return "\n".join(parts)
 
@@ -211,7 +220,8 @@ EXTRAS += [input_synapses]
 @st.composite
 def texts(draw, single=False):
     w = Writer(draw, single)
-    extras = [extra(w) for extra in EXTRAS if draw(st.booleans())]
+    # Hypothesis favours the first choice.
+    extras = [extra(w) for extra in EXTRAS if w.pick([True, True, False])]
     groups = [name for name in w.sizes if name in ("@a", w.target) or "@b" in "".join(extras)]
     parts = [*(neurons(w, name) for name in groups), *synapses(w), cuts(w), *extras]
     return "\n".join(draw(st.permutations(parts))) + "\n"

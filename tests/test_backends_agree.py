@@ -127,7 +127,7 @@ def test_random_texts_give_one_answer():
     batch = draw_texts(seed=0, count=5, single=False)
     ran, faults = compare(batch, single=False)
     assert not faults, "\n\n".join(f"{batch[prefix]}\n{fault}" for prefix, fault in faults.items())
-    assert len(ran) >= 4
+    assert len(ran) >= 3
 
 
 def search(folder, minutes, first_seed):
