@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.correlation import correlation_matrix
+from selfteach.analysis.correlation import correlation_matrix
 
 
 def group_outputs(responses: NDArray[np.floating], alike: float = 0.5) -> NDArray[np.intp]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.correlation import correlation_matrix
+from selfteach.analysis.correlation import correlation_matrix
 
 Responses = NDArray[np.floating]
 Labels = NDArray[np.integer]

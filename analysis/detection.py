@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.chunks import Labels, intervals
+from selfteach.analysis.chunks import Labels, intervals
 
 
 def detection_scores(

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.chunks import intervals
+from selfteach.analysis.chunks import intervals
 
 Array = NDArray[np.float64]
 CLASSES = ("hold", "movement", "pre-movement", "post-movement", "other")

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.chunks import Labels, Responses, intervals, onset_average
-from analysis.correlation import correlation_matrix
+from selfteach.analysis.chunks import Labels, Responses, intervals, onset_average
+from selfteach.analysis.correlation import correlation_matrix
 
 NOT_ENCODING = -1
 

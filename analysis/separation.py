@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.correlation import correlation_matrix
-from analysis.second_order import sobi
+from selfteach.analysis.correlation import correlation_matrix
+from selfteach.analysis.second_order import sobi
 
 Signals = NDArray[Any]
 SIR_LIMIT = 60  # dB; an unmixed source would have an infinite ratio

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.chunks import Labels, Responses
+from selfteach.analysis.chunks import Labels, Responses
 
 
 def tuning_curves(responses: Responses, labels: Labels, orientations: int) -> NDArray[np.float64]:

@@ -10,7 +10,7 @@ import numpy as np
 from commands import measured
 
 import selfteach
-from protocols.stimuli.planted import Planting
+from selfteach.protocols.stimuli.planted import Planting
 
 CASES = [(100, 600), (500, 670), (500, 2200), (500, 6700)]  # units, and seconds
 

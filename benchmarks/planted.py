@@ -15,10 +15,10 @@ from pattern_peers import PEERS
 from scipy.optimize import linear_sum_assignment
 
 import selfteach
-from analysis.detection import event_f1
-from analysis.patterns.templates import peaks_of
-from figures.style import CONTROL, colour, new_figure
-from protocols.stimuli.planted import Planted, Planting
+from selfteach.analysis.detection import event_f1
+from selfteach.analysis.patterns.templates import peaks_of
+from selfteach.figures.style import CONTROL, colour, new_figure
+from selfteach.protocols.stimuli.planted import Planted, Planting
 
 FITS = {"fit": {}, "eta=0": {"eta": 0}, "eta=0, free": {"eta": 0, "refinement": "free"}}
 AXES = {

@@ -13,11 +13,11 @@ from scipy.ndimage import gaussian_filter1d
 from sklearn.decomposition import NMF, FastICA
 
 import selfteach
-from analysis.correlation import correlation_matrix
-from analysis.patterns.templates import peaks_of
-from protocols.discovery.findings import passed
-from protocols.discovery.timeline import Timeline
-from protocols.readers.spikes import read_spikes
+from selfteach.analysis.correlation import correlation_matrix
+from selfteach.analysis.patterns.templates import peaks_of
+from selfteach.discovery.findings import passed
+from selfteach.discovery.timeline import Timeline
+from selfteach.io.readers.spikes import read_spikes
 
 WIDTH, RUN = 0.1, 5  # in seconds: of a bin, and the least between two events of a peer
 FITS = {"fit": {}, "eta=0": {"eta": 0}}

@@ -23,9 +23,9 @@ from brian_models import backends
 from brian_models.backends import toolchain
 from brian_models.backends.program import run_program
 from brian_models.backends.project import open_project
-from brian_models.job import Job, no_progress
-from protocols.experiments import find_protocol
-from protocols.setups import configure
+from brian_models.engine.job import Job, no_progress
+from selfteach.protocols.experiments import find_protocol
+from selfteach.runs.setups import configure
 
 MRIL_SIZES, RESERVOIR_SIZES = [(500, 10), (5000, 10), (16384, 100)], [300, 950, 2000]
 MRIL, RESERVOIR = "assemblies", "reservoir-one-chunk"

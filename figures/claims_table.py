@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from brian_models.errors import InputError
-from figures import published
-from figures.claims import Claim
-from protocols.readers.text import read_text
-from protocols.storage.atomic import whole_file
+from selfteach.figures import published
+from selfteach.figures.claims import Claim
+from selfteach.io.readers.text import read_text
+from selfteach.io.storage.atomic import whole_file
 
 _HEADER = "| Figure | Claim | Published | Ours | Control | Criterion | Scale | Verdict |"
 _INTRODUCTION = f"""\

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from analysis.statistics import exceeds
-from figures.claims import Claim, spread
-from protocols.storage.results import Run
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures.claims import Claim, spread
+from selfteach.io.storage.results import Run
 
 
 def learns(statement: str, published: str, run: Run, score: str, bar: float) -> Claim:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from brian_models.errors import InputError, unknown
-from figures import published
-from figures.claims import Claim
-from figures.claims_table import ClaimsTable
-from protocols.storage.ownership import OwnFiles
+from selfteach.figures import published
+from selfteach.figures.claims import Claim
+from selfteach.figures.claims_table import ClaimsTable
+from selfteach.io.storage.ownership import OwnFiles
 
 VECTOR_FORMATS = ("pdf", "svg")
 

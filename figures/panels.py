@@ -9,10 +9,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from analysis.chunks import chunk_correlations, intervals
-from figures.style import CONTROL, colour, literal
-from protocols.families.sequences import GraphWalk
-from protocols.storage.results import Run, Trial
+from selfteach.analysis.chunks import chunk_correlations, intervals
+from selfteach.figures.style import CONTROL, colour, literal
+from selfteach.io.storage.results import Run, Trial
+from selfteach.protocols.families.sequences import GraphWalk
 
 Array = NDArray[Any]
 

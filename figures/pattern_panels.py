@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from figures.style import CONTROL, colour, literal
-from protocols.discovery.findings import MOST_AVERAGED, PROFILE_REACH, averaged, passed
-from protocols.storage.results import Run
+from selfteach.discovery.findings import MOST_AVERAGED, PROFILE_REACH, averaged, passed
+from selfteach.figures.style import CONTROL, colour, literal
+from selfteach.io.storage.results import Run
 
 Arrays = Mapping[str, np.ndarray]
 MOST_AVERAGES, MOST_NAMES, MOST_CHUNKS = 5, 40, 30

@@ -1,9 +1,9 @@
 """Claims that several repetition figures make."""
 
-from analysis.statistics import exceeds
-from figures.claims import Claim, spread
-from figures.repetition_panels import pooled
-from protocols.storage.results import Run
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.repetition_panels import pooled
+from selfteach.io.storage.results import Run
 
 CHANCE = 0.62  # the most that counts as chance
 SWAPPED = "See [what the score shows](sounds.md#what-the-score-shows) on the swapped probes."

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 
-from figures import panels
-from figures.panels import Array
-from figures.published import Need
-from figures.style import CONTROL, colour
-from protocols.storage.results import Run, Trial
+from selfteach.figures import panels
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run, Trial
 
 SEVERAL = 3  # mixtures in the paper's examples, which have four sounds
 # For sounds and images, which have ten times the pixels: the authors' program's shorter training.

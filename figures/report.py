@@ -11,21 +11,21 @@ import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
-from figures import pattern_panels
-from figures.pattern_panels import Arrays
-from figures.style import COLOURS, CONTROL, new_figure
-from protocols.discovery.findings import passed
-from protocols.discovery.headline import advice, headline, is_applied
-from protocols.discovery.tables import member_columns
-from protocols.readers.intervals import Intervals
-from protocols.storage.atomic import whole_file
-from protocols.storage.results import Run
+from selfteach.discovery.findings import passed
+from selfteach.discovery.headline import advice, headline, is_applied
+from selfteach.discovery.tables import member_columns
+from selfteach.figures import pattern_panels
+from selfteach.figures.pattern_panels import Arrays
+from selfteach.figures.style import COLOURS, CONTROL, new_figure
+from selfteach.io.readers.intervals import Intervals
+from selfteach.io.storage.atomic import whole_file
+from selfteach.io.storage.results import Run
 
 TICK = 2e-4  # of the raster's times, in seconds
 
 
 def write_report(run: Run, intervals: Intervals | None, path: Path) -> None:
-    pages = jinja2.Environment(loader=jinja2.PackageLoader("figures"), autoescape=True)
+    pages = jinja2.Environment(loader=jinja2.PackageLoader("selfteach.figures"), autoescape=True)
     arrays = dict(run.trials[0].arrays)
     if "chunks" in arrays:
         page, content = "symbols.html", _symbols(run, arrays)

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from analysis.chunks import chunk_correlations
-from analysis.reservoirs import chunk_averages, encoded_chunk
-from figures import panels
-from figures.panels import Array
-from figures.style import colour
-from protocols.families.reservoir import RATE_STRIDE, STAGES
-from protocols.storage.results import Run, Trial
+from selfteach.analysis.chunks import chunk_correlations
+from selfteach.analysis.reservoirs import chunk_averages, encoded_chunk
+from selfteach.figures import panels
+from selfteach.figures.panels import Array
+from selfteach.figures.style import colour
+from selfteach.io.storage.results import Run, Trial
+from selfteach.protocols.families.reservoir import RATE_STRIDE, STAGES
 
 SCORE = "target_correlation"
 SINGLE = {"precision": "single"}

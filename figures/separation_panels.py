@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from brian_models.errors import InputError
-from figures import panels
-from figures.panels import Array
-from figures.style import CONTROL, colour, literal
-from protocols.readers import audio
-from protocols.readers.files import named_files
-from protocols.storage.results import CONTROLS, Run, Trial
+from selfteach.figures import panels
+from selfteach.figures.panels import Array
+from selfteach.figures.style import CONTROL, colour, literal
+from selfteach.io.readers import audio
+from selfteach.io.readers.files import named_files
+from selfteach.io.storage.results import CONTROLS, Run, Trial
 
 DATA = "Bach10: a bassoon and a clarinet file for each of two pieces"
 _LABELS = {

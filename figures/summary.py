@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from figures import panels
-from figures.pattern_panels import draw_chunks, draw_patterns
-from figures.repetition_panels import draw_repetition
-from figures.separation_panels import draw_separated, draw_separation
-from figures.style import COLOURS, colour, new_figure
-from protocols.families.phases import RASTER_STEPS
-from protocols.storage.results import Run, Trial
+from selfteach.figures import panels
+from selfteach.figures.pattern_panels import draw_chunks, draw_patterns
+from selfteach.figures.repetition_panels import draw_repetition
+from selfteach.figures.separation_panels import draw_separated, draw_separation
+from selfteach.figures.style import COLOURS, colour, new_figure
+from selfteach.io.storage.results import Run, Trial
+from selfteach.protocols.families.phases import RASTER_STEPS
 
 _OWN = {
     "apply": draw_patterns,

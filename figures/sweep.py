@@ -3,10 +3,10 @@
 from collections import defaultdict
 from pathlib import Path
 
-from figures import panels
-from figures.style import colour, literal, new_figure
-from protocols.execution.sweep import Sweep
-from protocols.storage.results import Run
+from selfteach.figures import panels
+from selfteach.figures.style import colour, literal, new_figure
+from selfteach.io.storage.results import Run
+from selfteach.runs.sweep import Sweep
 
 
 def draw_sweep(sweep: Sweep, path: Path) -> None:

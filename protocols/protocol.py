@@ -6,11 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.model import Model, ModelParameters
+from brian_models.engine.stimulus import MAX_STEPS, Stimulus
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.model import Model, ModelParameters
-from brian_models.stimulus import MAX_STEPS, Stimulus
-from protocols.storage.results import Trial
+from selfteach.io.storage.results import Trial
 
 Scores = dict[str, float]
 Presets = Mapping[str, Mapping[str, object]]

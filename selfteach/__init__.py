@@ -7,17 +7,23 @@ The public API is `selfteach.__all__` and `selfteach.experiment.__all__`: see do
 """
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
+
+# In a checkout, `analysis`, `protocols` and `figures` lie beside this folder, and not in it.
+if not os.path.isdir(os.path.join(__path__[0], "protocols")):
+    __path__.append(os.path.dirname(__path__[0]))
 
 if TYPE_CHECKING:
     from selfteach.estimator import PatternFinder as PatternFinder
     from selfteach.public import *  # noqa: F403
 else:
-    # On first use, so that the command line can answer --help, and clear its path, beforehand.
+    # On first use, so that the command line can answer --help at once.
     def __getattr__(name: str) -> Any:
         if name.startswith("_") and name != "__all__":
             raise AttributeError(f"module 'selfteach' has no attribute '{name}'")
-        importlib.import_module("selfteach.name_clashes").require_own_packages()
+        if name in ("analysis", "experiment"):
+            return importlib.import_module(f"selfteach.{name}")
         importlib.import_module("selfteach.address_space").make_room_for(name)
         if name == "PatternFinder":  # scikit-learn is slow to import
             return importlib.import_module("selfteach.estimator").PatternFinder

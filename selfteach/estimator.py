@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from brian_models.stimulus import generator
-from protocols.discovery.apply import matched, remaining_templates
-from protocols.discovery.findings import tabulate
-from protocols.discovery.tables import event_columns, member_columns, trials_of
-from protocols.discovery.timeline import Timeline
-from protocols.readers.spikes import SpikeTrains, read_spikes
-from protocols.readers.spikes.trains import tick
-from selfteach import recordings
-from selfteach.arguments import PathLike
+from brian_models.engine.stimulus import generator
+from selfteach.api import recordings
+from selfteach.api.arguments import PathLike
+from selfteach.discovery.apply import matched, remaining_templates
+from selfteach.discovery.findings import tabulate
+from selfteach.discovery.tables import event_columns, member_columns, trials_of
+from selfteach.discovery.timeline import Timeline
+from selfteach.io.readers.spikes import SpikeTrains, read_spikes
+from selfteach.io.readers.spikes.trains import tick
 
 Columns = dict[str, NDArray[Any]]
 

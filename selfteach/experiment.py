@@ -4,14 +4,10 @@ Of the two base classes, `name`, `presets`, `chunk_names`, `stream`, `steps` and
 public.
 """
 
-from selfteach.name_clashes import require_own_packages
-
-require_own_packages()
-
-from brian_models.parameters import choice, count, override, quantity  # noqa: E402
-from brian_models.stimulus import Clip  # noqa: E402
-from protocols.families.mril import ChunkProtocol as MrilExperiment  # noqa: E402
-from protocols.families.reservoir import ReservoirProtocol as ReservoirExperiment  # noqa: E402
+from brian_models.engine.parameters import choice, count, override, quantity
+from brian_models.engine.stimulus import Clip
+from selfteach.protocols.families.mril import ChunkProtocol as MrilExperiment
+from selfteach.protocols.families.reservoir import ReservoirProtocol as ReservoirExperiment
 
 __all__ = [
     "Clip",

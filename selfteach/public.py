@@ -1,10 +1,9 @@
 """Gathers the public names, which `selfteach` hands out on first use."""
 
 from brian_models.errors import InputError, RunError
-from figures.claims import Claim
-from protocols.execution.sweep import Sweep
-from protocols.storage.results import Run, Trial
-from selfteach.api import (
+from selfteach.api.live import Parts, Simulation, build, parts
+from selfteach.api.recordings import apply, fit
+from selfteach.api.runs import (
     cache,
     collect,
     equations,
@@ -15,9 +14,10 @@ from selfteach.api import (
     run,
     separate,
 )
-from selfteach.live import Parts, Simulation, build, parts
-from selfteach.recordings import apply, fit
-from selfteach.studies import Reproduction, figure, list_figures, reproduce, sweep
+from selfteach.api.studies import Reproduction, figure, list_figures, reproduce, sweep
+from selfteach.figures.claims import Claim
+from selfteach.io.storage.results import Run, Trial
+from selfteach.runs.sweep import Sweep
 
 __all__ = [
     "Claim",

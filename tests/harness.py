@@ -5,13 +5,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from brian_models import backends, equation_text
-from brian_models.job import Job, Recording
-from brian_models.mril import MRIL
-from brian_models.stimulus import Clip, Phase, Stimulus
-from protocols.experiments.assemblies import Assemblies
-from protocols.experiments.reservoir_chunks import OneChunk
-from protocols.setups import configure
+from brian_models import backends
+from brian_models.engine import equation_text
+from brian_models.engine.job import Job, Recording
+from brian_models.engine.stimulus import Clip, Phase, Stimulus
+from brian_models.models.mril import MRIL
+from selfteach.protocols.experiments.assemblies import Assemblies
+from selfteach.protocols.experiments.reservoir_chunks import OneChunk
+from selfteach.runs.setups import configure
 
 SHARED = Path(__file__).parents[2] / "shared"
 

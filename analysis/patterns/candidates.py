@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.assemblies import group_outputs
-from analysis.patterns.raster import Raster, Times
-from analysis.patterns.refinement import Refined, refine
-from analysis.patterns.templates import peaks_of
+from selfteach.analysis.assemblies import group_outputs
+from selfteach.analysis.patterns.raster import Raster, Times
+from selfteach.analysis.patterns.refinement import Refined, refine
+from selfteach.analysis.patterns.templates import peaks_of
 
 # In steps of the network: the patterns that it responds to best, and how late it responds.
 SUITED_LENGTH, DELAY = 8, 3

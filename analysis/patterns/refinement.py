@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.patterns.raster import Raster, Times
-from analysis.patterns.templates import LEAST_MEMBERS, Peaks, Template, excess_over
+from selfteach.analysis.patterns.raster import Raster, Times
+from selfteach.analysis.patterns.templates import LEAST_MEMBERS, Peaks, Template, excess_over
 
 LEAST_OCCURRENCES, MOST_OCCURRENCES, MOST_SPIKES = 5, 1000, 1_000_000
 # The steps of an event-aligned profile, and the widths of window, in steps, that are tried on it.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.patterns.raster import Raster
-from analysis.patterns.templates import Peaks, Template, excess_over
+from selfteach.analysis.patterns.raster import Raster
+from selfteach.analysis.patterns.templates import Peaks, Template, excess_over
 
 # The population rate is kept over stretches of at least this many seconds and spikes.
 SLOW_SECONDS, SLOW_SPIKES = 0.1, 20

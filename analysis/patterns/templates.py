@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.patterns.raster import Indices, Raster, Times
+from selfteach.analysis.patterns.raster import Indices, Raster, Times
 
 LEAST_MEMBERS = 3
 BASELINE = 20  # the pattern lengths over which a score's slow mean is taken

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from brian_models.backends import toolchain
 from brian_models.backends.cache import compiled_program
-from brian_models.backends.loading import load_brian2
 from brian_models.backends.program import run_program, run_resumably
+from brian_models.engine.job import Job, Outcome, Progress, no_progress
+from brian_models.engine.loading import load_brian2
+from brian_models.engine.memory import check_memory
 from brian_models.errors import RunError, unknown
-from brian_models.job import Job, Outcome, Progress, no_progress
-from brian_models.memory import check_memory
 
 if TYPE_CHECKING:
     from brian_models.backends.project import CompiledSimulation

@@ -21,10 +21,10 @@ import filelock
 import platformdirs
 
 from brian_models.backends import toolchain
-from brian_models.backends.loading import load_brian2
-from brian_models.blueprint import Blueprint
+from brian_models.engine.blueprint import Blueprint
+from brian_models.engine.job import Progress
+from brian_models.engine.loading import load_brian2
 from brian_models.errors import InputError, RunError
-from brian_models.job import Progress
 
 LIMIT_MEGABYTES = 200
 # An entry's name ends in a digest of its bytes. Other files in the folder are not ours.

@@ -12,8 +12,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from brian_models.backends.fusion import deferrals
 from brian_models.backends.names import RenamingDevice
 from brian_models.dense.cpp import is_threaded
+from brian_models.engine.exact_functions import IN_DOUBLE
 from brian_models.errors import InputError
-from brian_models.exact_functions import IN_DOUBLE
 
 _TEMPLATES = Environment(
     loader=PackageLoader("brian_models.backends"),

@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from brian_models.engine.job import Job, Outcome
+from brian_models.engine.poisson import jump_scale
 from brian_models.errors import InputError
-from brian_models.job import Job, Outcome
-from brian_models.poisson import jump_scale
 
 _CUE = struct.Struct("<10q2d")  # `Cue` in player.h
 _OUR_HEADER = re.compile(rb"'shape': \([\d,]*\)} *\n")  # `npy_header` in files.h; NumPy's differs

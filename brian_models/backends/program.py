@@ -14,8 +14,8 @@ import filelock
 
 from brian_models.backends import exchange, toolchain
 from brian_models.backends.cache import cache_folder
+from brian_models.engine.job import Job, Outcome, Progress
 from brian_models.errors import InputError, RunError
-from brian_models.job import Job, Outcome, Progress
 
 _BAD_INPUT = 2
 RESTARTS = 2  # of a program that something else has killed

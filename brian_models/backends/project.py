@@ -14,11 +14,11 @@ from brian_models.backends.brian_state import borrowed
 from brian_models.backends.device import LeanDevice
 from brian_models.backends.names import RenamingDevice
 from brian_models.backends.program import run_program
-from brian_models.blueprint import INPUT, Blueprint
 from brian_models.dense import DenseSynapses
-from brian_models.exact_functions import IN_DOUBLE
-from brian_models.job import Job, Outcome, Progress, no_progress
-from brian_models.network import Circuit, all_to_all
+from brian_models.engine.blueprint import INPUT, Blueprint
+from brian_models.engine.exact_functions import IN_DOUBLE
+from brian_models.engine.job import Job, Outcome, Progress, no_progress
+from brian_models.engine.network import Circuit, all_to_all
 
 
 class Project:

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from brian_models.backends import toolchain
 from brian_models.backends.brian_state import borrowed
-from brian_models.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES
 from brian_models.dense import DenseSynapses
+from brian_models.engine.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES
+from brian_models.engine.job import Job, Outcome, Progress, Recording, no_progress
+from brian_models.engine.network import Circuit
+from brian_models.engine.poisson import cue_spikes
+from brian_models.engine.stimulus import Cue
 from brian_models.errors import RunError
-from brian_models.job import Job, Outcome, Progress, Recording, no_progress
-from brian_models.network import Circuit
-from brian_models.poisson import cue_spikes
-from brian_models.stimulus import Cue
 
 
 @contextlib.contextmanager

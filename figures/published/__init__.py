@@ -20,7 +20,7 @@ from types import ModuleType
 from typing import Any
 
 from brian_models.errors import InputError, unknown
-from protocols.storage.results import Run
+from selfteach.io.storage.results import Run
 
 Runs = Mapping[Any, Run]
 

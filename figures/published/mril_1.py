@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import evenness, exceeds
-from figures import panels
-from figures.claims import Claim, spread
-from figures.common_claims import coherence_rises, learns
-from figures.published import Need, Runs
-from figures.style import CONTROL, colour
-from protocols.experiments.single_neuron import STAGES
-from protocols.storage.results import Run
+from selfteach.analysis.statistics import evenness, exceeds
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.common_claims import coherence_rises, learns
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run
+from selfteach.protocols.experiments.single_neuron import STAGES
 
 SIZE = (11, 8.5)
 

@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.assemblies import within_and_between
-from analysis.statistics import exceeds
-from figures import panels
-from figures.claims import Claim, share, spread
-from figures.common_claims import coherence_rises, learns
-from figures.published import Need, Runs
-from figures.style import colour
-from protocols.storage.results import Run
+from selfteach.analysis.assemblies import within_and_between
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, share, spread
+from selfteach.figures.common_claims import coherence_rises, learns
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.style import colour
+from selfteach.io.storage.results import Run
 
 SIZE = (11, 9)
 SCORE = "unit_correlation"  # what the authors' program prints

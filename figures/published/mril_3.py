@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds, welch
-from figures import panels
-from figures.claims import Claim, share, spread
-from figures.published import Need, Runs
+from selfteach.analysis.statistics import exceeds, welch
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, share, spread
+from selfteach.figures.published import Need, Runs
 
 SIZE = (12, 8)
 SCORE, SUCCESS, NONE = "target_correlation", 0.3, "0 of 500"

@@ -5,13 +5,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from sklearn.decomposition import PCA
 
-from analysis.statistics import exceeds
-from figures import panels
-from figures.claims import Claim, spread
-from figures.common_claims import learns
-from figures.published import Need, Runs
-from figures.style import colour
-from protocols.storage.results import Trial
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.common_claims import learns
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.style import colour
+from selfteach.io.storage.results import Trial
 
 SIZE = (12, 11)
 

@@ -2,10 +2,10 @@
 
 from matplotlib.figure import Figure
 
-from figures import panels
-from figures.claims import Claim
-from figures.common_claims import learns
-from figures.published import Need, Runs
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim
+from selfteach.figures.common_claims import learns
+from selfteach.figures.published import Need, Runs
 
 SIZE = (13, 3.8)
 

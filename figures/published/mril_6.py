@@ -5,13 +5,13 @@ import itertools
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from brian_models.stimulus import generator
-from figures import panels
-from figures.claims import Claim, spread
-from figures.common_claims import learns
-from figures.published import Need, Runs
-from protocols.experiments.orientation import Orientation
+from brian_models.engine.stimulus import generator
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.common_claims import learns
+from selfteach.figures.published import Need, Runs
+from selfteach.protocols.experiments.orientation import Orientation
 
 SIZE = (12, 8)
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, separation_panels
-from figures.claims import Claim, spread
-from figures.published import Need, Runs
-from figures.separation_panels import duet
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, separation_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.separation_panels import duet
 
 SIZE, DATA = (14, 11), separation_panels.DATA
 PIECES = {"dependent": "same", "independent": "different"}

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, separation_panels
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs
-from figures.separation_panels import duet
-from figures.style import colour
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, separation_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.separation_panels import duet
+from selfteach.figures.style import colour
 
 SIZE, DATA = (14, 8), separation_panels.DATA
 PAIRS = (("bassoon", "clarinet"), ("bassoon", "bassoon"), ("clarinet", "clarinet"))

@@ -5,11 +5,11 @@ import dataclasses
 import numpy as np
 from matplotlib.figure import Figure
 
-from figures import panels
-from figures.claims import Claim, spread
-from figures.common_claims import does_worse
-from figures.published import Need, Runs
-from protocols.storage.results import Run
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.common_claims import does_worse
+from selfteach.figures.published import Need, Runs
+from selfteach.io.storage.results import Run
 
 SIZE = (12, 9)
 # The paper does not give its values. Ours are a factor of 30 from the published ones.

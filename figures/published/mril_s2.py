@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.assemblies import within_and_between
-from figures import panels
-from figures.claims import Claim, spread
-from figures.common_claims import does_worse
-from figures.published import Need, Runs
+from selfteach.analysis.assemblies import within_and_between
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.common_claims import does_worse
+from selfteach.figures.published import Need, Runs
 
 SIZE = (11, 6.5)
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import wilson_interval
-from figures import panels
-from figures.claims import Claim, share, spread
-from figures.published import Need, Runs
-from figures.style import colour
-from protocols.storage.results import Run
+from selfteach.analysis.statistics import wilson_interval
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, share, spread
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.style import colour
+from selfteach.io.storage.results import Run
 
 SIZE = (12, 7)
 CONDITIONED = "MRIL, z-scored inputs (ours)"

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import signal
 
-from analysis.statistics import exceeds
-from figures import separation_panels
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs, mril_7
-from protocols.storage.results import Run
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import separation_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs, mril_7
+from selfteach.io.storage.results import Run
 
 SIZE, DATA = (14, 6.5), separation_panels.DATA
 

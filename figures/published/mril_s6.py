@@ -9,15 +9,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.signal import lfilter
 
-from analysis.chunks import chunk_correlations
-from analysis.second_order import slow_features, sobi
-from analysis.statistics import exceeds
-from brian_models.stimulus import generator
-from figures import panels
-from figures.claims import Claim, spread
-from figures.published import Need, Runs
-from figures.style import CONTROL, colour
-from protocols.experiments.letter_chunks import LetterChunks
+from brian_models.engine.stimulus import generator
+from selfteach.analysis.chunks import chunk_correlations
+from selfteach.analysis.second_order import slow_features, sobi
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.style import CONTROL, colour
+from selfteach.protocols.experiments.letter_chunks import LetterChunks
 
 SIZE = (12, 8)
 FILTERS_MS = (0, 15, 30, 50)  # the paper's

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from figures import repetition_panels
-from figures.claims import Claim
-from figures.published import Need, Runs
-from figures.repetition_claims import SWAPPED, recognised
-from figures.repetition_panels import BRIEF, SEVERAL, need
+from selfteach.figures import repetition_panels
+from selfteach.figures.claims import Claim
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.repetition_claims import SWAPPED, recognised
+from selfteach.figures.repetition_panels import BRIEF, SEVERAL, need
 
 SIZE, DATA = (15, 8), "at least eight pictures"
 

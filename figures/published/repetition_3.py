@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, repetition_panels
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs, repetition_8
-from figures.repetition_panels import SEVERAL, need, pooled
-from figures.style import colour
-from protocols.storage.results import Run
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, repetition_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs, repetition_8
+from selfteach.figures.repetition_panels import SEVERAL, need, pooled
+from selfteach.figures.style import colour
+from selfteach.io.storage.results import Run
 
 SIZE, DATA = (12, 8), repetition_8.DATA
 PRETRAINING = (0, 100, 500)

@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import repetition_panels
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs
-from figures.repetition_claims import recognised
-from figures.repetition_panels import SEVERAL, need
-from protocols.storage.results import Run
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import repetition_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.repetition_claims import recognised
+from selfteach.figures.repetition_panels import SEVERAL, need
+from selfteach.io.storage.results import Run
 
 SIZE = (15, 8)
 

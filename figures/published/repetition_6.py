@@ -2,13 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, repetition_panels
-from figures.claims import Claim, spread
-from figures.published import Need, Runs
-from figures.repetition_claims import reaches
-from figures.repetition_panels import need, pooled
-from figures.style import colour
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, repetition_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.repetition_claims import reaches
+from selfteach.figures.repetition_panels import need, pooled
+from selfteach.figures.style import colour
 
 SIZE = (12, 4.5)
 DELAYS, LISTENERS = (0, 1, 2, 3, 5), {"A": 0.8, "B": 0.5, "C": 0.6}

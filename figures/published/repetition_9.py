@@ -4,10 +4,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from figures import repetition_panels
-from figures.claims import Claim
-from figures.published import Need, Runs, repetition_10
-from figures.repetition_claims import at_chance
+from selfteach.figures import repetition_panels
+from selfteach.figures.claims import Claim
+from selfteach.figures.published import Need, Runs, repetition_10
+from selfteach.figures.repetition_claims import at_chance
 
 SIZE, DATA = (14, 4.4), repetition_10.DATA
 

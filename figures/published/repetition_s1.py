@@ -2,12 +2,12 @@
 
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, repetition_panels
-from figures.claims import Claim, spread
-from figures.published import Need, Runs
-from figures.repetition_panels import need, pooled
-from figures.style import colour
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, repetition_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.repetition_panels import need, pooled
+from selfteach.figures.style import colour
 
 SIZE = (8, 5)
 MIXTURES, USUAL = (1, 2, 4), "8 outputs"

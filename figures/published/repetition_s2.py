@@ -2,13 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, repetition_panels
-from figures.claims import Claim, spread
-from figures.published import Need, Runs
-from figures.published.repetition_5 import MIXTURES, experiment_1
-from figures.repetition_panels import pooled
-from figures.style import colour
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, repetition_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.published.repetition_5 import MIXTURES, experiment_1
+from selfteach.figures.repetition_panels import pooled
+from selfteach.figures.style import colour
 
 SIZE = (8, 5)
 SCORES = {"auc": "all probes", "auc_target": "target alone"}

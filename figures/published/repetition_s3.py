@@ -2,11 +2,11 @@
 
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures.claims import Claim, spread
-from figures.published import Need, Runs, repetition_6
-from figures.published.repetition_s2 import SCORES
-from figures.repetition_panels import pooled
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.published import Need, Runs, repetition_6
+from selfteach.figures.published.repetition_s2 import SCORES
+from selfteach.figures.repetition_panels import pooled
 
 SIZE = repetition_6.SIZE
 

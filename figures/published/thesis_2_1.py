@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.reservoirs import activation_phase
-from analysis.statistics import exceeds
-from figures import panels
-from figures.claims import Claim, spread
-from figures.published import Need, Runs
-from figures.reservoir_panels import SINGLE
-from figures.style import CONTROL, colour
-from protocols.storage.results import Trial
+from selfteach.analysis.reservoirs import activation_phase
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.reservoir_panels import SINGLE
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Trial
 
 SIZE = (14, 10)
 ALL, TIME = "all", "Time from the onset (s)"

@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.movement import CLASSES
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs, thesis_2_1
-from figures.style import CONTROL, colour
-from protocols.storage.results import Run
+from selfteach.analysis.movement import CLASSES
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs, thesis_2_1
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run
 
 SIZE = (9, 4)
 

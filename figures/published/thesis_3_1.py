@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, reservoir_panels
-from figures.claims import Claim, share, spread
-from figures.common_claims import learns
-from figures.published import Need, Runs
-from figures.reservoir_panels import SCORE, SINGLE, SWEPT
-from figures.style import CONTROL, colour
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.claims import Claim, share, spread
+from selfteach.figures.common_claims import learns
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.reservoir_panels import SCORE, SINGLE, SWEPT
+from selfteach.figures.style import CONTROL, colour
 
 SIZE = (12, 8)
 FRACTIONS, SUCCESS = (0.1, 0.4, 0.7), 0.4

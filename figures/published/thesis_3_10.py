@@ -3,13 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from figures import reservoir_panels
-from figures.claims import Claim, share, spread
-from figures.panels import Array
-from figures.published import Need, Runs
-from figures.reservoir_panels import SINGLE
-from figures.style import colour
-from protocols.storage.results import Run
+from selfteach.figures import reservoir_panels
+from selfteach.figures.claims import Claim, share, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.reservoir_panels import SINGLE
+from selfteach.figures.style import colour
+from selfteach.io.storage.results import Run
 
 SIZE = (13, 6)
 WORST, SUCCESS = "worst_target", 0.3

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds, welch
-from figures import panels, reservoir_panels
-from figures.claims import Claim, spread
-from figures.common_claims import learns
-from figures.published import Need, Runs
-from figures.reservoir_panels import SCORE, SINGLE
+from selfteach.analysis.statistics import exceeds, welch
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.common_claims import learns
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.reservoir_panels import SCORE, SINGLE
 
 SIZE, WORST = (13, 10.5), "worst_target"
 DATA = "two pictures"

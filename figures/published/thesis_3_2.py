@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from figures import panels, reservoir_panels
-from figures.claims import Claim
-from figures.common_claims import learns
-from figures.published import Need, Runs
-from figures.published.thesis_3_1 import published_form
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.claims import Claim
+from selfteach.figures.common_claims import learns
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.published.thesis_3_1 import published_form
 
 SIZE = (12, 6)
 

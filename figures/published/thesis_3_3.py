@@ -3,15 +3,15 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, reservoir_panels
-from figures.claims import Claim, share, spread
-from figures.common_claims import learns
-from figures.panels import Array
-from figures.published import Need, Runs
-from figures.reservoir_panels import SCORE, SINGLE
-from figures.style import colour
-from protocols.storage.results import Run
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.claims import Claim, share, spread
+from selfteach.figures.common_claims import learns
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.reservoir_panels import SCORE, SINGLE
+from selfteach.figures.style import colour
+from selfteach.io.storage.results import Run
 
 SIZE = (12, 8)
 NAME, WORST, SUCCESS = "reservoir-three-chunks", "worst_target", 0.3

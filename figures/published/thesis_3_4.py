@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.correlation import correlation_matrix
-from analysis.statistics import exceeds
-from figures import panels, reservoir_panels
-from figures.claims import Claim, spread
-from figures.common_claims import learns
-from figures.published import Need, Runs
-from figures.published.thesis_3_3 import NAME, published_form
-from figures.reservoir_panels import SCORE, SINGLE
+from selfteach.analysis.correlation import correlation_matrix
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.common_claims import learns
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.published.thesis_3_3 import NAME, published_form
+from selfteach.figures.reservoir_panels import SCORE, SINGLE
 
 SIZE = (12, 8)
 

@@ -6,15 +6,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.reservoirs import NOT_ENCODING, activation_phase
-from analysis.statistics import exceeds
-from figures import panels, reservoir_panels
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs
-from figures.published.thesis_3_3 import published_form
-from figures.style import CONTROL, colour
-from protocols.storage.results import Run, Trial
+from selfteach.analysis.reservoirs import NOT_ENCODING, activation_phase
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.published.thesis_3_3 import published_form
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run, Trial
 
 SIZE = (12, 7.5)
 

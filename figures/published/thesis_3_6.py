@@ -4,15 +4,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.reservoirs import Dynamics, principal_dynamics
-from analysis.statistics import exceeds
-from figures import panels
-from figures.claims import Claim, share, spread
-from figures.published import Need, Runs
-from figures.published.thesis_3_1 import published_form
-from figures.style import CONTROL, colour
-from protocols.families.reservoir import RATE_STRIDE
-from protocols.storage.results import Run, Trial
+from selfteach.analysis.reservoirs import Dynamics, principal_dynamics
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels
+from selfteach.figures.claims import Claim, share, spread
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.published.thesis_3_1 import published_form
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run, Trial
+from selfteach.protocols.families.reservoir import RATE_STRIDE
 
 SIZE = (13, 8)
 FEW = 50

@@ -5,13 +5,13 @@ import string
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.statistics import exceeds
-from figures import panels, reservoir_panels
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs
-from figures.reservoir_panels import SCORE, SWEPT
-from figures.style import colour
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.reservoir_panels import SCORE, SWEPT
+from selfteach.figures.style import colour
 
 SIZE = (13, 7.5)
 NEURONS, LENGTHS, CHUNK_SIZES = (30, 100, 200, 300, 500), (4, 7), (4, 7, 10, 13, 16)

@@ -4,15 +4,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
 
-from analysis.reservoirs import NOT_ENCODING
-from analysis.statistics import exceeds
-from figures import panels, reservoir_panels
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs
-from figures.reservoir_panels import SCORE, SWEPT
-from figures.style import CONTROL, colour
-from protocols.storage.results import Run, Trial
+from selfteach.analysis.reservoirs import NOT_ENCODING
+from selfteach.analysis.statistics import exceeds
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.reservoir_panels import SCORE, SWEPT
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run, Trial
 
 SIZE = (13, 9)
 NOISE, SHOWN, SCALED = (0, 0.1, 0.25, 0.5, 0.75, 1), (0, 0.25, 1), (0.1, 0.25, 0.5)

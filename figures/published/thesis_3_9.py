@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
 
-from analysis.chunks import chunk_correlations
-from analysis.statistics import evenness
-from figures.claims import Claim, spread
-from figures.panels import Array
-from figures.published import Need, Runs
-from figures.reservoir_panels import SINGLE
-from figures.style import CONTROL, colour
-from protocols.storage.results import Run
+from selfteach.analysis.chunks import chunk_correlations
+from selfteach.analysis.statistics import evenness
+from selfteach.figures.claims import Claim, spread
+from selfteach.figures.panels import Array
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.reservoir_panels import SINGLE
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run
 
 SIZE = (10, 3.8)
 LETTERS = "abcdefghij"

@@ -7,8 +7,8 @@ import pkgutil
 from pathlib import Path
 
 from brian_models.errors import unknown
-from protocols.external import load_protocol
-from protocols.protocol import Protocol
+from selfteach.protocols.own.external import load_protocol
+from selfteach.protocols.protocol import Protocol
 
 _COMMANDS = ("fit", "apply", "fit-symbols", "fit-symbols-reservoir", "separate")
 

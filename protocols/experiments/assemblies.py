@@ -4,12 +4,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from brian_models.engine.parameters import CODE, PAPER, count, quantity
+from brian_models.engine.stimulus import Stream
 from brian_models.errors import InputError
-from brian_models.parameters import CODE, PAPER, count, quantity
-from brian_models.stimulus import Stream
-from protocols.families.mril import ChunkProtocol
-from protocols.protocol import Presets
-from protocols.stimuli.patterns import PatternStream, frozen_pattern
+from selfteach.protocols.families.mril import ChunkProtocol
+from selfteach.protocols.protocol import Presets
+from selfteach.protocols.stimuli.patterns import PatternStream, frozen_pattern
 
 MAX_CELLS, MAX_SPIKES = 200_000_000, 10_000_000  # in all patterns together
 

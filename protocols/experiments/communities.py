@@ -1,9 +1,9 @@
 """Asabuki and Fukai (2020), Fig. 5, and Asabuki's thesis, Fig. 3.11A."""
 
-from brian_models.parameters import PAPER, override
-from protocols.families.letters import LetterProtocol
-from protocols.families.reservoir import ReservoirLetters
-from protocols.families.sequences import GraphWalk
+from brian_models.engine.parameters import PAPER, override
+from selfteach.protocols.families.letters import LetterProtocol
+from selfteach.protocols.families.reservoir import ReservoirLetters
+from selfteach.protocols.families.sequences import GraphWalk
 
 
 class Communities(GraphWalk, LetterProtocol):

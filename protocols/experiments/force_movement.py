@@ -5,17 +5,22 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from analysis import movement
-from analysis.correlation import correlation_matrix
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.model import Model
+from brian_models.engine.parameters import GENERATED, OURS, PAPER, count, data, override, quantity
+from brian_models.engine.stimulus import Clip, Phase, Stimulus, generator
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.model import Model
-from brian_models.parameters import GENERATED, OURS, PAPER, count, data, override, quantity
-from brian_models.reservoir import RESERVOIR, ReservoirParameters
-from brian_models.stimulus import Clip, Phase, Stimulus, generator
-from protocols.families.phases import check_table_size, looped, test_arrays, test_recordings
-from protocols.protocol import Protocol, Scores, digest
-from protocols.readers.signals import FROM_TARGET, FieldRecording, read_field_recording
+from brian_models.models.reservoir import RESERVOIR, ReservoirParameters
+from selfteach.analysis import movement
+from selfteach.analysis.correlation import correlation_matrix
+from selfteach.io.readers.signals import FROM_TARGET, FieldRecording, read_field_recording
+from selfteach.protocols.families.phases import (
+    check_table_size,
+    looped,
+    test_arrays,
+    test_recordings,
+)
+from selfteach.protocols.protocol import Protocol, Scores, digest
 
 RATE_INTERVAL, AVERAGED_TRIALS = 0.01, 18
 
@@ -71,7 +76,9 @@ class ForceMovement(Protocol, ReservoirParameters):
     @functools.cached_property
     def recording(self) -> FieldRecording:
         if self.signals == GENERATED:
-            from protocols.stimuli.field_potentials import synthetic_session  # imports SciPy
+            from selfteach.protocols.stimuli.field_potentials import (
+                synthetic_session,  # imports SciPy
+            )
 
             return synthetic_session(generator(0, "session"), self.generated_trials)[0]
         given = (self.in_memory.get(n, getattr(self, n)) for n in ("signals", "target", "onsets"))

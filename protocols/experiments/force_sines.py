@@ -5,20 +5,20 @@ from typing import ClassVar
 
 import numpy as np
 
-from analysis.correlation import correlation_matrix
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.model import Model
+from brian_models.engine.parameters import OURS, PAPER, override, quantity
+from brian_models.engine.stimulus import Clip, Stimulus
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.model import Model
-from brian_models.parameters import OURS, PAPER, override, quantity
-from brian_models.reservoir import RESERVOIR, ReservoirParameters
-from brian_models.stimulus import Clip, Stimulus
-from protocols.families.phases import (
+from brian_models.models.reservoir import RESERVOIR, ReservoirParameters
+from selfteach.analysis.correlation import correlation_matrix
+from selfteach.protocols.families.phases import (
     check_table_size,
     test_arrays,
     test_recordings,
     train_between_tests,
 )
-from protocols.protocol import Protocol, Scores
+from selfteach.protocols.protocol import Protocol, Scores
 
 AMPLITUDES = (1, 1 / 2, 1 / 6, 1 / 3)  # of the harmonics
 

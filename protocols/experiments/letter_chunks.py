@@ -1,8 +1,8 @@
 """Asabuki and Fukai (2020), Figs. 4 and S4."""
 
-from brian_models.parameters import OURS, PAPER, override
-from protocols.families.letters import LetterProtocol
-from protocols.families.sequences import Chunks
+from brian_models.engine.parameters import OURS, PAPER, override
+from selfteach.protocols.families.letters import LetterProtocol
+from selfteach.protocols.families.sequences import Chunks
 
 
 class LetterChunks(Chunks, LetterProtocol):

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis import tuning
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.parameters import OURS, PAPER, count, override, quantity
+from brian_models.engine.stimulus import Clip, Stimulus, Stream
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.parameters import OURS, PAPER, count, override, quantity
-from brian_models.stimulus import Clip, Stimulus, Stream
-from protocols.families.mril import StreamProtocol
-from protocols.protocol import Scores
-from protocols.stimuli.bars import bar, disc
+from selfteach.analysis import tuning
+from selfteach.protocols.families.mril import StreamProtocol
+from selfteach.protocols.protocol import Scores
+from selfteach.protocols.stimuli.bars import bar, disc
 
 
 class Orientation(StreamProtocol):

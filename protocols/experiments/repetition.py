@@ -8,15 +8,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from analysis.recognition import recognise
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.parameters import CODE, OURS, PAPER, choice, count, override, quantity
+from brian_models.engine.stimulus import Clip, Phase, Stimulus
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.parameters import CODE, OURS, PAPER, choice, count, override, quantity
-from brian_models.stimulus import Clip, Phase, Stimulus
-from protocols.families.materials import Items, Material
-from protocols.families.mril import MrilProtocol
-from protocols.families.phases import check_recorded_size, check_table_size, looped
-from protocols.protocol import Scores
+from selfteach.analysis.recognition import recognise
+from selfteach.protocols.families.materials import Items, Material
+from selfteach.protocols.families.mril import MrilProtocol
+from selfteach.protocols.families.phases import check_recorded_size, check_table_size, looped
+from selfteach.protocols.protocol import Scores
 
 WEIGHT_SAMPLES = 25
 MAX_PASS_VALUES = 50_000_000  # several copies are made, and one is saved

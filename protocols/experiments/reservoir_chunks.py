@@ -2,10 +2,10 @@
 
 from typing import ClassVar
 
-from brian_models.parameters import CODE, OURS, PAPER, override
-from protocols.families.reservoir import ReservoirLetters
-from protocols.families.sequences import Chunks
-from protocols.protocol import Presets
+from brian_models.engine.parameters import CODE, OURS, PAPER, override
+from selfteach.protocols.families.reservoir import ReservoirLetters
+from selfteach.protocols.families.sequences import Chunks
+from selfteach.protocols.protocol import Presets
 
 # Letters of equal strength, and little memory of the reservoir's own: see docs/reservoirs.md.
 _EVEN_AND_CALM = {"input_share": 1, "g_G": 0.5, "g_fb": 0.3}

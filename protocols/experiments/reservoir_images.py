@@ -6,15 +6,24 @@ from typing import ClassVar
 
 import numpy as np
 
+from brian_models.engine.job import Arrays
+from brian_models.engine.parameters import (
+    GENERATED,
+    OURS,
+    PAPER,
+    choice,
+    count,
+    data,
+    override,
+    quantity,
+)
+from brian_models.engine.stimulus import NO_CHUNK, Clip, Stream, generator
 from brian_models.errors import InputError
-from brian_models.job import Arrays
-from brian_models.parameters import GENERATED, OURS, PAPER, choice, count, data, override, quantity
-from brian_models.stimulus import NO_CHUNK, Clip, Stream, generator
-from protocols.families.phases import check_table_size
-from protocols.families.reservoir import ReservoirProtocol
-from protocols.protocol import Presets, Scores, digest
-from protocols.readers.images import Pictures, read_images
-from protocols.stimuli.pictures import scattered_shapes
+from selfteach.io.readers.images import Pictures, read_images
+from selfteach.protocols.families.phases import check_table_size
+from selfteach.protocols.families.reservoir import ReservoirProtocol
+from selfteach.protocols.protocol import Presets, Scores, digest
+from selfteach.protocols.stimuli.pictures import scattered_shapes
 
 MAX_IMAGES = 20
 

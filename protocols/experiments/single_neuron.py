@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from brian_models.job import Arrays, Recording
-from brian_models.parameters import CODE, PAPER, override
-from brian_models.stimulus import Stimulus
-from protocols.experiments.assemblies import Assemblies
-from protocols.protocol import Scores
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.parameters import CODE, PAPER, override
+from brian_models.engine.stimulus import Stimulus
+from selfteach.protocols.experiments.assemblies import Assemblies
+from selfteach.protocols.protocol import Scores
 
 STAGES = ("early", "midway", "late")
 STAGE_SECONDS = 2.0

@@ -2,9 +2,9 @@
 
 from typing import ClassVar
 
-from brian_models.parameters import OURS, PAPER, override
-from protocols.experiments.assemblies import Assemblies
-from protocols.protocol import Presets
+from brian_models.engine.parameters import OURS, PAPER, override
+from selfteach.protocols.experiments.assemblies import Assemblies
+from selfteach.protocols.protocol import Presets
 
 
 class SmallAssembly(Assemblies):

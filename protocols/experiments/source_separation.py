@@ -5,18 +5,33 @@ from typing import ClassVar
 
 import numpy as np
 
-from analysis import separation
-from analysis.correlation import correlation_matrix
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.parameters import (
+    GENERATED,
+    OURS,
+    PAPER,
+    choice,
+    count,
+    data,
+    quantity,
+    text,
+)
+from brian_models.engine.stimulus import Phase, Stimulus
 from brian_models.errors import InputError, unknown
-from brian_models.job import Arrays, Recording
-from brian_models.parameters import GENERATED, OURS, PAPER, choice, count, data, quantity, text
-from brian_models.stimulus import Phase, Stimulus
-from protocols.families.phases import RASTER_STEPS, check_recorded_size, looped
-from protocols.families.unmixing import SPECTRAL, Encoded, Signals, UnmixingProtocol, resampled
-from protocols.protocol import Presets, Scores, digest
-from protocols.readers import audio
-from protocols.readers.files import named_files
-from protocols.stimuli import sounds
+from selfteach.analysis import separation
+from selfteach.analysis.correlation import correlation_matrix
+from selfteach.io.readers import audio
+from selfteach.io.readers.files import named_files
+from selfteach.protocols.families.phases import RASTER_STEPS, check_recorded_size, looped
+from selfteach.protocols.families.unmixing import (
+    SPECTRAL,
+    Encoded,
+    Signals,
+    UnmixingProtocol,
+    resampled,
+)
+from selfteach.protocols.protocol import Presets, Scores, digest
+from selfteach.protocols.stimuli import sounds
 
 _DECODED_FROM = {"soma": "outputs.f", "dendrite": "outputs.v"}
 

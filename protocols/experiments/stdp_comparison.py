@@ -4,18 +4,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from analysis.chunks import chunk_correlations
-from analysis.detection import detection_scores, upward_crossings
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.model import Model
+from brian_models.engine.parameters import OURS, PAPER, override, quantity
+from brian_models.engine.stimulus import Phase, Stimulus, Stream
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.model import Model
-from brian_models.parameters import OURS, PAPER, override, quantity
-from brian_models.stdp import STDP, StdpParameters
-from brian_models.stimulus import Phase, Stimulus, Stream
-from protocols.families.mril import ChunkProtocol
-from protocols.families.phases import test_arrays, test_recordings, train_between_tests
-from protocols.protocol import Presets, Protocol, Scores
-from protocols.stimuli.dense_trains import SLOT_MS, hidden_pattern_stream
+from brian_models.models.stdp import STDP, StdpParameters
+from selfteach.analysis.chunks import chunk_correlations
+from selfteach.analysis.detection import detection_scores, upward_crossings
+from selfteach.protocols.families.mril import ChunkProtocol
+from selfteach.protocols.families.phases import test_arrays, test_recordings, train_between_tests
+from selfteach.protocols.protocol import Presets, Protocol, Scores
+from selfteach.protocols.stimuli.dense_trains import SLOT_MS, hidden_pattern_stream
 
 GRACE = 0.02  # seconds after a pattern in which a detection still counts, for both detectors
 MAX_INPUTS = 20_000  # each takes a random walk, with a step every millisecond

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from brian_models.engine.parameters import CODE, PAPER, override, quantity
+from brian_models.engine.stimulus import Clip, Stream
 from brian_models.errors import InputError
-from brian_models.parameters import CODE, PAPER, override, quantity
-from brian_models.stimulus import Clip, Stream
-from protocols.families.mril import ChunkProtocol
-from protocols.families.sequences import SymbolSequence
+from selfteach.protocols.families.mril import ChunkProtocol
+from selfteach.protocols.families.sequences import SymbolSequence
 
 
 class LetterProtocol(SymbolSequence, ChunkProtocol):

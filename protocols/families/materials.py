@@ -5,13 +5,13 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
+from brian_models.engine.parameters import GENERATED, PAPER, Parameters, choice, count, data
 from brian_models.errors import InputError
-from brian_models.parameters import GENERATED, PAPER, Parameters, choice, count, data
-from protocols.protocol import digest
-from protocols.readers import audio
-from protocols.readers.files import named_files
-from protocols.readers.images import read_images
-from protocols.stimuli import pictures, sounds, spectrograms
+from selfteach.io.readers import audio
+from selfteach.io.readers.files import named_files
+from selfteach.io.readers.images import read_images
+from selfteach.protocols.protocol import digest
+from selfteach.protocols.stimuli import pictures, sounds, spectrograms
 
 Items = NDArray[np.float64]  # items × rows × columns
 _LUMA = np.array([0.299, 0.587, 0.114])

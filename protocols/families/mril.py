@@ -5,17 +5,22 @@ from typing import ClassVar
 
 import numpy as np
 
-from analysis.assemblies import group_outputs
-from analysis.chunks import chunk_scores, preferred_pattern
-from analysis.correlation import correlation_from_sums
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.model import Model
+from brian_models.engine.parameters import CODE, OURS, PAPER, quantity
+from brian_models.engine.stimulus import Stimulus, Stream
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.model import Model
-from brian_models.mril import CURVE_SUMS, MRIL, MrilParameters
-from brian_models.parameters import CODE, OURS, PAPER, quantity
-from brian_models.stimulus import Stimulus, Stream
-from protocols.families.phases import checked, test_arrays, test_recordings, train_between_tests
-from protocols.protocol import Protocol, Scores
+from brian_models.models.mril import CURVE_SUMS, MRIL, MrilParameters
+from selfteach.analysis.assemblies import group_outputs
+from selfteach.analysis.chunks import chunk_scores, preferred_pattern
+from selfteach.analysis.correlation import correlation_from_sums
+from selfteach.protocols.families.phases import (
+    checked,
+    test_arrays,
+    test_recordings,
+    train_between_tests,
+)
+from selfteach.protocols.protocol import Protocol, Scores
 
 
 class MrilProtocol(Protocol, MrilParameters):

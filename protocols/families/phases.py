@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.stimulus import NO_CHUNK, Clip, Phase, Stimulus, Stream
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.stimulus import NO_CHUNK, Clip, Phase, Stimulus, Stream
 
 RASTER_STEPS = 3000
 MAX_RESPONSE_VALUES = 50_000_000

@@ -4,15 +4,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from analysis.chunks import chunk_scores
-from analysis.correlation import correlation_matrix
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.model import Model
+from brian_models.engine.parameters import CODE, OURS, PAPER, quantity
+from brian_models.engine.stimulus import Stimulus, Stream
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.model import Model
-from brian_models.parameters import CODE, OURS, PAPER, quantity
-from brian_models.reservoir import RESERVOIR, ReservoirParameters
-from brian_models.stimulus import Stimulus, Stream
-from protocols.families.phases import (
+from brian_models.models.reservoir import RESERVOIR, ReservoirParameters
+from selfteach.analysis.chunks import chunk_scores
+from selfteach.analysis.correlation import correlation_matrix
+from selfteach.protocols.families.phases import (
     RASTER_STEPS,
     check_table_size,
     checked,
@@ -20,9 +20,9 @@ from protocols.families.phases import (
     test_recordings,
     train_between_tests,
 )
-from protocols.families.sequences import SymbolSequence
-from protocols.protocol import Protocol, Scores
-from protocols.stimuli.waves import symbol_waves
+from selfteach.protocols.families.sequences import SymbolSequence
+from selfteach.protocols.protocol import Protocol, Scores
+from selfteach.protocols.stimuli.waves import symbol_waves
 
 # In all of training, so that its length costs no memory.
 CURVE_SAMPLES, WEIGHT_SAMPLES = 150_000, 100

@@ -4,10 +4,10 @@ import string
 
 import numpy as np
 
+from brian_models.engine.parameters import PAPER, Parameters, count, text
 from brian_models.errors import InputError
-from brian_models.parameters import PAPER, Parameters, count, text
-from protocols.stimuli import symbols as sequences
-from protocols.stimuli.symbols import Labelled, Word, alphabet, read_words
+from selfteach.protocols.stimuli import symbols as sequences
+from selfteach.protocols.stimuli.symbols import Labelled, Word, alphabet, read_words
 
 
 class SymbolSequence(Parameters):

@@ -6,13 +6,13 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from analysis.separation import symmetric_whitening
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.parameters import CODE, OURS, PAPER, choice, override, quantity
+from brian_models.engine.stimulus import Clip, Stimulus
 from brian_models.errors import InputError
-from brian_models.job import Arrays, Recording
-from brian_models.parameters import CODE, OURS, PAPER, choice, override, quantity
-from brian_models.stimulus import Clip, Stimulus
-from protocols.families.mril import MrilProtocol
-from protocols.families.phases import check_table_size
+from selfteach.analysis.separation import symmetric_whitening
+from selfteach.protocols.families.mril import MrilProtocol
+from selfteach.protocols.families.phases import check_table_size
 
 Signals = NDArray[np.floating[Any]]
 WEIGHT_SAMPLES = 200

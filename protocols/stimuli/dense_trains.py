@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from brian_models.stimulus import NO_CHUNK, Clip, Stream
+from brian_models.engine.stimulus import NO_CHUNK, Clip, Stream
 
 SLOT_MS = 50
 MAX_RATE, MAX_SLOPE, MAX_SLOPE_CHANGE = 90e-3, 1800e-6, 360e-6  # spikes per ms, and per ms again

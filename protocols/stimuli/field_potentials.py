@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from protocols.readers.signals import FieldRecording
+from selfteach.io.readers.signals import FieldRecording
 
 RATE, CHANNELS, TRIAL = 1000.0, 16, 3.0
 # Each source's response to a movement: latency and width in seconds, and sign. Then the frequency

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from brian_models.stimulus import Clip
+from brian_models.engine.stimulus import Clip
 
 Spikes = NDArray[np.int64]
 

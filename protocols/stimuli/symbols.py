@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from brian_models.engine.stimulus import NO_CHUNK
 from brian_models.errors import InputError
-from brian_models.stimulus import NO_CHUNK
 
 Word = tuple[str, ...]
 Labelled = Iterator[tuple[str, int]]  # each symbol, with the chunk that it is part of

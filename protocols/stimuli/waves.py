@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from brian_models.stimulus import Clip
-from protocols.stimuli.symbols import Labelled
+from brian_models.engine.stimulus import Clip
+from selfteach.protocols.stimuli.symbols import Labelled
 
 
 def symbol_waves(

@@ -14,8 +14,8 @@ import numpy as np
 import soundfile
 
 import selfteach
-from protocols.stimuli.planted import Planting
-from protocols.storage.results import FORMAT_VERSION
+from selfteach.io.storage.results import FORMAT_VERSION
+from selfteach.protocols.stimuli.planted import Planting
 
 ASSEMBLIES = (
     "N_in=20 N_out=2 t0=0.2s eta=1e-4 duration=1.5s curve_interval=0.4s test_duration=0.3s "

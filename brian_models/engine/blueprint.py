@@ -1,0 +1,148 @@
+"""A network's structure as plain data: all that is compiled, and nothing set at run time."""
+
+import ast
+import dataclasses
+import math
+import operator
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from brian_models.engine import units
+from brian_models.engine.equation_text import GROUP_KINDS, Line, Section, identifiers
+from brian_models.engine.parameters import Declaration, Value
+from brian_models.errors import unknown
+
+MAX_ELEMENTS = 2**31 - 1  # Brian2 indexes neurons and synapses with int32
+
+# The group that holds the parameters, and what the stimulus sets in it at every step.
+PROTOCOL = "protocol"
+PROTOCOL_VARIABLES = ("training", "trained_steps", "label")
+INPUT = "inputs.X"
+OVERRAN = "_overran"  # ends the name of a count of the times that a link's index was out of range
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    sections: tuple[Section, ...]
+    shapes: dict[str, tuple[int, ...]]  # (neurons,) or (postsynaptic, presynaptic in a block)
+    constants: dict[str, units.Dimensions]
+    dt: float
+    observed: tuple[str, ...]  # recordable even if the text makes them subexpressions
+    single_precision: bool = False
+
+    def of(self, group: str, *kinds: str) -> list[Section]:
+        return [s for s in self.sections if s.group == group and s.kind in kinds]
+
+
+def draw_blueprint(
+    sections: tuple[Section, ...],
+    values: Mapping[str, Value],
+    declarations: Mapping[str, Declaration],
+    observed: tuple[str, ...] = (),
+) -> Blueprint:
+    """Choose the sections whose conditions hold, and work out the groups' sizes."""
+    for section in sections:
+        for name, word in re.findall(r"""(\w+)\s*[=!]=\s*['"](.*?)['"]""", section.condition):
+            if name in declarations and word not in (declarations[name].choices or [word]):
+                raise section.header.error(unknown(name, word, declarations[name].choices))
+    active = tuple(section for section in sections if is_active(section, values))
+    shapes = _shapes(active, values)
+    used = set().union(
+        *(identifiers(f"{s.code} {s.arguments.get('refractory', '')}") for s in active)
+    )
+    constants = {
+        name: units.parse_unit(declaration.unit).dimensions
+        for name, declaration in sorted(declarations.items())
+        if name in used and name != "dt" and declaration.kind is not str
+    }
+    unconditional = tuple(dataclasses.replace(section, condition="") for section in active)
+    single = values["precision"] == "single"
+    return Blueprint(unconditional, shapes, constants, float(values["dt"]), observed, single)
+
+
+def is_active(section: Section, values: Mapping[str, Value]) -> bool:
+    return not section.condition or bool(_evaluate(section.header, section.condition, values))
+
+
+def structural_names(sections: tuple[Section, ...]) -> set[str]:
+    """The names that choose sections or set sizes, which a compiled program cannot change."""
+    sizes = [s.arguments.get(name, "") for s in sections for name in ("size", "blocks")]
+    return identifiers(" ".join([*sizes, *(section.condition for section in sections)]))
+
+
+def _shapes(
+    sections: tuple[Section, ...], values: Mapping[str, Value]
+) -> dict[str, tuple[int, ...]]:
+    shapes: dict[str, tuple[int, ...]] = {}
+    for section in sorted(sections, key=lambda section: section.kind != "NeuronGroup"):
+        if section.kind not in GROUP_KINDS:
+            continue
+        if section.group in shapes or section.group == PROTOCOL:
+            raise section.header.error(f"there is already a group called '{section.group}'")
+        if section.kind == "NeuronGroup":
+            size = _evaluate(section.header, section.arguments["size"], values)
+            if isinstance(size, str) or not 0.5 < size < math.inf:
+                raise section.header.error(f"the size must be at least 1, and is {size}")
+            shapes[section.group] = (round(size),)
+        else:
+            neurons = {name: shape[0] for name, shape in shapes.items() if len(shape) == 1}
+            ends = (section.arguments["target"], section.arguments["source"])
+            for name in set(ends) - neurons.keys():
+                raise section.header.error(unknown("neuron group", name, neurons))
+            rows, columns = (neurons[name] for name in ends)
+            blocks = _evaluate(section.header, section.arguments.get("blocks", "1"), values)
+            if blocks not in range(1, rows + 1) or rows % blocks or columns % blocks:
+                raise section.header.error(f"the groups do not split into {blocks} equal blocks")
+            shapes[section.group] = (rows, columns // int(blocks))
+        if math.prod(shapes[section.group]) > MAX_ELEMENTS:
+            raise section.header.error(f"more than Brian2's limit of {MAX_ELEMENTS:,} elements")
+    for section in sections:
+        if section.group not in shapes:
+            raise section.header.error(unknown("group", section.group, shapes))
+    return shapes
+
+
+OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+}
+
+
+def _evaluate(header: Line, expression: str, values: Mapping[str, Value]) -> Any:
+    """Arithmetic and comparisons on the parameters, without `eval`."""
+
+    def value_of(node: ast.AST) -> Any:
+        match node:
+            case ast.Constant(value):
+                return value
+            case ast.Name(name) if name in values:
+                return values[name]
+            case ast.Name(name) if name in units.TIME_UNITS:
+                return units.TIME_UNITS[name].si
+            case ast.Name(name):
+                raise header.error(unknown("parameter", name, values))
+            case ast.Call(ast.Name("timestep"), [time, dt]):
+                return int(value_of(time) / value_of(dt) + 1e-3)  # Brian2's own rounding
+            case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
+                return OPERATORS[type(sign)](value_of(left), value_of(right))
+            case ast.UnaryOp(ast.Not(), operand):
+                return not value_of(operand)
+            case ast.BoolOp(sign, operands):
+                return (all if isinstance(sign, ast.And) else any)(map(value_of, operands))
+        raise SyntaxError
+
+    try:
+        return value_of(ast.parse(expression, mode="eval").body)
+    except (SyntaxError, KeyError, TypeError, ZeroDivisionError):
+        raise header.error(f"cannot work out '{expression}'") from None

@@ -1,0 +1,85 @@
+"""What a backend is asked to simulate, and what it gives back."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from brian_models.engine.blueprint import INPUT, Blueprint
+from brian_models.engine.playlist_size import PlaylistSize
+from brian_models.engine.stimulus import Cue, Stimulus, check_clip
+from brian_models.errors import InputError
+
+Arrays = dict[str, NDArray[Any]]
+# Called with what is going on ("compiling", "simulating") and the fraction of it that is done.
+Progress = Callable[[str, float], None]
+
+
+def no_progress(activity: str, fraction: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`variable` at the end of each block of `every` steps, as an array of samples × elements.
+
+    With `events`, only where it is not zero, as rows of (sample, element, value).
+    With `repeats`, `steps` is that many equal parts, and only their mean is kept.
+    """
+
+    variable: str
+    steps: range
+    every: int = 1
+    events: bool = False
+    repeats: int = 1
+
+    def __post_init__(self) -> None:
+        if self.repeats > 1 and (self.events or len(self.steps) % (self.repeats * self.every)):
+            raise InputError("A recording's repeats must hold equal numbers of whole samples.")
+
+
+@dataclass(frozen=True)
+class Job:
+    blueprint: Blueprint
+    constants: Mapping[str, float]
+    stimulus: Stimulus
+    recordings: Mapping[str, Recording]
+    seed: int
+    initial: Arrays = field(default_factory=dict)  # by `group.variable`; set after `initially`
+    on_runtime: Callable[[Any], None] | None = None  # as in `Model`
+
+    def __post_init__(self) -> None:
+        shapes = self.blueprint.shapes
+        inputs, (group, _) = len(self.stimulus.channels), INPUT.split(".")
+        if shapes.get(group) != (inputs,):
+            raise InputError(f"The stimulus needs a NeuronGroup '{group}' of {inputs} neurons.")
+        for name, values in self.initial.items():
+            shape = shapes.get(name.split(".")[0])
+            if np.shape(values) not in ((), shape):
+                raise InputError(
+                    f"The starting values of {name} have shape {np.shape(values)}, "
+                    f"and this network needs {shape}."
+                )
+
+    def cues(self) -> Iterator[Cue]:
+        """The playlist, checked: the C++ player indexes arrays with what is in it."""
+        inputs, columns = len(self.stimulus.channels), int(self.stimulus.channels.max()) + 1
+        if self.stimulus.channels.min() < 0:
+            raise InputError("A stimulus's channels count from 0.")
+        size = PlaylistSize(self.stimulus.steps)
+        for cue in self.stimulus.cues(self.seed):
+            check_clip(cue.clip, inputs, columns)
+            size.add(cue)
+            yield cue
+
+
+@dataclass(frozen=True)
+class Outcome:
+    recorded: Arrays
+    state: Arrays  # every stored variable at the end, by `group.variable`
+    steps: int
+    simulate_seconds: float
+    processor: str
+    compiler: str

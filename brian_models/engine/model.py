@@ -1,0 +1,51 @@
+"""A model is its equation text, the parameters that the text may use, and what is read from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any
+
+from brian_models.engine.parameters import OURS, Parameters, choice, quantity
+
+
+class ModelParameters(Parameters):
+    dt: float = quantity("1ms", "time step", OURS, above=0)
+    precision: str = choice(("double", "single"), "floating point; single is faster", OURS)
+
+    def cautions(self) -> list[str]:
+        """What is allowed, and yet likely to give a meaningless result."""
+        return []
+
+    def moot(self) -> dict[str, str]:
+        """What the model's own text reads in vain at these values, and what each would need."""
+        return {}
+
+    def longest_steps(self) -> dict[str, float]:
+        """Limits on dt that no single equation shows, each under what it is a limit for."""
+        return {}
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    parameters: type[ModelParameters]
+    # Equation text that only measures. It is appended to the model's, or to the user's.
+    probes: str = ""
+    observed: tuple[str, ...] = ()
+    # Final state that a run folder keeps under a plain name, and state that it leaves out.
+    saved_as: Mapping[str, str] = field(default_factory=dict)
+    transient: tuple[str, ...] = ()
+    # Called with the `Circuit` on the runtime backend, where it may add network operations.
+    on_runtime: Callable[[Any], None] | None = None
+    # Variables that only follow a slower one, and so stay accurate until a step overshoots.
+    followers: tuple[str, ...] = ()
+
+    def state_in(self, arrays: Mapping[str, Any]) -> dict[str, Any]:
+        """The state among a trial's arrays, by `group.variable`."""
+        variables = {saved: name for name, saved in self.saved_as.items()}
+        names = [name for name in arrays if name in variables or "." in name]
+        return {variables.get(name, name): arrays[name] for name in names}
+
+    @property
+    def text(self) -> str:
+        return (files(f"brian_models.models.{self.name}") / "equations.txt").read_text("utf-8")

@@ -1,0 +1,190 @@
+"""Parameters, each declared once with its unit, meaning, source and range.
+
+Values are held in SI units: `tau` is 0.015, whether it was given as `15ms` or `0.015s`.
+"""
+
+import copy
+import dataclasses
+import math
+import os
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from operator import ge, gt, le, lt
+from typing import Any, Literal, Self, dataclass_transform
+
+from brian_models.engine import units
+from brian_models.errors import InputError, unknown
+
+Value = float | int | str
+Source = Literal["paper", "authors' code", "ours", "user"]
+PAPER: Source = "paper"
+CODE: Source = "authors' code"
+OURS: Source = "ours"
+USER: Source = "user"
+# What a `data` parameter holds when it names no file.
+GENERATED, IN_MEMORY = "generated", "given in Python"
+_RELATIONS = {"at_least": ge, "above": gt, "at_most": le, "below": lt}
+
+
+@dataclass(frozen=True)
+class Declaration:
+    kind: type
+    unit: str
+    meaning: str
+    source: Source
+    at_least: float = -math.inf
+    above: float = -math.inf
+    at_most: float = math.inf
+    below: float = math.inf
+    choices: tuple[str, ...] = ()
+    takes_data: bool = False
+
+    def parse(self, name: str, given: object) -> Value:
+        """The value of text like `50ms`, of a plain number, or of a Brian2 quantity."""
+        if self.takes_data:
+            return _data_text(given)
+        if self.kind is str and isinstance(given, list | tuple):
+            given = " ".join(map(str, given))
+        try:
+            return self._text(name, str(given)) if self.kind is str else self._number(given)
+        except InputError as error:
+            raise InputError(f"{name}={given}: {error}") from None
+
+    def limits(self) -> dict[str, float]:
+        """Those that are set, by relation."""
+        return {name: vars(self)[name] for name in _RELATIONS if math.isfinite(vars(self)[name])}
+
+    def shown(self, value: Value) -> Value:
+        """The value in the declared unit."""
+        return units.in_unit(float(value), self.unit) if self.kind is float else value
+
+    def with_unit(self, value: Value) -> str:
+        shown = self.shown(value)
+        return f"{shown:.15g}{self.unit}" if self.kind is float else str(shown)
+
+    def _text(self, name: str, given: str) -> str:
+        if not self.choices:
+            return given
+        if given.strip().lower() not in self.choices:
+            raise unknown(name, given, self.choices)
+        return given.strip().lower()
+
+    def _number(self, given: Any) -> float:
+        if hasattr(given, "dim"):
+            value, dimensions = units.parse_quantity(repr(float(given))).si, tuple(given.dim._dims)
+        else:
+            value, dimensions = units.parse_quantity(str(given))
+        bare_zero = value == 0 and dimensions == units.DIMENSIONLESS
+        if dimensions != units.parse_unit(self.unit).dimensions and not bare_zero:
+            raise InputError(f"needs a unit like {self.unit}" if self.unit else "takes no unit")
+        for relation, bound in self.limits().items():
+            if not _RELATIONS[relation](value, bound):
+                raise InputError(f"must be {relation.replace('_', ' ')} {self.with_unit(bound)}")
+        if self.kind is int and value != int(value):
+            raise InputError("must be a whole number")
+        return int(value) if self.kind is int else value
+
+
+def _data_text(given: object) -> str:
+    if isinstance(given, str | os.PathLike):
+        return os.fspath(given)
+    if isinstance(given, list | tuple) and all(isinstance(p, str | os.PathLike) for p in given):
+        return shlex.join(map(os.fspath, given))
+    return IN_MEMORY
+
+
+def _field(default: Value, declaration: Declaration) -> Any:
+    value = declaration.parse("default", default)
+    return dataclasses.field(default=value, metadata={"declaration": declaration})
+
+
+def quantity(default: str | float, meaning: str, source: Source, **limits: Any) -> Any:
+    """A real number. The default's unit is the one in which it is shown. Limits are in SI."""
+    _, unit = units.split_value(str(default))
+    return _field(default, Declaration(float, unit, meaning, source, **limits))
+
+
+def count(default: int, meaning: str, source: Source, at_least: int = 1, **limits: Any) -> Any:
+    return _field(default, Declaration(int, "", meaning, source, at_least, **limits))
+
+
+def choice(choices: tuple[str, ...], meaning: str, source: Source) -> Any:
+    """One of a few words. The first is the default."""
+    if isinstance(choices, str) or any(word != word.lower() for word in choices):
+        raise InputError('choice takes lower-case words, the default first, like ("up", "down").')
+    return _field(choices[0], Declaration(str, "", meaning, source, choices=choices))
+
+
+def text(default: str, meaning: str, source: Source) -> Any:
+    return _field(default, Declaration(str, "", meaning, source))
+
+
+def data(meaning: str, default: str = GENERATED) -> Any:
+    """The user's own data: text, such as paths, or an object, which goes to `in_memory`."""
+    return _field(default, Declaration(str, "", meaning, OURS, takes_data=True))
+
+
+@dataclass(frozen=True)
+class _Override:
+    default: Value
+    source: Source
+
+
+def override(default: Value, source: Source) -> Any:
+    """Another default for an inherited parameter, which keeps its unit, meaning and range."""
+    return _Override(default, source)
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+@dataclass(frozen=True)
+class Parameters:
+    """Subclasses are frozen dataclasses. `__post_init__` is for checks across parameters."""
+
+    in_memory: Mapping[str, Any] = dataclasses.field(
+        default_factory=dict, repr=False, compare=False
+    )
+
+    def __init_subclass__(cls) -> None:
+        inherited: dict[str, dataclasses.Field] = {}
+        for base in reversed(cls.__mro__[1:]):
+            inherited |= vars(base).get("_own_fields", {})
+        own = {}
+        for name, value in vars(cls).items():
+            is_parameter = name in inherited and bool(inherited[name].metadata)
+            if is_parameter and not isinstance(value, _Override | dataclasses.Field):
+                value = _Override(value, USER)
+            if isinstance(value, _Override):
+                if not is_parameter:
+                    raise unknown("parameter", name, inherited)
+                declaration = inherited[name].metadata["declaration"]
+                value = _field(value.default, dataclasses.replace(declaration, source=value.source))
+            if isinstance(value, dataclasses.Field):
+                own[name] = value
+        cls._own_fields = own  # type: ignore[attr-defined]
+        # Left alone, `dataclass` lets one base's inherited default hide another base's override.
+        cls.__annotations__ = dict.fromkeys(inherited | own, Any) | cls.__annotations__
+        for name, field in (inherited | own).items():
+            setattr(cls, name, copy.copy(field))
+        dataclass(frozen=True, kw_only=True)(cls)
+
+    def __post_init__(self) -> None:
+        pass
+
+    @classmethod
+    def declarations(cls) -> dict[str, Declaration]:
+        """Other fields, such as a user's recording, are data and not parameters."""
+        fields = dataclasses.fields(cls)
+        return {field.name: field.metadata["declaration"] for field in fields if field.metadata}
+
+    def updated(self, given: Mapping[str, object]) -> Self:
+        declarations = self.declarations()
+        for name in given.keys() - declarations.keys():
+            raise unknown("parameter", name, declarations)
+        values: dict[str, Any] = {
+            name: declarations[name].parse(name, value) for name, value in given.items()
+        }
+        objects = {name: given[name] for name, value in values.items() if value == IN_MEMORY}
+        for name in (name for name, value in objects.items() if isinstance(value, str)):
+            raise InputError(f"{name} was given in Python, and must be given there again.")
+        return dataclasses.replace(self, **values, in_memory={**self.in_memory, **objects})

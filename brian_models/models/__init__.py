@@ -1,0 +1,1 @@
+"""A folder for each model: its equation text and its parameters."""

@@ -1,0 +1,1 @@
+"""Experiments in users' own Python files."""

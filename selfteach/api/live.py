@@ -1,0 +1,111 @@
+"""The API for Brian2 users: a protocol's live objects, or its text for a script of their own."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from brian_models import backends
+from brian_models.engine.equation_text import EQUATION_KINDS
+from brian_models.engine.loading import load_brian2
+from brian_models.errors import InputError, unknown
+from selfteach.api.arguments import PathLike, Settings, read_equations
+from selfteach.io.storage.results import Trial
+from selfteach.protocols.experiments import find_protocol
+from selfteach.runs.execution.progress import progress_bar
+from selfteach.runs.notices import announce
+from selfteach.runs.setups import Setup, prepare
+
+
+def _live_setup(
+    given: PathLike, settings: Settings, equations: PathLike | None, preset: str | None
+) -> Setup:
+    protocol = find_protocol(given)()
+    preset = preset or protocol.default_preset
+    setup = prepare(protocol, settings, read_equations(equations), preset)
+    announce([setup], settings or {}, live=True)
+    return setup
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The active sections of the equation text, and the parameters that they use."""
+
+    equations: dict[str, str]  # by group
+    statements: dict[str, list[str]]  # by "group.kind", such as "outputs.run_regularly"
+    namespace: dict[str, Any]
+
+
+def parts(
+    protocol: PathLike,
+    *,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+) -> Parts:
+    """A protocol's model, as the strings and quantities that Brian2's own classes take."""
+    load_brian2()
+    from brian2.units.fundamentalunits import Quantity, get_or_create_dimension
+
+    setup = _live_setup(protocol, settings, equations, preset)
+    found, own = Parts({}, {}, {}), {section.lines for section in setup.equations.sections}
+    for section in (section for section in setup.blueprint.sections if section.lines in own):
+        if section.kind in EQUATION_KINDS:
+            found.equations[section.group] = (
+                f"{found.equations.get(section.group, '')}{section.code}\n"
+            )
+        else:
+            found.statements.setdefault(f"{section.group}.{section.kind}", []).append(section.code)
+    for name, powers in setup.blueprint.constants.items():
+        value = setup.values[name]
+        found.namespace[name] = (
+            Quantity(value, get_or_create_dimension(powers)) if any(powers) else value
+        )
+    return found
+
+
+class Simulation:
+    """One trial's live Brian2 objects: `simulation["outputs"]` is a NeuronGroup.
+
+    Set variables, and add monitors or other objects to `network`, before calling `run`.
+    """
+
+    def __init__(self, setup: Setup, seed: int, live: Any) -> None:
+        self._setup, self._seed, self._live = setup, seed, live
+        self._can_run = True
+        self.network = live.circuit.network
+        self.clock = live.circuit.clock
+
+    def __getitem__(self, name: str) -> Any:
+        groups = self._live.circuit.groups
+        if name not in groups:
+            raise unknown("group", name, groups)
+        return groups[name]
+
+    def run(self, progress: bool = True) -> Trial:
+        """Run the whole protocol. Afterwards, groups and monitors can be read as usual."""
+        if not self._can_run:
+            raise InputError("A simulation runs once, inside its `with` block. Build another.")
+        self._can_run = False
+        with progress_bar(progress) as report:
+            return self._setup.trial(self._seed, self._live.run(report))
+
+
+@contextlib.contextmanager
+def build(
+    protocol: PathLike,
+    *,
+    seed: int = 0,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+    backend: str | None = None,
+) -> Iterator[Simulation]:
+    """Hand out the network before it runs. The C++ backends compile it afresh each time."""
+    setup = _live_setup(protocol, settings, equations, preset)
+    with backends.open_simulation(setup.job(seed), backends.choose_backend(backend)) as live:
+        simulation = Simulation(setup, seed, live)
+        try:
+            yield simulation
+        finally:
+            simulation._can_run = False

@@ -1,0 +1,111 @@
+"""What the API's functions share: from a protocol and its changes to a finished run."""
+
+import contextlib
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from brian_models.errors import RunError
+from selfteach.api.arguments import PathLike, Settings, output_folder, read_equations
+from selfteach.io.storage.ownership import claimed
+from selfteach.io.storage.results import Run, Trial
+from selfteach.protocols.protocol import Protocol
+from selfteach.runs.execution.progress import progress_bar
+from selfteach.runs.execution.trials import Task, Workers, failure_report
+from selfteach.runs.fingerprint import trial_key
+from selfteach.runs.run_folder import RunFolder
+from selfteach.runs.setups import Setup, configure
+
+
+def setup_of(
+    protocol: Protocol, settings: Settings, equations: PathLike | None, preset: str | None
+) -> Setup:
+    return configure(
+        protocol, settings, read_equations(equations), preset or protocol.default_preset
+    )
+
+
+def run_setup(
+    setup: Setup,
+    seeds: Sequence[int],
+    backend: str | None,
+    out: PathLike | None,
+    overwrite: bool,
+    workers: Workers,
+    progress: bool,
+    finish: Callable[[Run, Path], None] | None = None,
+    products: Sequence[str] = (),
+    inputs: Sequence[PathLike] = (),
+) -> Run:
+    """`RunFolder` explains the last three arguments."""
+    chosen = workers.backend(backend)
+
+    def compute(missing: Sequence[int], keep: Callable[[Trial], None], home: Path | None) -> None:
+        tasks = [Task(setup, seed, chosen, home) for seed in missing]
+        with progress_bar(progress) as report:
+            failures = workers.compute(tasks, lambda _, trial: keep(trial), report)
+        if failures:
+            raise failure_report(
+                [(f"seed {t.seed}", why) for t, why in failures.items()], len(seeds)
+            )
+
+    def write_products(run: Run, summary: Path) -> None:
+        is_scored = not any(trial.scoring_error for trial in run.trials)
+        (finish if finish and is_scored else draw_summary)(run, summary)
+
+    if out is None:
+        trials: list[Trial] = []
+        compute(seeds, trials.append, None)
+        in_order = tuple(sorted(trials, key=lambda trial: trial.seed))
+        return if_scored(Run(**setup.description(), backend=chosen, trials=in_order))
+    path = output_folder(
+        out,
+        lambda: f"{setup.protocol.name}-{trial_key(setup, chosen, seeds[0])[:6]}-seed{seeds[0]}",
+    )
+    with claimed(path):
+        folder = RunFolder(path, setup, chosen, seeds, overwrite, products, [*map(Path, inputs)])
+        if progress:
+            say_reused(len(seeds) - len(folder.missing), len(seeds), path)
+        compute(folder.missing, folder.save, folder.private)
+        return if_scored(folder.finish(write_products))
+
+
+def if_scored(run: Run) -> Run:
+    """Raises why trials could not be scored, once they are safe."""
+    errors = [trial for trial in run.trials if trial.scoring_error]
+    if not errors:
+        return run
+    lines = [errors[0].scoring_error]
+    if len(run.trials) > 1:
+        count = f"{len(errors)} of {len(run.trials)} trials could not be scored"
+        lines = [f"{count}. Seed {errors[0].seed}: {lines[0]}"]
+    lines += [f"What was trained is saved in {run.folder}."] * bool(run.folder)
+    raise RunError("\n".join(lines))
+
+
+def say_reused(reused: int, total: int, folder: Path) -> None:
+    if reused:
+        print(f"Reused {reused} of {total} trial{'s' * (total > 1)} in {folder}.", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def optional_picture(path: Path) -> Iterator[None]:
+    """A result is worth keeping without its picture. A full disk is still an error."""
+    try:
+        yield
+    except (OSError, RunError):
+        raise
+    except Exception as error:
+        path.unlink(missing_ok=True)
+        reason = f"{type(error).__name__}: {error}"
+        warnings.warn(
+            f"{path.name} could not be drawn ({reason}). The rest is saved.", stacklevel=3
+        )
+
+
+def draw_summary(run: Run, path: Path) -> None:
+    from selfteach.figures import summary  # Matplotlib is slow to import
+
+    with optional_picture(path):
+        summary.draw_summary(run, path)

@@ -1,0 +1,256 @@
+"""The command line: parse, call the API, print. Exit status 2 is bad input, and 1 a failure."""
+
+import argparse
+import difflib
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import selfteach
+import selfteach.cli.printing as printing  # `from selfteach import` would load the whole API
+from selfteach.cli.interrupts import interruptible
+
+DEFAULT_OUT = "runs/{name}"
+
+
+class _Parser(argparse.ArgumentParser):
+    """Short errors, with a suggestion for a mistyped command or flag."""
+
+    def parse_known_args(self, *arguments: Any, **options: Any) -> Any:
+        """Each command refuses what is left over itself, so as to suggest only its own flags."""
+        parsed, left = super().parse_known_args(*arguments, **options)
+        if left:
+            flags = [flag[2:] for flag in self._option_string_actions if flag.startswith("--")]
+            typed = [word.lstrip("-").partition("=")[0] for word in left if word.startswith("-")]
+            close = difflib.get_close_matches(typed[0].lower(), flags, n=1) if typed else []
+            self._refuse(f"unrecognized arguments: {' '.join(left)}", [f"--{c}" for c in close])
+        return parsed, left
+
+    def error(self, message: str) -> NoReturn:
+        close = []
+        if wrong := re.search(r"invalid choice: '(.*?)' \(choose from (.*)\)", message):
+            close = difflib.get_close_matches(wrong[1], re.findall(r"[\w-]+", wrong[2]), n=1)
+        self._refuse(message, close)
+
+    def _refuse(self, message: str, close: Sequence[str]) -> NoReturn:
+        hint = f"Did you mean '{close[0]}'?" if close else f"See `{self.prog} --help`."
+        self.exit(2, f"selfteach: {message}. {hint}\n")
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+def _model_options(add: Any) -> None:
+    add(
+        "--set",
+        dest="settings",
+        action="append",
+        type=_assignment,
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter, as in tau_syn=50ms; repeatable",
+    )
+    add("--equations", metavar="FILE", help="use edited equation text")
+    add("--preset", metavar="NAME", help="use one of our improvements on the published form")
+
+
+def _seed_option(add: Any) -> None:
+    add("--seed", type=int, default=argparse.SUPPRESS, metavar="N", help="first seed (default 0)")
+
+
+def _overwrite_option(add: Any) -> None:
+    add(
+        "--overwrite",
+        action="store_true",
+        help="replace a different result, or files of selfteach that you have edited",
+    )
+
+
+def _backend_options(add: Any) -> None:
+    add(
+        "--backend",
+        choices=("standalone", "stock", "runtime"),
+        help="default: standalone, or runtime where there is no compiler",
+    )
+    add("--quiet", dest="progress", action="store_false", help="show no progress")
+
+
+def _computing_options(add: Any) -> None:
+    _backend_options(add)
+    add("--jobs", type=int, metavar="N", help="trials at a time (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run the trials on this Dask scheduler's workers")
+
+
+def _trial_options(add: Any) -> None:
+    _seed_option(add)
+    add("--trials", type=int, default=1, metavar="K", help="run seeds N to N+K-1")
+    _model_options(add)
+    _computing_options(add)
+    add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
+    _overwrite_option(add)
+
+
+def _recording_options(add: Any) -> None:
+    add("file", help="a table, a NumPy, MATLAB or NWB file, a Phy or Neuroscope folder, or text")
+    add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
+    _overwrite_option(add)
+    add("--intervals", metavar="FILE", help="a table of start, stop and label, for the report")
+    add("--time-unit", metavar="UNIT", help="s, ms, or a sampling rate like 30kHz")
+    add("--time-column", metavar="COLUMN", help="its name, or its number from 1")
+    add("--unit-column", metavar="COLUMN", help="its name, or its number from 1")
+    add("--variable", metavar="NAME", help="the variable or sheet, in a file with several")
+    add("--rate", metavar="RATE", help="frames a second, like 30Hz, of a binned or calcium matrix")
+    add("--symbols", choices=("characters", "words"), help="read a sequence of these, not spikes")
+    _seed_option(add)
+    _backend_options(add)
+
+
+def _figure_options(add: Any) -> None:
+    add(
+        "--scale",
+        choices=("quick", "paper"),
+        default="quick",
+        help="a few trials (the default), or the published number",
+    )
+    add("--seed", type=int, default=1000, metavar="N", help="the first seed (default 1000)")
+    add("--trials", type=int, metavar="K", help="run at most K trials a condition")
+    add("--table", metavar="FILE", help="replace these figures' rows in this claims table")
+    add("--vector", choices=("pdf", "svg"), default="pdf", help="the format beside PNG")
+    _computing_options(add)
+    add("--out", default="runs/figures", metavar="DIR", help="default: runs/figures")
+    _overwrite_option(add)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="selfteach", description="Self-supervised sequence learners in Brian2.")
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(name: str, summary: str, function: str, show: Any) -> Any:
+        """Each flag's name is an argument of the API's `function`, whose result goes to `show`."""
+        sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(function=function, show=show)
+        return sub.add_argument
+
+    command("list", "list the protocols and figures", "list_protocols", printing.catalogue)
+
+    add = command("show", "show a protocol's parameters", "parameters", printing.parameters)
+    add(
+        "protocol",
+        help="a name from `selfteach list`, fit, fit-symbols, fit-symbols-reservoir or separate",
+    )
+    _model_options(add)
+
+    add = command("equations", "print a model's equations, to edit", "equations", printing.text)
+    add("model", help="mril, reservoir or stdp")
+
+    add = command("run", "train, test and score a protocol", "run", printing.run)
+    add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
+    _trial_options(add)
+    add(
+        "--from",
+        dest="start_from",
+        metavar="RUN",
+        help="go on training this run's network, with its seed and settings unless you give others",
+    )
+
+    add = command("export", "write a C++ project that needs no Python", "export", printing.project)
+    add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
+    add("--out", required=True, metavar="DIR", help="the project's folder")
+    _seed_option(add)
+    _model_options(add)
+    _overwrite_option(add)
+
+    add = command("collect", "score what an exported project computed", "collect", printing.run)
+    add("project", metavar="DIR", help="the exported project")
+    add("--output", metavar="DIR", help="what ./main was given as --output (default: output)")
+    add("--protocol", metavar="FILE", help="the experiment's .py file, if it was your own")
+    add("--out", metavar="RUN", help="the run folder to write (default: DIR/run)")
+    _overwrite_option(add)
+
+    add = command("sweep", "run a protocol over a grid of values", "sweep", printing.sweep)
+    add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
+    add(
+        "--vary",
+        action="append",
+        required=True,
+        type=_assignment,
+        metavar="NAME=A,B,C",
+        help="the values to try; repeat it for a grid",
+    )
+    _trial_options(add)
+
+    add = command("figure", "reproduce a published figure", "figure", printing.reproduction)
+    add("name", metavar="ID", help="a figure from `selfteach list`")
+    add("--data", metavar="DIR", help="sounds or pictures to use in place of generated ones")
+    _figure_options(add)
+
+    summary = "reproduce every figure, and write the claims table"
+    _figure_options(command("reproduce", summary, "reproduce", printing.reproduction))
+
+    add = command("fit", "find the patterns in your own spikes or symbols", "fit", printing.found)
+    _recording_options(add)
+    _model_options(add)
+    add("--model", choices=("mril", "reservoir"), default="mril", help="for symbols")
+
+    add = command("apply", "find a fit's patterns in another recording", "apply", printing.found)
+    add("run", help="the folder that fit wrote")
+    _recording_options(add)
+    add("--equations", metavar="FILE", help="the edited equations, if the fit had any")
+
+    add = command("separate", "unmix your own sound", "separate", printing.separated)
+    add("files", nargs="+", metavar="FILE", help="one file of several channels, or one a channel")
+    add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
+    _overwrite_option(add)
+    _model_options(add)
+    _seed_option(add)
+    _backend_options(add)
+
+    add = command("cache", "show the cache of compiled programs", "cache", printing.cache)
+    add("--clear", action="store_true", help="remove them")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    from selfteach.cli.failures import explain
+    from selfteach.runs.execution.streams import say, tolerant_streams
+
+    with tolerant_streams() as output:
+        try:
+            with interruptible():
+                _obey(arguments)
+                output.flush()
+        except (Exception, KeyboardInterrupt) as error:
+            message, status = explain(error)
+            say(message)
+            return status
+        if output.error and not isinstance(output.error, BrokenPipeError):  # as after `| head`
+            say(f"The command has finished, but cannot print its result: {output.error.strerror}.")
+            return 1
+    return 0
+
+
+def _obey(arguments: Sequence[str] | None) -> None:
+    parser = _parser()
+    options = vars(parser.parse_args(arguments))
+    if options.pop("version"):
+        from importlib.metadata import version
+
+        print(f"selfteach {version('selfteach')}")
+        return
+    if "function" not in options:
+        parser.print_help()
+        return
+    if "settings" in options:
+        options["settings"] = dict(options["settings"])
+    if "vary" in options:
+        lists = options["vary"]
+        options["vary"] = {name: list(map(str.strip, values.split(","))) for name, values in lists}
+        if len(options["vary"]) < len(lists):
+            parser.error("--vary names a parameter twice")
+    function, show = getattr(selfteach, options.pop("function")), options.pop("show")
+    show(function(**options))

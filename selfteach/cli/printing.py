@@ -1,0 +1,172 @@
+"""What the command line prints for each kind of result."""
+
+import math
+import shlex
+import statistics
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import selfteach
+
+if TYPE_CHECKING:
+    from brian_models.backends.cache import Cache
+    from selfteach import Reproduction, Run, Sweep
+    from selfteach.api.runs import Parameter
+
+
+def _table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def text(content: str) -> None:
+    sys.stdout.write(content)
+
+
+def catalogue(protocols: Mapping[str, str]) -> None:
+    print("Protocols, for run, sweep and export:")
+    _table([(f"  {name}", summary) for name, summary in protocols.items()])
+    print("\nFigures:")
+    _table([(f"  {name}", title) for name, title in selfteach.list_figures().items()])
+
+
+def parameters(entries: "Mapping[str, Parameter]") -> None:
+    rows = [
+        (name, value if isinstance(value, str) else f"{value:.12g}", unit, source, meaning)
+        for name, (value, unit, meaning, source) in entries.items()
+    ]
+    _table([("parameter", "value", "unit", "source", "meaning"), *rows])
+
+
+def cache(state: "Cache") -> None:
+    print(f"{state.programs} programs in {state.folder}")
+    print(f"{state.megabytes:.1f} MB, of at most {state.limit_megabytes:g} MB")
+
+
+def project(folder: Path) -> None:
+    from selfteach.runs.export import EXPERIMENT
+
+    quoted, copy = shlex.quote(str(folder)), folder / EXPERIMENT
+    own_file = f" --protocol {shlex.quote(str(copy))}" * copy.exists()
+    # In brackets, so that the shell stays in the folder from which the second command works.
+    print(f"Exported. To run it:  (cd {quoted} && make && ./main)")
+    print(f"Then, to score it:    selfteach collect {quoted}{own_file}")
+
+
+def _spread(result: "Run", score: str) -> str:
+    """Trials without a finite score are left out, and then the count of the others is shown."""
+    if not any(score in trial.scores for trial in result.trials):
+        return ""
+    values = result.scores(score).tolist()
+    finite = list(filter(math.isfinite, values))
+    if not finite:
+        return "undefined" if math.isnan(sum(values)) else str(values[0])
+    deviation = f" ± {statistics.stdev(finite):.3f}" if len(finite) > 1 else ""
+    count = f" (finite in {len(finite)} of {len(values)})" if len(finite) < len(values) else ""
+    return f"{statistics.mean(finite):.3f}{deviation}{count}"
+
+
+def _saved(folder: Path | None, verb: str, name: str) -> None:
+    path = Path(folder or "", name)
+    print(f"Saved in {folder}." + f" {verb} {path}" * path.exists())
+
+
+def run(result: "Run") -> None:
+    from selfteach.io.storage.results import CONTROLS
+
+    count, names = len(result.trials), result.score_names()
+    scores = {name for trial in result.trials for name in trial.scores}
+    heading = f"mean ± SD, n = {count}" if count > 1 else f"seed {result.trials[0].seed}, n = 1"
+    columns = {"": "trained"}
+    columns |= {f"_{c}": t for c, t in CONTROLS.items() if any(f"{n}_{c}" in scores for n in names)}
+    rows = [(name, *(_spread(result, name + column) for column in columns)) for name in names]
+    if rows:
+        _table([(f"{result.protocol} ({heading})", *columns.values()), *rows])
+    else:
+        print(f"{result.protocol} (n = {count}) has no scores.")
+    _saved(result.folder, "Look at", "summary.png")
+
+
+def separated(result: "Run") -> None:
+    from selfteach.discovery.separate import shortfall
+
+    run(result)
+    files = ", ".join(f"source-{n + 1}.wav" for n in range(result.value("N_out")))
+    said = shortfall(result)
+    print(f"{said} They are in {files}" if said else f"The sources are {files}")
+
+
+def found(result: "Run") -> None:
+    from selfteach.discovery.headline import advice, headline
+
+    scores, arrays = result.trials[0].scores, result.trials[0].arrays
+    if "chunks" in arrays:
+        _chunks(arrays["chunks"][:20])
+    else:
+        _assemblies(result)
+    if "boundary_f1" in scores:
+        ours, baseline = scores["boundary_f1"], scores["boundary_f1_transitions"]
+        print(f"Boundary F1 against the spaces: {ours:.2f}; by transitions, {baseline:.2f}.")
+    print(f"{headline(result)}. {advice(result)}".strip())
+    _saved(result.folder, "Open", "report.html")
+
+
+def _chunks(chunks: Any) -> None:
+    rows = [(str(c["assembly"]), c["text"], str(c["events"]), f"{c['p']:.1g}") for c in chunks]
+    if rows:
+        _table([("chunk", "symbols", "occurrences", "p"), *rows])
+
+
+def _assemblies(result: "Run") -> None:
+    arrays = result.trials[0].arrays
+    if "trainings" in arrays:
+        tried = dict(arrays["trainings"][["bin", "passes"]].tolist())
+        scales = ", ".join(f"{1e3 * bin:g} ms ({passes})" for bin, passes in tried.items())
+        print(f"Conditioning: {result.shown('conditioning')}. Bins (and passes): {scales}.")
+    by_chance, events = iter(arrays["chance_events"]), arrays["events"]["assembly"]
+    rows = [
+        (
+            str(row["assembly"] or "-"),
+            str(row["cells"]),
+            *(f"{1e3 * row[name]:.0f} ms" for name in ("length", "bin")),
+            str((events == row["assembly"]).sum()) if row["assembly"] else "",
+            f"{next(by_chance):.1f}" if row["assembly"] else "",
+            f"{row['z']:.1f}",
+            f"{row['p']:.3g}",
+        )
+        for row in arrays["candidates"]
+    ]
+    if rows:
+        _table(
+            [("assembly", "cells", "length", "bin", "occurrences", "by chance", "z", "p"), *rows]
+        )
+
+
+def sweep(result: "Sweep") -> None:
+    score = next((name for run in result.runs for name in run.score_names()), None)
+    columns = {score: score, "before training": f"{score}_before"} if score else {}
+    rows = [
+        (
+            *map(r.shown, result.varied),
+            str(len(r.trials)),
+            *(_spread(r, name) for name in columns.values()),
+        )
+        for r in result.runs
+    ]
+    _table([(*result.varied, "n", *columns), *rows])
+    files = [result.folder / name for name in ("sweep.csv", "sweep.png")]
+    print("Saved", " and ".join(str(path) for path in files if path.exists()))
+
+
+def reproduction(result: "Reproduction") -> None:
+    for figure, claim in result.claims:
+        print(f"{figure}: {claim.verdict} at {result.scale} scale: {claim.statement}")
+        print(f"    ours: {claim.ours}\n    control: {claim.control}")
+        print(f"    criterion: {claim.criterion}")
+    *pictures, table = result.files
+    if pictures:
+        print(f"Saved in {pictures[0].parent}:", *(path.name for path in pictures))
+    print(f"The claims are in {table}")

@@ -1,0 +1,44 @@
+"""The result of `fit` or `apply` in a sentence, for the terminal and the report."""
+
+from selfteach.analysis.patterns.refinement import LEAST_OCCURRENCES
+from selfteach.analysis.patterns.templates import LEAST_MEMBERS
+from selfteach.io.storage.results import Run
+
+
+def is_applied(run: Run) -> bool:
+    return "source_digest" in run.data
+
+
+def _counted(count: float, one: str, many: str) -> str:
+    return f"{count:.0f} {one if count == 1 else many}"
+
+
+def headline(run: Run) -> str:
+    scores, arrays = run.trials[0].scores, run.trials[0].arrays
+    if not scores["assemblies"]:
+        return "Nothing to look for" if is_applied(run) else "Nothing found"
+    nouns = ("chunk", "chunks") if "chunks" in arrays else ("assembly", "assemblies")
+    patterns = _counted(scores["assemblies"], *nouns)
+    events = _counted(scores["events"], "occurrence", "occurrences")
+    if not is_applied(run):
+        return f"{patterns}, with {events}"
+    p = arrays["chunks" if "chunks" in arrays else "candidates"]["p"]
+    return f"Looked for {patterns}: {(p <= run.value('level')).sum()} above chance, {events} in all"
+
+
+def advice(run: Run) -> str:
+    """Why there is nothing, and what to try."""
+    scores, arrays = run.trials[0].scores, run.trials[0].arrays
+    if scores["assemblies"]:
+        return ""
+    if is_applied(run):
+        return "The run found nothing, or nothing whose members are in this recording."
+    if "chunks" in arrays:
+        return "No chunk recurred above chance in the held-out symbols. A longer sequence may help."
+    p = arrays["candidates"]["p"]
+    failed = f"The best candidate had p = {p.min(initial=1):.2g} on held-out time."
+    return (
+        f"{failed if len(p) else 'No candidate recurred in the training time.'} A pattern needs at "
+        f"least {LEAST_MEMBERS} units and {LEAST_OCCURRENCES} occurrences, and far more in noise. "
+        "If you expect one, set bin to an eighth of its length, or try refinement=free."
+    )

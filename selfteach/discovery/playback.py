@@ -1,0 +1,90 @@
+"""The MRIL network, set up for recordings, and one playing of a recording to it."""
+
+import dataclasses
+from dataclasses import field
+from typing import Self
+
+import numpy as np
+
+from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.parameters import OURS, USER, count, override, quantity
+from brian_models.engine.stimulus import Clip, Phase, Stimulus
+from selfteach.analysis.patterns.raster import Raster
+from selfteach.protocols.families.mril import MrilProtocol
+from selfteach.protocols.families.phases import looped
+from selfteach.protocols.protocol import Scores
+
+MOST_RESPONSES = 20_000_000
+
+
+class Playback(MrilProtocol):
+    """The network keeps its own time, and takes 1 ms for each `bin` of the recording."""
+
+    clip: Clip | None = field(default=None, repr=False)
+    state: Arrays = field(default_factory=dict, repr=False)  # if given, there is no training
+    bin: float = quantity(
+        "0ms",
+        "time scale: recording time for each ms of the network; 0 to search",
+        OURS,
+        at_least=0,
+    )
+    passes: int = count(0, "playings in a training; 0 to fill duration", OURS, at_least=0)
+    duration: float = override("300s", OURS)
+    precision: str = override("single", OURS)
+    N_in: int = count(1, "input neurons: one for each unit of the recording", USER)
+    N_out: int = override(16, OURS)
+    # Short time constants let a step cover much of the recording.
+    tau: float = override("3ms", OURS)
+    tau_syn: float = override("2ms", OURS)
+    e0: float = override("3ms", OURS)
+    conditioning: str = override("contrast", OURS)
+    # A high, soft threshold seeks rare events, without learning single ones by heart.
+    beta0: float = override(1, OURS)
+    theta0: float = override(2, OURS)
+    eta: float = override(3e-4, OURS)
+    gamma: float = override(0.3, OURS)
+    t0: float = override("2s", OURS)
+    adaptation: str = override("exponential", OURS)
+    G_max: float = override(0.05, OURS)
+    istdp: str = override("fixed", OURS)
+
+    def playing(self, raster: Raster, bin: float, state: Arrays | None = None) -> Self:
+        """Spikes of one unit that share a step all count."""
+        step = bin * (self.dt / 1e-3)
+        steps = self.steps(raster.span / step * self.dt) + 1
+        spikes = np.column_stack([(raster.times / step).astype(np.int32), raster.units])
+        passes = self.passes or -(-self.steps(self.duration) // steps)
+        return dataclasses.replace(
+            self,
+            clip=Clip(steps, spikes=spikes),
+            bin=bin,
+            state=state or {},
+            passes=0 if state else passes,
+        )
+
+    @property
+    def step(self) -> float:
+        """The recording time that a step of the network covers."""
+        return self.bin * (self.dt / 1e-3)
+
+    @property
+    def stride(self) -> int:
+        """The steps between two recorded responses."""
+        assert self.clip
+        return max(-(-self.clip.steps * self.N_out // MOST_RESPONSES), round(1e-3 / self.dt))
+
+    def stimulus(self, rng: np.random.Generator) -> Stimulus:
+        assert self.clip
+        stream, steps = looped(self.clip), self.clip.steps
+        training = Phase("training", self.passes * steps, stream, training=True, draw="training")
+        test = Phase("test", steps, stream, training=False, draw="test")
+        return Stimulus((training, test), np.zeros(self.N_in, int))
+
+    def initial(self, rng: np.random.Generator) -> Arrays:
+        return self.state
+
+    def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
+        return {"responses": Recording("outputs.f", stimulus.span("test"), self.stride)}
+
+    def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
+        return {"responses": recorded["responses"].T.astype(np.float32, order="C")}, {}

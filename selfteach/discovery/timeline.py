@@ -1,0 +1,71 @@
+"""A recording without its gaps, split into time to train on and time to test on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfteach.analysis.patterns.raster import Raster, Times
+from selfteach.io.readers.spikes import SpikeTrains
+
+# A gap is a silence of all units that lasts this many seconds, and mean intervals between spikes.
+GAP_SECONDS, GAP_INTERVALS = 1, 30
+BLOCKS, HELD_OUT = 16, slice(2, None, 4)
+MOST_SEARCHED = 3 * 3600  # seconds; of a longer recording, the start of each block is used
+
+
+@dataclass(frozen=True)
+class Timeline:
+    raster: Raster
+    shifts: Times  # from the raster's clock to the spikes', in each stretch between gaps
+
+    @classmethod
+    def of(cls, spikes: SpikeTrains) -> "Timeline":
+        seconds, waits = spikes.seconds, np.diff(spikes.seconds)
+        grid = float(waits[waits > 1e-9].min(initial=spikes.span))
+        breaks = _gaps(waits)
+        if spikes.trials:
+            breaks |= np.diff(spikes.trials.at(seconds)) > 0
+        firsts = np.flatnonzero(np.append(True, breaks))
+        counts = np.diff(firsts, append=len(seconds))
+        edges = np.append(0, np.cumsum(seconds[firsts + counts - 1] - seconds[firsts] + grid))
+        shifts = seconds[firsts] - grid / 2 - edges[:-1]
+        # Times on a coarse grid would coincide too often, so each is spread over its frame.
+        times = np.random.default_rng(0).uniform(-grid / 2, grid / 2, len(seconds))
+        times += seconds - np.repeat(shifts, counts)
+        order = np.argsort(times, kind="stable")
+        units = spikes.units.astype(np.int32)[order]
+        return cls(Raster(len(spikes.names), units, times[order].clip(0), edges), shifts)
+
+    def recorded(self, times: Times, anchors: Times | None = None) -> Times:
+        """On the spikes' own clock. Each time is kept within the stretch of its anchor."""
+        stretch = self.raster.stretch_of(times if anchors is None else anchors)
+        edges = self.raster.edges
+        return times.clip(edges[stretch], edges[stretch + 1]) + self.shifts[stretch]
+
+    def blocks(self, held_out: bool) -> Times:
+        """Rows of (start, stop)."""
+        span, chosen = self.raster.span, np.full(BLOCKS, not held_out)
+        chosen[HELD_OUT] = held_out
+        edges = np.linspace(0, span, BLOCKS + 1)
+        stops = edges[1:] - max(span - MOST_SEARCHED, 0) / BLOCKS
+        return np.column_stack([edges[:-1], stops])[chosen]
+
+    def part(self, held_out: bool) -> Raster:
+        return self.raster.joined(self.blocks(held_out))
+
+    def searchable(self) -> Raster:
+        """All of it, up to the limit."""
+        if self.raster.span <= MOST_SEARCHED:
+            return self.raster
+        return self.raster.joined(np.sort(np.vstack([self.blocks(False), self.blocks(True)]), 0))
+
+    def trained_on(self, times: Times) -> NDArray[np.bool_]:
+        return np.searchsorted(self.blocks(False).ravel(), times, "right") % 2 == 1
+
+
+def _gaps(waits: Times) -> NDArray[np.bool_]:
+    gaps = np.zeros(len(waits), bool)
+    for _ in range(3):  # long gaps lengthen the mean interval, and so hide shorter ones
+        gaps = waits > max(GAP_SECONDS, GAP_INTERVALS * waits[~gaps].mean())
+    return gaps

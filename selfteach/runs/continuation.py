@@ -1,0 +1,48 @@
+"""Going on from a finished run."""
+
+from collections.abc import Mapping
+
+from brian_models.engine.equation_text import EquationText, parse
+from brian_models.engine.parameters import USER
+from brian_models.errors import InputError
+from brian_models.models.released import is_built_in
+from selfteach.io.storage.results import Run
+from selfteach.protocols.protocol import Protocol
+from selfteach.runs.setups import Setup, configure, prepare
+
+
+def continued(
+    source: Run,
+    seed: int,
+    protocol: Protocol,
+    settings: Mapping[str, object] | None,
+    equations: EquationText | None,
+    preset: str | None,
+) -> Setup:
+    """The source's network, with its settings under the new ones if the protocol is the same."""
+    trials = [trial for trial in source.trials if trial.seed == seed or len(source.trials) == 1]
+    if not trials:
+        raise InputError(f"The run to start from has several trials, and none with seed {seed}.")
+    check_equations(source, protocol, equations)
+    asked = list(settings or {})
+    if source.protocol == protocol.name:
+        known = prepare(protocol, None, equations).declarations
+        # A line under [parameters] wins only if it is new since the source run.
+        old = {line.code for line in parse(source.equations, "the run's equations").parameters}
+        lines = equations.parameters if equations else ()
+        in_text = {line.assignment()[0] for line in lines if line.code not in old}
+        inherited = {
+            name: source.shown(name)
+            for name, entry in source.parameters.items()
+            if entry["source"] == USER and name in known and name not in in_text
+        }
+        settings, preset = {**inherited, **(settings or {})}, preset or source.preset
+    setup = configure(protocol, settings, equations, preset, asked=asked)
+    return setup.starting_from(source, trials[0])
+
+
+def check_equations(source: Run, protocol: Protocol, given: EquationText | None) -> None:
+    """A run folder may be someone else's, so its equations are never run unasked."""
+    text = parse(source.equations, "the run's equations") if given is None else None
+    if text and not is_built_in(text, protocol.model):
+        raise InputError("The run to start from has other equations. Give them with --equations.")

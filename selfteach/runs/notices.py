@@ -1,0 +1,210 @@
+"""What a command says before it runs: what it was asked for in vain, and what is risky.
+
+Each function takes all of a command's setups, such as a sweep's points, and says each thing once.
+"""
+
+import dataclasses
+import itertools
+import re
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from brian_models.engine import time_step
+from brian_models.engine.blueprint import is_active
+from brian_models.engine.equation_text import Section, identifiers
+from brian_models.engine.model import ModelParameters
+from brian_models.engine.parameters import GENERATED, Value
+from brian_models.engine.time_step import Limit
+from brian_models.errors import InputError
+from brian_models.models import released
+from selfteach.runs.parameter_use import Reads
+
+if TYPE_CHECKING:
+    from selfteach.runs.setups import Setup
+
+
+def announce(setups: Sequence["Setup"], asked: Collection[str], live: bool = False) -> None:
+    """`asked` names the settings that the user gave. `live` objects may yet get monitors."""
+    _warn([*_overrides(setups[0], asked), *_idle(setups, asked, live), *_inactive(setups)])
+    warn_of_risks(setups)
+
+
+def warn_of_risks(setups: Sequence["Setup"]) -> None:
+    cautions = (caution for setup in setups for caution in setup.protocol.cautions())
+    _warn([*cautions, *_long_step(setups), *_outdated(setups), *_unscaled_levels(setups)])
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, stacklevel=4)
+
+
+def _long_step(setups: Sequence["Setup"]) -> Iterator[str]:
+    passed: list[tuple[float, Limit]] = []
+    for setup in setups:
+        protocol, dt = setup.protocol, setup.blueprint.dt
+        limits = [Limit(step, step, cause) for cause, step in protocol.longest_steps().items()]
+        limits += time_step.limits(setup.blueprint, setup.values, protocol.model.followers)
+        passed += [(dt, limit) for limit in limits if limit.is_passed_by(dt)]
+    if passed:
+        dt, worst = max(passed, key=lambda p: (p[0] >= p[1].unstable_from, p[0] / p[1].longest))
+        advised = time_step.round_step(min(limit.advised for _, limit in passed))
+        fault = "unstable at" if dt >= worst.unstable_from else "too long to be accurate for"
+        yield f"Steps of {1e3 * dt:g} ms are {fault} {worst.cause}. Set dt={1e3 * advised:g}ms."
+
+
+def _outdated(setups: Sequence["Setup"]) -> Iterator[str]:
+    for setup in (setup for setup in setups if setup.blueprint.dt != 1e-3):
+        for section in setup.equations.sections:
+            fault = released.fault_at_other_steps(section)
+            if fault and is_active(section, setup.values):
+                yield (
+                    f"{section.header.place}: this section is from an earlier version, in which "
+                    f"{fault} changes with dt. Replace it with the present form, from "
+                    f"`selfteach equations {setup.protocol.model.name}`."
+                )
+
+
+def _unscaled_levels(setups: Sequence["Setup"]) -> Iterator[str]:
+    protocol = setups[0].protocol
+    source = b"\n".join(protocol.source_files().values())
+    unscaled = re.search(rb"\blevels\s*=", source) and not re.search(rb"\.dt\b", source)
+    if unscaled and protocol.model.name == "mril" and any(s.blueprint.dt != 1e-3 for s in setups):
+        yield (
+            "MRIL takes a level as that many spikes in every step, so its drive changes with dt. "
+            f"In {protocol.name}, multiply the levels by self.dt / 1e-3."
+        )
+
+
+def _overrides(setup: "Setup", asked: Collection[str]) -> Iterator[str]:
+    protocol = setup.protocol
+    known, of_model = protocol.declarations(), protocol.model.parameters.declarations()
+    used = identifiers(" ".join(section.code for section in setup.equations.sections))
+    for line in setup.equations.parameters:
+        name, _ = line.assignment()
+        if name not in known or (name in asked and (name in of_model or name not in used)):
+            continue
+        said = f"{name} ({known[name].meaning})"
+        value = known[name].with_unit(setup.values[name])
+        if name in of_model:
+            yield f"{line.place} overrides the model's {said}, which is now {value}."
+        else:
+            yield (
+                f"{line.place}: {said} belongs to the stimulus or the scoring of {protocol.name}, "
+                f"and is now {value} there too. If you meant a new parameter, give it another name."
+            )
+
+
+def _inactive(setups: Sequence["Setup"]) -> Iterator[str]:
+    first = setups[0]
+    for section in released.edited_sections(first.equations, first.protocol.model):
+        if not any(is_active(section, setup.values) for setup in setups):
+            names = sorted(identifiers(section.condition) & first.values.keys())
+            present = "".join(f" {_setting(first, n, first.values[n])}," for n in names)
+            yield (
+                f"{section.header.place}: your edit of [{section.group}: {section.kind}] has no "
+                f"effect{' with' + present[:-1] if names else ''}. The section runs only if "
+                f"{section.condition}."
+            )
+
+
+def _idle(setups: Sequence["Setup"], asked: Collection[str], live: bool) -> Iterator[str]:
+    first = setups[0]
+    idle = {*asked, *(line.assignment()[0] for line in first.equations.parameters)}
+    # An edited text, or a script that is given live objects, may have other uses for them.
+    is_ours = not live and not released.edited_sections(first.equations, first.protocol.model)
+    for setup in setups:
+        if idle:
+            moot = setup.protocol.moot() if is_ours else {}
+            in_python = Reads(type(setup.protocol), setup.values).names if moot else set()
+            idle -= _counting(setup, setup.values, live) - (moot.keys() - in_python)
+    for name in sorted(idle):
+        need = first.protocol.moot().get(name) if is_ours else None
+        if name in _counting(first, first.values, live):
+            remedy = f"It would count with {need}."
+        else:
+            remedy = _remedy(first, name, live) + f" It also needs {need}." * bool(need)
+        yield f"{name} has no effect in this run. {remedy}"
+
+
+def _counting(setup: "Setup", values: Mapping[str, Value], live: bool) -> set[str]:
+    """The names that the equations or the protocol would read, at these values."""
+    sections = setup.equations.sections
+    active = [section for section in sections if is_active(section, values)]
+    names = identifiers(" ".join(section.condition for section in sections))
+    for section in active:
+        if live or section.kind != "threshold" or _spikes_matter(section.group, active):
+            names |= _names_in(section)
+    return names | Reads(type(setup.protocol), values).names | ModelParameters.declarations().keys()
+
+
+def _names_in(section: Section) -> set[str]:
+    return identifiers(" ".join([section.code, *section.arguments.values()]))
+
+
+def _spikes_matter(group: str, active: Sequence[Section]) -> bool:
+    ends = {"source": "on_pre", "target": "on_post"}
+    listeners = {
+        (s.group, kind)
+        for s in active
+        for end, kind in ends.items()
+        if s.arguments.get(end) == group
+    }
+    return any(
+        (s.group, s.kind) in listeners
+        or (s.group == group and (s.kind == "reset" or "refractory" in s.arguments))
+        for s in active
+    )
+
+
+def _remedy(setup: "Setup", name: str, live: bool) -> str:
+    changes = list(_changes(setup))
+    for count in (1, 2):
+        working = [
+            " and ".join(said for said, _, _ in together)
+            for together in itertools.combinations(changes, count)
+            if _allows(setup, changed := {other: value for _, other, value in together})
+            and name in _counting(setup, {**setup.values, **changed}, live)
+        ]
+        if working:
+            return f"It would count with {' or '.join(working)}."
+    users = [section for section in setup.equations.sections if name in _names_in(section)]
+    if conditions := dict.fromkeys(section.condition for section in users if section.condition):
+        switches = identifiers(" ".join(conditions)) & setup.declarations.keys()
+        barred = all(setup.declarations[switch].choices for switch in switches)
+        rider = f", which {setup.protocol.name} does not allow" * bool(switches and barred)
+        return f"The equations use it only if {', or if '.join(conditions)}{rider}."
+    if users:
+        return "It only sets spikes that nothing receives."
+    if name in setup.protocol.model.parameters.declarations():
+        return "No equation uses it: add it to one, or leave it out."
+    return f"With these settings, {setup.protocol.name} never reads it."
+
+
+def _changes(setup: "Setup") -> Iterator[tuple[str, str, Value]]:
+    """What would choose other sections or branches: how to say it, the name, and a value."""
+    known = setup.protocol.declarations()
+    conditions = " ".join(section.condition for section in setup.equations.sections)
+    in_python = Reads(type(setup.protocol), setup.values).switches
+    for name in sorted((identifiers(conditions) | in_python) & known.keys()):
+        declaration, present = known[name], setup.values[name]
+        if declaration.takes_data:
+            own = present != GENERATED
+            yield f"{name}={GENERATED}" if own else f"your own {name}", name, GENERATED * own
+        elif present == 0 and name in in_python:
+            yield f"{name} above 0", name, 1
+        yield from ((f"{name}={w}", name, w) for w in declaration.choices if w != present)
+
+
+def _allows(setup: "Setup", changed: Mapping[str, Value]) -> bool:
+    words: dict[str, Any] = {n: v for n, v in changed.items() if setup.declarations[n].choices}
+    try:
+        dataclasses.replace(setup.protocol, **words)
+    except InputError:
+        return False
+    return True
+
+
+def _setting(setup: "Setup", name: str, value: Value) -> str:
+    return f"{name}={setup.declarations[name].with_unit(value)}"
