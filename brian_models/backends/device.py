@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from brian_models.backends.fusion import deferrals
 from brian_models.backends.names import RenamingDevice
 from brian_models.dense.cpp import is_threaded
+from brian_models.dense.rewriting import rewritten, unexpected
 from brian_models.engine.exact_functions import IN_DOUBLE
 from brian_models.errors import InputError
 
@@ -22,8 +23,10 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
-_BRIANS_GENERATOR = re.compile(r"(brian::)?_random_generators\[\w+\]")
-_PARAMETER = re.compile(r"const double (?=ms = |\w+ = _ptr_array_(protocol_\w+|\w+_clock_dt)\[0\])")
+_BRIANS_GENERATOR = r"(brian::)?_random_generators\[\w+\]"
+_ANY_GENERATOR = r"\b_random_generator|\.(randn?|seed)\("
+_PARAMETER = r"const double (?=ms = |\w+ = _ptr_array_(protocol_\w+|\w+_clock_dt)\[0\])"
+_ANY_PARAMETER = r"\bdouble \w+ *=.*_array_(protocol_\w+|\w+_clock_dt)\[0\]"
 _NEEDS_DIGITS = re.compile(r"timestep|trained_steps|_clock_t\b|" + IN_DOUBLE.pattern)
 
 
@@ -77,11 +80,13 @@ class LeanDevice(RenamingDevice):
         }
         for name in ["main.cpp", *functions.values()]:
             path = Path(writer.project_dir, name)
-            source = _BRIANS_GENERATOR.sub("rig::random", path.read_text())
+            source = rewritten(path.read_text(), _BRIANS_GENERATOR, "rig::random", _ANY_GENERATOR)
             # One double in a loop would make it convert every value. Times need their digits.
             if prefs.core.default_float_dtype == np.float32 and not _NEEDS_DIGITS.search(source):
-                source = _PARAMETER.sub("const float ", source)
+                source = rewritten(source, _PARAMETER, "const float ", _ANY_PARAMETER)
             path.write_text(source)
+        if "set_variable_by_name(" not in Path(writer.project_dir, "main.cpp").read_text():
+            raise unexpected("main.cpp has no set_variable_by_name")  # which unity.cpp takes out
         others = sorted(writer.source_files - set(functions.values()))
         code = "".join(Path(writer.project_dir, name).read_text() for name in functions.values())
         threaded = {f"_run_{name}" for name, own in self.code_objects.items() if is_threaded(own)}
@@ -89,7 +94,6 @@ class LeanDevice(RenamingDevice):
             headers=dict.fromkeys(re.findall(r'^#include\s*([<"].+[>"])', code, re.MULTILINE)),
             functions=functions,
             others=others,
-            hot=("main.cpp", "rig/rig.cpp"),
             threaded=threaded,
         )
         writer.write("unity.cpp", unity)

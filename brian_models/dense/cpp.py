@@ -1,6 +1,5 @@
 """Dense loops for C++ standalone."""
 
-import re
 from typing import Any
 
 import brian2
@@ -9,8 +8,10 @@ from brian2.codegen.generators.cpp_generator import CPPCodeGenerator
 from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
 
 from brian_models.dense.layout import POST, brian_template, can_be_dense
+from brian_models.dense.rewriting import rewritten
 
-_DOUBLE_LITERAL = re.compile(r"(?<![\w.])(\d+\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)(?![\w.])")
+_DOUBLE_LITERAL = r"(?<![\w.])(\d+\.\d*(?:e[-+]?\d+)?|\d+e[-+]?\d+)(?![\w.])"
+_ANY_DOUBLE_LITERAL = r"\b\d+\.\d+(?![\dfe])"
 
 
 class DenseGenerator(CPPCodeGenerator):
@@ -54,14 +55,21 @@ class DenseGenerator(CPPCodeGenerator):
             *self.translate_to_write_arrays(write),
         ]
         row_code = self.translate_to_read_arrays(per_row, write, set())
-        own = re.compile(rf"\b({'|'.join([POST, *sorted(per_row)])})\b")
+        own = rf"\b({'|'.join([POST, *sorted(per_row)])})\b"
         bodies = {"row_code": "\n".join(row_code), "synapse_code": "\n".join(synapse_code)}
         is_single = brian2.prefs["core.default_float_dtype"] == np.float32
         if is_single and not self._calls_own_function():
             # One double in an expression would make all of it double.
-            bodies["synapse_code"] = _DOUBLE_LITERAL.sub(r"\1f", bodies["synapse_code"])
+            bodies["synapse_code"] = rewritten(
+                bodies["synapse_code"], _DOUBLE_LITERAL, r"\1f", needed_if=_ANY_DOUBLE_LITERAL
+            )
+        # Each row gets its own names. Every line before the loop declares one.
+        needed_if = {"row_code": r"\S", "synapse_code": POST}
         return {
-            name: [own.sub(rf"_row_{k}_\1", code) for k in range(self._rows_at_once())]
+            name: [
+                rewritten(code, own, rf"_row_{k}_\1", needed_if[name])
+                for k in range(self._rows_at_once())
+            ]
             for name, code in bodies.items()
         }
 
