@@ -1,7 +1,12 @@
-"""`summary.png`: a run at a glance. The traces are its median trial's, never the best one's."""
+"""`summary.png`: a run at a glance. The traces are its median trial's, never the best one's.
+
+What is drawn follows from the arrays that the run holds, whichever protocol or command made it.
+"""
 
 import dataclasses
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,15 +20,12 @@ from selfteach.figures.style import COLOURS, colour, new_figure
 from selfteach.io.storage.results import Run, Trial
 from selfteach.protocols.families.phases import RASTER_STEPS
 
-_OWN = {
-    "apply": draw_patterns,
-    "fit": draw_patterns,
-    "fit-symbols": draw_chunks,
-    "fit-symbols-reservoir": draw_chunks,
-    "repetition": draw_repetition,
-    "separate": draw_separated,
-    "source-separation": draw_separation,
-}
+
+class _Layout(NamedTuple):
+    needs: set[str]  # the arrays by which a run is known to suit it
+    draw: Callable[[Figure, Run], None]
+    width: float = 12
+    rows: Callable[[Run], int] = lambda _: 3
 
 
 def draw_summary(run: Run, path: Path) -> None:
@@ -31,10 +33,41 @@ def draw_summary(run: Run, path: Path) -> None:
         _draw_unscored(run, path)
         return
     run = dataclasses.replace(run, trials=scored)
-    rows = run.value("N_out") + 1 if run.protocol == "separate" else 3
-    with new_figure(12 if run.protocol in _OWN else 10, 8.5 * rows / 3, path) as figure:
+    layout = _layout_for(set(_shown(run).arrays))
+    with new_figure(layout.width, 8.5 * layout.rows(run) / 3, path) as figure:
         figure.suptitle(_title(run, _shown(run)))
-        _OWN.get(run.protocol, _draw_responses)(figure, run)
+        layout.draw(figure, run)
+
+
+def _layout_for(held: set[str]) -> _Layout:
+    """The first that the arrays allow. The last suits any run."""
+    layouts = [
+        _Layout({"candidates", "members", "events"}, draw_patterns),
+        _Layout({"chunks", "lexicon"}, draw_chunks),
+        _Layout({"probes", "points", "cluster_means"}, draw_repetition),
+        _Layout({"unmixing", "mixing", "sources"}, draw_separation),
+        _Layout({"unmixing", "mixtures"}, draw_separated, rows=lambda run: run.value("N_out") + 1),
+        _Layout({"responses", "labels"}, _draw_responses, width=10),
+        _Layout(set(), _draw_score_and_weights, width=8, rows=lambda _: 1),
+    ]
+    return next(layout for layout in layouts if layout.needs <= held)
+
+
+def _draw_score_and_weights(figure: Figure, run: Run) -> None:
+    score, weights = figure.subplots(1, 2)
+    _first_score(score, run)
+    _weights(weights, _shown(run).arrays)
+
+
+def _first_score(axes: Axes, run: Run) -> None:
+    score = next(iter(run.score_names()), None)
+    if score is None:
+        axes.set_axis_off()
+    elif f"{score}_before" in _shown(run).scores:
+        panels.trained_beside_untrained(axes, run, score)
+    else:
+        panels.trial_points(axes, {"trained": run.scores(score)}, controls=[])
+        axes.set_ylabel(score)
 
 
 def _shown(run: Run) -> Trial:
@@ -45,11 +78,14 @@ def _draw_unscored(run: Run, path: Path) -> None:
     trial = run.trials[0]
     with new_figure(6, 4, path) as figure:
         figure.suptitle(f"{run.protocol}, seed {trial.seed}: trained, but scoring failed")
-        _weights(figure.subplots(), trial.arrays["weights"])
+        _weights(figure.subplots(), trial.arrays)
 
 
-def _weights(axes: Axes, weights: np.ndarray) -> None:
-    axes.hist(weights.ravel(), 40, color=colour(2))
+def _weights(axes: Axes, arrays: Mapping[str, np.ndarray]) -> None:
+    if "weights" not in arrays:
+        axes.set_axis_off()
+        return
+    axes.hist(arrays["weights"].ravel(), 40, color=colour(2))
     axes.set(title="Weights after training", xlabel="Weight", ylabel="Synapses")
     axes.locator_params(axis="x", nbins=5)
 
@@ -78,12 +114,12 @@ def _draw_responses(figure: Figure, run: Run) -> None:
         panels.reservoir_curves(axes["c"], run)
         axes["c"].set_title("Learning curves")
     else:
-        panels.trained_beside_untrained(axes["c"], run, run.score_names()[0])
+        _first_score(axes["c"], run)
     if len(arrays.get("inhibition", ())) > 1:
         panels.inhibition_matrix(axes["d"], arrays["inhibition"], order)
         axes["d"].set_title("Inhibition after training")
     else:
-        _weights(axes["d"], arrays["weights"])
+        _weights(axes["d"], arrays)
 
 
 def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Run) -> None:
@@ -93,7 +129,7 @@ def _input(axes: Axes, times: np.ndarray, arrays: dict[str, np.ndarray], run: Ru
         axes.set_ylabel("Target")
     elif "input_levels" in arrays:
         panels.input_levels(axes, times, arrays["input_levels"])
-    else:
+    elif "input_spikes" in arrays:
         panels.raster(axes, times, arrays["input_spikes"], run.value("N_in"))
 
 
@@ -101,7 +137,7 @@ def _title(run: Run, trial: Trial) -> str:
     if not trial.scores:
         return f"{run.protocol}, seed {trial.seed}: no chunks to score"
     score = run.score_names()[0]
-    if score == "assemblies":
+    if score == "assemblies" and "recording" in run.data:
         return f"{run.protocol}: {trial.scores[score]:.0f} found in {run.data['recording']}"
     among = f", the median of {len(run.trials)} trials" if len(run.trials) > 1 else ""
     before = trial.scores.get(f"{score}_before")

@@ -13,7 +13,7 @@ from selfteach.discovery.apply import Apply
 from selfteach.discovery.fit import Fit
 from selfteach.discovery.headline import is_applied
 from selfteach.discovery.symbols import MrilSymbols, ReservoirSymbols, symbol_fit
-from selfteach.discovery.tables import write_tables
+from selfteach.discovery.tables import EVENTS, MEMBERS, write_tables
 from selfteach.io.readers.intervals import read_intervals
 from selfteach.io.readers.spikes import SpikeTrains, read_spikes
 from selfteach.io.readers.symbols import Symbols, looks_like_symbols, read_symbols
@@ -21,10 +21,10 @@ from selfteach.io.storage import results
 from selfteach.io.storage.results import Run
 from selfteach.protocols.protocol import Protocol
 from selfteach.runs.continuation import check_equations
-from selfteach.runs.execution.trials import Workers
-from selfteach.runs.run_folder import EVENTS, MEMBERS, REPORT
+from selfteach.runs.execution.workers import Workers
 from selfteach.runs.setups import Setup, prepare
 
+REPORT = "report.html"
 _SYMBOL_MODELS = {kind.name: kind.model.name for kind in (MrilSymbols, ReservoirSymbols)}
 
 

@@ -12,7 +12,8 @@ from selfteach.io.storage.ownership import claimed
 from selfteach.io.storage.results import Run, Trial
 from selfteach.protocols.protocol import Protocol
 from selfteach.runs.execution.progress import progress_bar
-from selfteach.runs.execution.trials import Task, Workers, failure_report
+from selfteach.runs.execution.tasks import Task
+from selfteach.runs.execution.workers import Workers, failure_report
 from selfteach.runs.fingerprint import trial_key
 from selfteach.runs.run_folder import RunFolder
 from selfteach.runs.setups import Setup, configure

@@ -32,7 +32,7 @@ from selfteach.io.storage.ownership import claimed
 from selfteach.io.storage.results import Run
 from selfteach.protocols.experiments import all_protocols, find_protocol
 from selfteach.runs.continuation import continued
-from selfteach.runs.execution.trials import Workers
+from selfteach.runs.execution.workers import Workers
 from selfteach.runs.export import BACKEND, collect_trial, export_project
 from selfteach.runs.run_folder import RunFolder
 

@@ -23,7 +23,7 @@ from selfteach.io.storage.ownership import claimed
 from selfteach.protocols.experiments import find_protocol
 from selfteach.runs import sweep as sweeps
 from selfteach.runs.execution.progress import progress_bar
-from selfteach.runs.execution.trials import Workers, failure_report
+from selfteach.runs.execution.workers import Workers, failure_report
 from selfteach.runs.fingerprint import trial_key
 from selfteach.runs.notices import announce
 from selfteach.runs.run_folder import SWEEP_RECORD

@@ -7,7 +7,8 @@ import numpy as np
 from selfteach.io.readers.spikes.trains import Trials
 from selfteach.io.storage.results import Run
 from selfteach.io.storage.spreadsheets import write_csv
-from selfteach.runs.run_folder import EVENTS, MEMBERS
+
+EVENTS, MEMBERS = "events.csv", "members.csv"
 
 
 def trials_of(run: Run) -> Trials | None:

@@ -14,7 +14,6 @@ from selfteach.runs.saved_trials import SavedTrials, seed_of
 from selfteach.runs.setups import Setup
 
 SUMMARY, SWEEP_RECORD = "summary.png", "sweep.json"
-EVENTS, MEMBERS, REPORT = "events.csv", "members.csv", "report.html"
 
 
 class RunFolder:

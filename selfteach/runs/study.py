@@ -12,7 +12,8 @@ from brian_models.engine.job import Progress
 from selfteach.io.storage.damage import is_damaged
 from selfteach.io.storage.ownership import in_the_way
 from selfteach.io.storage.results import RESULT, Run, read_json
-from selfteach.runs.execution.trials import Task, Workers
+from selfteach.runs.execution.tasks import Task
+from selfteach.runs.execution.workers import Workers
 from selfteach.runs.fingerprint import code_digest
 from selfteach.runs.saved_trials import SavedTrials
 from selfteach.runs.setups import Setup

@@ -15,7 +15,7 @@ import soundfile
 import selfteach
 from selfteach.cli import main
 from selfteach.protocols.stimuli.planted import Planting
-from selfteach.runs.execution.trials import Workers
+from selfteach.runs.execution.workers import Workers
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

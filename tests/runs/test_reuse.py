@@ -13,7 +13,9 @@ import selfteach
 from selfteach.protocols.experiments import find_protocol
 from selfteach.protocols.experiments.assemblies import Assemblies
 from selfteach.runs import fingerprint
-from selfteach.runs.execution.trials import Task, Workers, attempt
+from selfteach.runs.execution.tasks import Task
+from selfteach.runs.execution.trials import attempt
+from selfteach.runs.execution.workers import Workers
 from selfteach.runs.setups import configure
 
 SETTINGS = {name: value for name, value in SMALL.items() if name != "rate"}

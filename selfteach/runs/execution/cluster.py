@@ -6,7 +6,8 @@ from concurrent.futures import CancelledError
 
 from brian_models.errors import InputError, RunError, missing_extra
 from selfteach.io.storage.results import Trial, versions
-from selfteach.runs.execution.trials import Attempts, Task, attempt
+from selfteach.runs.execution.tasks import Attempts, Task
+from selfteach.runs.execution.trials import attempt
 
 try:
     import distributed

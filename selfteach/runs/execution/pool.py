@@ -18,7 +18,8 @@ import loky.backend.resource_tracker
 from brian_models.backends.toolchain import cores
 from selfteach.io.storage.results import Trial
 from selfteach.runs.execution.streams import tolerant_streams
-from selfteach.runs.execution.trials import Attempts, Task, attempt
+from selfteach.runs.execution.tasks import Attempts, Task
+from selfteach.runs.execution.trials import attempt
 
 RESTARTS = 3
 
