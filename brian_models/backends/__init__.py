@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from brian_models.backends import toolchain
-from brian_models.backends.cache import compiled_program
+from brian_models.backends.compiled import compiled_program
 from brian_models.backends.program import run_program, run_resumably
 from brian_models.engine.job import Job, Outcome, Progress, no_progress
 from brian_models.engine.loading import load_brian2

@@ -9,7 +9,7 @@ from typing import Any
 
 import brian2
 
-from brian_models.backends import cache, toolchain
+from brian_models.backends import compiling, toolchain
 from brian_models.backends.brian_state import borrowed
 from brian_models.backends.device import LeanDevice
 from brian_models.backends.names import RenamingDevice
@@ -111,7 +111,7 @@ class CompiledSimulation:
     def run(self, progress: Progress = no_progress) -> Outcome:
         progress("compiling", 0)
         self._project.write(self._folder, self._job.stimulus.steps, keep_results=True)
-        cache.build(self._folder)
+        compiling.build(self._folder)
         outcome = run_program(lambda: self._folder / "main", self._job, progress, self._folder)
         self._load_results()
         return outcome
