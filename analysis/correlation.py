@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+LEAST_SD = 1e-12  # stands for the SD of a constant signal, as a divisor
+
 
 def correlation_matrix(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
     """Each row of `first` against each row of `second`."""

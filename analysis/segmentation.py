@@ -8,11 +8,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from selfteach.analysis.correlation import LEAST_SD
+from selfteach.analysis.fit_settings import FitSettings
+
 Cuts = NDArray[np.bool_]
 Piece = tuple[int, ...]
-LONGEST, LEAST_COUNT, ROUNDS = 30, 3, 3
-# What is tried in reading the responses: their delay in symbols, and the SDs that count as active.
-DELAYS, LEVELS = (0, 1, 2), (-np.inf, 0, 0.5, 1)
+_DEFAULTS = FitSettings()
 
 
 def pieces(codes: NDArray[np.intp], cuts: Cuts) -> list[Piece]:
@@ -20,12 +21,14 @@ def pieces(codes: NDArray[np.intp], cuts: Cuts) -> list[Piece]:
     return [tuple(symbols[start:stop]) for start, stop in itertools.pairwise(edges)]
 
 
-def cuts_from_responses(responses: NDArray, codes: NDArray[np.intp], given: Cuts) -> Cuts:
+def cuts_from_responses(
+    responses: NDArray, codes: NDArray[np.intp], given: Cuts, settings: FitSettings = _DEFAULTS
+) -> Cuts:
     """A piece lasts while one output leads. Of several readings, the most concise is taken."""
     centred = responses - responses.mean(axis=1, keepdims=True)
-    standard = centred / responses.std(axis=1, keepdims=True).clip(1e-12)
+    standard = centred / responses.std(axis=1, keepdims=True).clip(LEAST_SD)
     readings = []
-    for delay, level in itertools.product(DELAYS, LEVELS):
+    for delay, level in itertools.product(settings.symbol_delays, settings.active_levels):
         leader = np.roll(
             np.where(standard.max(axis=0) > level, standard.argmax(axis=0), -1), -delay
         )
@@ -40,23 +43,31 @@ def _description_length(found: Sequence[Piece], alphabet: int) -> float:
     return listing - sum(count * math.log(count / len(found)) for count in counts.values())
 
 
-def lexicon(codes: NDArray[np.intp], cuts: Cuts, given: Cuts) -> Counter[Piece]:
+def lexicon(
+    codes: NDArray[np.intp], cuts: Cuts, given: Cuts, settings: FitSettings = _DEFAULTS
+) -> Counter[Piece]:
     """The pieces that recur, after parsing the sequence with them has weeded out the fragments."""
-    for _ in range(ROUNDS):
-        cuts = parse(codes, given, _recurring(codes, cuts))
-    return _recurring(codes, cuts)
+    for _ in range(settings.parsing_rounds):
+        cuts = parse(codes, given, _recurring(codes, cuts, settings), settings)
+    return _recurring(codes, cuts, settings)
 
 
-def _recurring(codes: NDArray[np.intp], cuts: Cuts) -> Counter[Piece]:
+def _recurring(codes: NDArray[np.intp], cuts: Cuts, settings: FitSettings) -> Counter[Piece]:
     counts = Counter(pieces(codes, cuts))
-    return Counter({p: n for p, n in counts.items() if n >= LEAST_COUNT and len(p) <= LONGEST})
+    least, longest = settings.least_chunk_count, settings.longest_chunk
+    return Counter({p: n for p, n in counts.items() if n >= least and len(p) <= longest})
 
 
-def parse(codes: NDArray[np.intp], given: Cuts, counts: Mapping[Piece, int]) -> Cuts:
+def parse(
+    codes: NDArray[np.intp],
+    given: Cuts,
+    counts: Mapping[Piece, int],
+    settings: FitSettings = _DEFAULTS,
+) -> Cuts:
     """The likeliest division into counted pieces and single symbols, by Viterbi's method."""
     symbols, total = codes.tolist(), sum(counts.values()) + 1
     cost = {piece: math.log(total / count) for piece, count in counts.items()}
-    unknown, lengths = math.log(2 * total), sorted({1, *map(len, counts)})
+    unknown, lengths = math.log(settings.unlisted_rarity * total), sorted({1, *map(len, counts)})
     best, last, floor = [0.0], [0], 0
     for stop in range(1, len(symbols) + 1):
         floor = stop - 1 if given[stop - 1] else floor

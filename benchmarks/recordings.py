@@ -14,6 +14,7 @@ from sklearn.decomposition import NMF, FastICA
 
 import selfteach
 from selfteach.analysis.correlation import correlation_matrix
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.templates import peaks_of
 from selfteach.discovery.findings import passed
 from selfteach.discovery.timeline import Timeline
@@ -50,7 +51,7 @@ def linear_track(folder: Path, seeds: range) -> None:
     table = np.loadtxt(folder / "runs.csv", delimiter=",", skiprows=1)
     directions = [table[table[:, 2] == direction, :2] for direction in (0, 1)]
     times, counts = binned(spikes.units, spikes.seconds, WIDTH)
-    timeline = Timeline.of(spikes)
+    timeline = Timeline.of(spikes, FitSettings())
     blocks = timeline.recorded(timeline.blocks(held_out=True)).T
     held_out, truth = during(times, *blocks), [during(times, *runs.T) for runs in directions]
 

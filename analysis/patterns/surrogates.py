@@ -8,26 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfteach.analysis.patterns.raster import Raster
-from selfteach.analysis.patterns.templates import Peaks, Template, excess_over
+from selfteach.analysis.patterns.templates import ROUNDING, Peaks, Template, excess_over
 
-# The population rate is kept over stretches of at least this many seconds and spikes.
-SLOW_SECONDS, SLOW_SPIKES = 0.1, 20
-FURTHEST_SHIFT = 5  # in pattern lengths
-FEW = 5  # surrogates that suffice to count chance events
+_LEAST_SD = 1e-6  # keeps z finite where all surrogates score alike
 
 
 def surrogate_peaks(
     template: Template, raster: Raster, count: int, rng: np.random.Generator
 ) -> Iterator[Peaks]:
-    """Each member's train is shifted whole, on a clock that ticks with the population's spikes.
+    """Time is rescaled to a constant population rate, and each member's train shifted in it.
 
-    That keeps its spike count, its bursts, its own slow changes and the population's rate.
+    That keeps a train's spike count, its bursts, its own slow changes and the population's rate.
     """
-    every = max(SLOW_SPIKES, int(SLOW_SECONDS * raster.rate))
+    settings = template.settings
+    every = max(settings.slow_spikes, int(settings.slow_seconds * raster.rate))
     knots = np.unique([0, *raster.times[every:-every:every], raster.span])
     ticks = np.linspace(0, raster.span, len(knots))
     trains = [np.interp(train, knots, ticks) for train in raster.trains(template.units)]
-    furthest = FURTHEST_SHIFT * template.length
+    furthest = settings.furthest_shift * template.length
     for _ in range(count):
         shifted = [(train + rng.uniform(-furthest, furthest)) % raster.span for train in trains]
         surrogate = [np.interp(np.sort(train), ticks, knots) for train in shifted]
@@ -37,15 +35,16 @@ def surrogate_peaks(
 def with_threshold(template: Template, raster: Raster, rng: np.random.Generator) -> Template:
     """A peak is an occurrence if one of its height is more likely real than chance."""
     real = template.peaks(raster.trains(template.units), raster.span)
-    levels, count, expected = excess_over(real, list(surrogate_peaks(template, raster, FEW, rng)))
+    chance = surrogate_peaks(template, raster, template.settings.chance_surrogates, rng)
+    levels, count, expected = excess_over(real, list(chance))
     if len(levels) < 2:
         return template
-    best = (count - 2 * expected)[:-1].argmax()
+    best = (count - 2 * expected)[:-1].argmax()  # real peaks (count - expected), less chance ones
     return dataclasses.replace(template, threshold=float(levels[best : best + 2].mean()))
 
 
 def chance_occurrences(template: Template, raster: Raster, rng: np.random.Generator) -> float:
-    surrogates = surrogate_peaks(template, raster, FEW, rng)
+    surrogates = surrogate_peaks(template, raster, template.settings.chance_surrogates, rng)
     return float(np.mean([len(peaks.above(template.threshold).times) for peaks in surrogates]))
 
 
@@ -74,7 +73,9 @@ def judge_together(
             row[column] = np.sort(peaks.scores)[-expected:].sum() / expected
         raster = template.residue(raster)
     null = heights[:, 1:]
-    z = (heights - null.mean(axis=1, keepdims=True)) / null.std(axis=1, keepdims=True).clip(1e-6)
+    z = (heights - null.mean(axis=1, keepdims=True)) / null.std(axis=1, keepdims=True).clip(
+        _LEAST_SD
+    )
     return Verdicts(z[:, 0], corrected_p(heights), z[:, 1:])
 
 
@@ -82,6 +83,6 @@ def corrected_p(statistics: NDArray[np.float64]) -> NDArray[np.float64]:
     """Westfall and Young's maximum over rows. Column 0 is real, and the others are surrogates."""
     # The real value is standardised with the others, so that they stay exchangeable.
     centred = statistics - statistics.mean(axis=1, keepdims=True)
-    z = centred / statistics.std(axis=1, keepdims=True).clip(1e-6)
+    z = centred / statistics.std(axis=1, keepdims=True).clip(_LEAST_SD)
     highest = z[:, 1:].max(axis=0, initial=-np.inf)
-    return (1 + (highest >= z[:, :1] - 1e-9).sum(axis=1)) / statistics.shape[1]
+    return (1 + (highest >= z[:, :1] - ROUNDING).sum(axis=1)) / statistics.shape[1]

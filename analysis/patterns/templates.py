@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.raster import Indices, Raster, Times
 
-LEAST_MEMBERS = 3
-BASELINE = 20  # the pattern lengths over which a score's slow mean is taken
-MOST_STEPS = 2_000_000  # of a score that are held at a time
+ROUNDING = 1e-9  # scores or times that differ by less are equal
 
 
 class Peaks(NamedTuple):
@@ -32,6 +31,7 @@ class Template:
     widths: Times
     weights: NDArray[np.float64]  # log odds of firing there in an occurrence, over those by chance
     reliability: NDArray[np.float64]  # the share of occurrences in which it does
+    settings: FitSettings
     threshold: float = 0
 
     @property
@@ -40,7 +40,8 @@ class Template:
 
     @property
     def step(self) -> float:
-        return max(float(np.median(self.widths)) / 4, self.length / 200)
+        finest = self.length / self.settings.most_steps_per_length
+        return max(float(np.median(self.widths)) / self.settings.steps_per_window, finest)
 
     def centred(self) -> "Template":
         """With its members in order of lag, and time 0 in its middle."""
@@ -67,19 +68,23 @@ class Template:
             np.bincount(np.ceil(times / step).clip(0, bins).astype(np.intp), weights, bins + 1)
             for times in (opens, closes)
         )
-        # Smoothing puts a peak in the middle of the range of times that fit equally well.
-        score = uniform_filter1d(np.cumsum(gains - losses, dtype=float)[:bins], 3)
-        return score - uniform_filter1d(score, round(BASELINE * self.length / step))
+        slow = round(self.settings.baseline_lengths * self.length / step)
+        score = uniform_filter1d(
+            np.cumsum(gains - losses, dtype=float)[:bins], self.settings.smoothing_steps
+        )
+        return score - uniform_filter1d(score, slow)
 
     def peaks(self, trains: list[Times], span: float) -> Peaks:
-        piece, margin = MOST_STEPS * self.step, BASELINE * self.length
+        piece = self.settings.most_score_steps * self.step
+        margin = self.settings.baseline_lengths * self.length
+        apart = self.settings.peaks_apart * self.length
         if span <= piece:
-            return peaks_of(self.score(trains, span), self.step, self.length / 2)
+            return peaks_of(self.score(trains, span), self.step, apart)
         found = []
         for start in np.arange(0, span, piece):
             first, last = max(start - margin, 0), min(start + piece + margin, span)
             parts = [t[slice(*np.searchsorted(t, [first, last]))] - first for t in trains]
-            times, scores = peaks_of(self.score(parts, last - first), self.step, self.length / 2)
+            times, scores = peaks_of(self.score(parts, last - first), self.step, apart)
             inside = (times + first >= start) & (times + first < start + piece)
             found.append((times[inside] + first, scores[inside]))
         return Peaks(*map(np.concatenate, zip(*found, strict=True)))
@@ -134,7 +139,7 @@ def peaks_of(signal: NDArray[np.floating], step: float, apart: float) -> Peaks:
     """Those above 0."""
     from scipy.signal import find_peaks
 
-    bins, found = find_peaks(signal, height=1e-9, distance=max(apart / step, 1))
+    bins, found = find_peaks(signal, height=ROUNDING, distance=max(apart / step, 1))
     return Peaks(bins * step, found["peak_heights"])
 
 

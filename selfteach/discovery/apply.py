@@ -8,8 +8,9 @@ from dataclasses import field
 import numpy as np
 
 from brian_models.errors import InputError
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.surrogates import with_threshold
-from selfteach.analysis.patterns.templates import LEAST_MEMBERS, Template
+from selfteach.analysis.patterns.templates import Template
 from selfteach.discovery.findings import passed, templates_in
 from selfteach.discovery.fit import Fit
 from selfteach.discovery.timeline import Timeline
@@ -26,15 +27,25 @@ class Apply(Fit):
     source: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def to(cls, spikes: SpikeTrains, source: Mapping[str, np.ndarray]) -> "Apply":
-        return cls(spikes=matched(spikes, source), N_in=len(source["unit_names"]), source=source)
+    def to(
+        cls,
+        spikes: SpikeTrains,
+        source: Mapping[str, np.ndarray],
+        settings: FitSettings = Fit.fit_settings,
+    ) -> "Apply":
+        return cls(
+            spikes=matched(spikes, source),
+            N_in=len(source["unit_names"]),
+            source=source,
+            fit_settings=settings,
+        )
 
     def data(self) -> dict[str, str]:
         learnt = (self.source[name] for name in sorted(self.source))
         return super().data() | {"source_digest": digest(*learnt, np.array(self.unseen))}
 
     def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
-        timeline = Timeline.of(self.recording)
+        timeline = Timeline.of(self.recording, self.fit_settings)
         assemblies = remaining_templates(self.source, timeline, rng)
         rows = passed(self.source)
         rows = rows[np.isin(rows["assembly"], list(assemblies))]
@@ -72,11 +83,11 @@ def remaining_templates(
     """An assembly that has lost members scores lower, and so gets a new threshold."""
     counts = np.bincount(timeline.raster.units, minlength=timeline.raster.size)
     templates = {}
-    for number, template in templates_in(source).items():
+    for number, template in templates_in(source, timeline.settings).items():
         present = np.flatnonzero(counts[template.units])
         if len(present) == len(template.units):
             templates[number] = template
-        elif len(present) >= LEAST_MEMBERS:
+        elif len(present) >= timeline.settings.least_members:
             templates[number] = with_threshold(template.only(present), timeline.searchable(), rng)
         else:
             warnings.warn(f"Assembly {number} has too few of its units here.", stacklevel=2)

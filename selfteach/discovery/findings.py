@@ -5,10 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from brian_models.engine.job import Arrays
+from brian_models.errors import InputError
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.raster import Raster, Times
 from selfteach.analysis.patterns.surrogates import chance_occurrences
 from selfteach.analysis.patterns.templates import Template, apportioned
 from selfteach.discovery.timeline import Timeline
+from selfteach.io.storage.results import Run
 from selfteach.protocols.protocol import Scores
 
 _OF_MEMBER = {"lag": "lags", "width": "widths", "weight": "weights", "reliability": "reliability"}
@@ -26,17 +29,24 @@ EVENT = np.dtype(
         ("held_out", bool),
     ]
 )
-PROFILE_BINS, PROFILE_REACH = 60, 0.75  # the reach is in pattern lengths
-MOST_SHOWN_SPIKES, LEAST_AVERAGED, MOST_AVERAGED = 400_000, 15, 1000
+_DEFAULTS = FitSettings()
+PROFILE_REACH, MOST_AVERAGED = _DEFAULTS.profile_reach, _DEFAULTS.most_averaged
 
 
-def templates_in(arrays: Mapping[str, np.ndarray]) -> dict[int, Template]:
+def settings_of(run: Run) -> FitSettings:
+    try:
+        return FitSettings.saved_in(run.data)
+    except ValueError as error:
+        raise InputError(f"Cannot use the run's result.json: {error}.") from None
+
+
+def templates_in(arrays: Mapping[str, np.ndarray], settings: FitSettings) -> dict[int, Template]:
     members, templates = arrays["members"], {}
     for candidate in passed(arrays):
         own = members[members["assembly"] == candidate["assembly"]]
         columns = {plural: own[name] for name, plural in _OF_MEMBER.items()}
         number, threshold = candidate[["assembly", "threshold"]].tolist()
-        templates[number] = Template(own["unit"], threshold=threshold, **columns)
+        templates[number] = Template(own["unit"], settings=settings, threshold=threshold, **columns)
     return templates
 
 
@@ -47,8 +57,10 @@ def passed(arrays: Mapping[str, np.ndarray]) -> np.ndarray:
 def tabulate(
     templates: Mapping[int, Template], timeline: Timeline, trained: bool, rng: np.random.Generator
 ) -> tuple[Arrays, Scores]:
+    settings = timeline.settings
     members: list[tuple] = []
-    events, profiles, by_chance = [np.empty(0, EVENT)], [np.empty((0, PROFILE_BINS))], []
+    events, by_chance = [np.empty(0, EVENT)], []
+    profiles = [np.empty((0, settings.profile_bins))]
     rasters = apportioned(list(templates.values()), timeline.raster)
     for (number, template), raster in zip(templates.items(), rasters, strict=True):
         times, scores = template.occurrences(raster)
@@ -61,28 +73,30 @@ def tabulate(
         events.append(rows)
         columns = [template.units, *(getattr(template, name) for name in _OF_MEMBER.values())]
         members += [(number, *row) for row in zip(*columns, strict=True)]
-        profiles.append(_aligned_rates(template, raster, times[averaged(rows)][:MOST_AVERAGED]))
+        shown = times[averaged(rows, settings)][: settings.most_averaged]
+        profiles.append(_aligned_rates(template, raster, shown))
         by_chance.append(chance_occurrences(template, raster, rng))
     arrays = {
         "members": np.array(members, MEMBER),
         "events": np.sort(np.concatenate(events), order=["start", "assembly"]),
         "profiles": np.concatenate(profiles).astype(np.float32),
         "chance_events": np.array(by_chance),
-        "shown_units": timeline.raster.units[:MOST_SHOWN_SPIKES],
-        "shown_times": timeline.recorded(timeline.raster.times[:MOST_SHOWN_SPIKES]),
+        "shown_units": timeline.raster.units[: settings.most_shown_spikes],
+        "shown_times": timeline.recorded(timeline.raster.times[: settings.most_shown_spikes]),
     }
     counts = {"assemblies": len(templates), "events": len(arrays["events"])}
     return arrays, {**counts, "events_shifted": float(sum(by_chance))}
 
 
-def averaged(events: np.ndarray) -> np.ndarray:
+def averaged(events: np.ndarray, settings: FitSettings = _DEFAULTS) -> np.ndarray:
     """Which of an assembly's events are averaged: the held-out ones, unless they are too few."""
-    return events["held_out"] | (events["held_out"].sum() < LEAST_AVERAGED)
+    return events["held_out"] | (events["held_out"].sum() < settings.least_averaged)
 
 
 def _aligned_rates(template: Template, raster: Raster, times: Times) -> np.ndarray:
     """In Hz: members × lags."""
-    edges = np.linspace(-1, 1, PROFILE_BINS + 1) * PROFILE_REACH * template.length
+    settings = template.settings
+    edges = np.linspace(-1, 1, settings.profile_bins + 1) * settings.profile_reach * template.length
     before: Sequence[np.ndarray] = [
         np.searchsorted(train, times[:, np.newaxis] + edges).sum(axis=0)
         for train in raster.trains(template.units)

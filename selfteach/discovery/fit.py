@@ -10,18 +10,17 @@ import numpy as np
 from brian_models.engine.job import Arrays
 from brian_models.engine.parameters import OURS, choice, count, quantity
 from brian_models.errors import InputError
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.raster import Raster
 from selfteach.analysis.patterns.surrogates import judge_together, with_threshold
 from selfteach.analysis.patterns.templates import Template
 from selfteach.discovery.findings import CANDIDATE, tabulate
 from selfteach.discovery.playback import Playback
-from selfteach.discovery.search import BINS, Search, time_scales
-from selfteach.discovery.timeline import BLOCKS, Timeline
+from selfteach.discovery.search import Search, time_scales
+from selfteach.discovery.timeline import Timeline
 from selfteach.io.readers.spikes import SpikeTrains
 from selfteach.io.storage.results import Trial
 from selfteach.protocols.protocol import Simulate, digest
-
-BURSTY = 1.5  # the median unit's variance of spike counts, over their mean
 
 
 class Fit(Playback):
@@ -30,6 +29,7 @@ class Fit(Playback):
     name = "fit"
 
     spikes: SpikeTrains | None = field(default=None, repr=False)
+    fit_settings: FitSettings = field(default=FitSettings(), repr=False)
     unseen: bool = field(default=False)  # no part of them was trained on
     patterns: int = count(0, "most patterns to report; 0 for all that pass", OURS, at_least=0)
     longest: float = quantity("6s", "longest that a pattern may grow", OURS, above=0)
@@ -43,15 +43,19 @@ class Fit(Playback):
             raise InputError(f"Nothing can pass at this level with {self.surrogates} surrogates.")
         if self.spikes and self.N_in != len(self.spikes.names):
             raise InputError("N_in is the number of units in the recording, and cannot be set.")
-        if self.spikes and self.spikes.span < 10 * (self.bin or BINS[0]):
+        least = self.fit_settings.least_bins
+        if self.spikes and self.spikes.span < least * (self.bin or self.fit_settings.bins[0]):
             raise InputError(
-                f"The recording lasts {self.spikes.span:g} s, under ten bins. Set a shorter bin."
+                f"The recording lasts {self.spikes.span:g} s, under {least} bins. "
+                "Set a shorter bin."
             )
 
     @classmethod
     def of(cls, spikes: SpikeTrains) -> "Fit":
         """With the conditioning that suits them: a square root tames bursts."""
-        bursty = _fano_factor(Timeline.of(spikes).part(held_out=False)) > BURSTY
+        settings = cls.fit_settings
+        training = Timeline.of(spikes, settings).part(held_out=False)
+        bursty = _fano_factor(training, settings) > settings.bursty_fano
         conditioning = "sqrt-contrast" if bursty else "contrast"
         return cls(spikes=spikes, N_in=len(spikes.names), conditioning=conditioning)
 
@@ -62,7 +66,7 @@ class Fit(Playback):
         return {"recording": str(spikes), "recording_digest": digest(*parts)}
 
     def data(self) -> dict[str, str]:
-        return self._data
+        return self._data | self.fit_settings.saved()
 
     @property
     def recording(self) -> SpikeTrains:
@@ -71,10 +75,11 @@ class Fit(Playback):
         return self.spikes
 
     def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
-        timeline, search = Timeline.of(self.recording), Search()
+        settings = self.fit_settings
+        timeline, search = Timeline.of(self.recording, settings), Search(settings)
         training = timeline.part(held_out=False)
-        bins = [self.bin] if self.bin else time_scales(training)
-        longest = min(self.longest, timeline.raster.span / BLOCKS)
+        bins = [self.bin] if self.bin else time_scales(training, settings)
+        longest = min(self.longest, timeline.raster.span / settings.blocks)
         search.run(self, training, bins, longest, self.refinement == "anchored", simulate, rng)
 
         templates, rows = [], np.zeros(len(search.chosen), CANDIDATE)
@@ -129,13 +134,14 @@ class Fit(Playback):
         return dataclasses.replace(trial, arrays={**trial.arrays, **arrays, **found}, scores=scores)
 
 
-def _fano_factor(raster: Raster, width: float = 0.25) -> float:
+def _fano_factor(raster: Raster, settings: FitSettings) -> float:
     """From differences between neighbouring bins, to which slow changes of rate add little."""
+    width = settings.fano_window
     bins = int(raster.span / width) + 2
     trains = raster.trains(np.arange(raster.size))
     factors = [
         (np.diff(np.bincount((train / width).astype(int), minlength=bins)) ** 2).sum() / len(train)
         for train in trains
-        if len(train) >= 20
+        if len(train) >= settings.fano_spikes
     ]
-    return float(np.median(factors or [0])) / 2
+    return float(np.median(factors or [0])) / 2  # a difference has twice a count's variance

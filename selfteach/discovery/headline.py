@@ -1,7 +1,6 @@
 """The result of `fit` or `apply` in a sentence, for the terminal and the report."""
 
-from selfteach.analysis.patterns.refinement import LEAST_OCCURRENCES
-from selfteach.analysis.patterns.templates import LEAST_MEMBERS
+from selfteach.discovery.findings import settings_of
 from selfteach.io.storage.results import Run
 
 
@@ -35,10 +34,11 @@ def advice(run: Run) -> str:
         return "The run found nothing, or nothing whose members are in this recording."
     if "chunks" in arrays:
         return "No chunk recurred above chance in the held-out symbols. A longer sequence may help."
-    p = arrays["candidates"]["p"]
+    p, settings = arrays["candidates"]["p"], settings_of(run)
     failed = f"The best candidate had p = {p.min(initial=1):.2g} on held-out time."
     return (
         f"{failed if len(p) else 'No candidate recurred in the training time.'} A pattern needs at "
-        f"least {LEAST_MEMBERS} units and {LEAST_OCCURRENCES} occurrences, and far more in noise. "
-        "If you expect one, set bin to an eighth of its length, or try refinement=free."
+        f"least {settings.least_members} units and {settings.least_occurrences} occurrences, and "
+        "far more in noise. If you expect one, set bin to an eighth of its length, or try "
+        "refinement=free."
     )

@@ -5,25 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.raster import Raster, Times
+from selfteach.analysis.patterns.templates import ROUNDING
 from selfteach.io.readers.spikes import SpikeTrains
 
-# A gap is a silence of all units that lasts this many seconds, and mean intervals between spikes.
-GAP_SECONDS, GAP_INTERVALS = 1, 30
 BLOCKS, HELD_OUT = 16, slice(2, None, 4)
-MOST_SEARCHED = 3 * 3600  # seconds; of a longer recording, the start of each block is used
+_DEFAULTS = FitSettings()
 
 
 @dataclass(frozen=True)
 class Timeline:
     raster: Raster
     shifts: Times  # from the raster's clock to the spikes', in each stretch between gaps
+    settings: FitSettings
 
     @classmethod
-    def of(cls, spikes: SpikeTrains) -> "Timeline":
+    def of(cls, spikes: SpikeTrains, settings: FitSettings = _DEFAULTS) -> "Timeline":
         seconds, waits = spikes.seconds, np.diff(spikes.seconds)
-        grid = float(waits[waits > 1e-9].min(initial=spikes.span))
-        breaks = _gaps(waits)
+        grid = float(waits[waits > ROUNDING].min(initial=spikes.span))
+        breaks = _gaps(waits, settings)
         if spikes.trials:
             breaks |= np.diff(spikes.trials.at(seconds)) > 0
         firsts = np.flatnonzero(np.append(True, breaks))
@@ -35,7 +36,7 @@ class Timeline:
         times += seconds - np.repeat(shifts, counts)
         order = np.argsort(times, kind="stable")
         units = spikes.units.astype(np.int32)[order]
-        return cls(Raster(len(spikes.names), units, times[order].clip(0), edges), shifts)
+        return cls(Raster(len(spikes.names), units, times[order].clip(0), edges), shifts, settings)
 
     def recorded(self, times: Times, anchors: Times | None = None) -> Times:
         """On the spikes' own clock. Each time is kept within the stretch of its anchor."""
@@ -45,10 +46,10 @@ class Timeline:
 
     def blocks(self, held_out: bool) -> Times:
         """Rows of (start, stop)."""
-        span, chosen = self.raster.span, np.full(BLOCKS, not held_out)
-        chosen[HELD_OUT] = held_out
-        edges = np.linspace(0, span, BLOCKS + 1)
-        stops = edges[1:] - max(span - MOST_SEARCHED, 0) / BLOCKS
+        span, blocks = self.raster.span, self.settings.blocks
+        chosen = np.isin(range(blocks), self.settings.held_out_blocks) == held_out
+        edges = np.linspace(0, span, blocks + 1)
+        stops = edges[1:] - max(span - self.settings.most_searched, 0) / blocks
         return np.column_stack([edges[:-1], stops])[chosen]
 
     def part(self, held_out: bool) -> Raster:
@@ -56,7 +57,7 @@ class Timeline:
 
     def searchable(self) -> Raster:
         """All of it, up to the limit."""
-        if self.raster.span <= MOST_SEARCHED:
+        if self.raster.span <= self.settings.most_searched:
             return self.raster
         return self.raster.joined(np.sort(np.vstack([self.blocks(False), self.blocks(True)]), 0))
 
@@ -64,8 +65,8 @@ class Timeline:
         return np.searchsorted(self.blocks(False).ravel(), times, "right") % 2 == 1
 
 
-def _gaps(waits: Times) -> NDArray[np.bool_]:
+def _gaps(waits: Times, settings: FitSettings) -> NDArray[np.bool_]:
     gaps = np.zeros(len(waits), bool)
-    for _ in range(3):  # long gaps lengthen the mean interval, and so hide shorter ones
-        gaps = waits > max(GAP_SECONDS, GAP_INTERVALS * waits[~gaps].mean())
+    for _ in range(settings.gap_rounds):
+        gaps = waits > max(settings.gap_seconds, settings.gap_intervals * waits[~gaps].mean())
     return gaps

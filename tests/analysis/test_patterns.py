@@ -1,10 +1,12 @@
 """Templates, their refinement and their test, without a network."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
 from selfteach.analysis.detection import event_f1, event_hits
-from selfteach.analysis.patterns import templates
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.raster import Raster
 from selfteach.analysis.patterns.refinement import refine
 from selfteach.analysis.patterns.surrogates import corrected_p, judge_together
@@ -13,6 +15,8 @@ from selfteach.discovery.playback import Playback
 from selfteach.discovery.timeline import Timeline
 from selfteach.io.readers.spikes import read_spikes
 from selfteach.protocols.stimuli.planted import Planting
+
+SETTINGS = FitSettings()
 
 
 def raster_of(planting, seed=0):
@@ -28,7 +32,7 @@ def by_hand(spikes, span=10.0):
 def sequence(units, threshold=0):
     ones = np.ones(len(units))
     lags = 0.1 * (np.arange(len(units)) - (len(units) - 1) / 2)
-    return Template(np.array(units), lags, 0.04 * ones, ones, ones, threshold)
+    return Template(np.array(units), lags, 0.04 * ones, ones, ones, SETTINGS, threshold)
 
 
 def test_an_event_is_a_hit_once():
@@ -48,11 +52,11 @@ def test_a_template_needs_the_order_and_counts_a_burst_once():
     assert template.residue(raster).times.min() == 4.9
 
 
-def test_long_scores_give_the_same_peaks_in_pieces(monkeypatch):
+def test_long_scores_give_the_same_peaks_in_pieces():
     data, raster = raster_of(Planting(units=20, patterns=1, span=100))
     template = sequence(data.members[0][:5], threshold=1.5)
     whole = template.occurrences(raster)
-    monkeypatch.setattr(templates, "MOST_STEPS", 1500)
+    template = dataclasses.replace(template, settings=FitSettings(most_score_steps=1500))
     assert len(whole.times) > 20
     np.testing.assert_allclose(template.occurrences(raster).scores, whole.scores, atol=0.02)
 
@@ -73,7 +77,7 @@ def test_refinement_recovers_members_and_order_from_rough_times(seed):
     planting = Planting(units=60, patterns=1, cells=15, span=300, jitter=0.003)
     (data, raster), rng = raster_of(planting, seed), np.random.default_rng(seed)
     rough = np.sort([*data.midpoints[0][::2] + rng.normal(0, 0.03, 50), *rng.uniform(0, 300, 50)])
-    template, times, _ = refine(raster, rough, 0.16, 6, rng)
+    template, times, _ = refine(raster, rough, 0.16, 6, SETTINGS, rng)
     assert set(template.units) == set(data.members[0])
     ranks = [data.members[0].tolist().index(unit) for unit in template.units]
     assert np.corrcoef(ranks, range(15))[0, 1] > 0.98
@@ -83,13 +87,15 @@ def test_refinement_recovers_members_and_order_from_rough_times(seed):
 def test_refinement_settles_on_one_of_several_patterns_that_share_most_cells():
     data, raster = raster_of(Planting(units=50, patterns=6, cells=30, length=0.1))
     everything = np.sort(np.concatenate(data.midpoints))
-    times = refine(raster, everything, 0.1, 6, np.random.default_rng(0)).times
+    times = refine(raster, everything, 0.1, 6, SETTINGS, np.random.default_rng(0)).times
     assert max(event_f1([times], [true], 0.1) for true in data.midpoints) > 0.9
 
 
 def test_refinement_dissolves_in_noise():
     _, raster = raster_of(Planting(patterns=0))
-    assert refine(raster, np.arange(1.0, 599, 6), 0.16, 6, np.random.default_rng(0)) is None
+    assert (
+        refine(raster, np.arange(1.0, 599, 6), 0.16, 6, SETTINGS, np.random.default_rng(0)) is None
+    )
 
 
 def test_p_is_corrected_by_the_highest_surrogate_of_any_row():
@@ -108,7 +114,7 @@ def test_p_is_uniform_under_a_shared_change_of_rate():
 
 def test_gaps_are_cut_and_times_return_to_the_recording_s_clock():
     first = 4000 + np.arange(1000) * 0.01
-    timeline = Timeline.of(read_spikes({"a": first, "b": first + 900}))
+    timeline = Timeline.of(read_spikes({"a": first, "b": first + 900}), SETTINGS)
     np.testing.assert_allclose(timeline.raster.edges, [0, 10, 20], atol=1e-6)
     back = timeline.recorded(timeline.raster.times)
     np.testing.assert_allclose(back, [*first, *first + 900], atol=0.00501)
