@@ -5,11 +5,28 @@ from collections.abc import Collection, Iterable
 
 
 class InputError(ValueError):
-    """Something that the user gave is wrong. The message names the cause."""
+    """Something that you gave is wrong. The message names the cause.
+
+    Example:
+        >>> try:
+        ...     selfteach.run("asemblies")
+        ... except selfteach.InputError as error:
+        ...     print(error)
+        Unknown protocol 'asemblies'. Did you mean 'assemblies'?
+    """
 
 
 class RunError(RuntimeError):
-    """A simulation diverged, was stopped, or could not be built or written."""
+    """A simulation diverged, was stopped, or could not be built or written.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> try:
+        ...     selfteach.run("assemblies", settings=tiny | {"eta": 1e6})
+        ... except selfteach.RunError as error:
+        ...     print("diverged" in str(error))
+        True
+    """
 
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:

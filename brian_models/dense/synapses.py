@@ -11,11 +11,28 @@ from brian_models.dense.runtime import DenseNumpyCodeObject
 
 
 class DenseSynapses(brian2.Synapses):
-    """`Synapses`, already connected all to all: synapse `j*N_pre + i` joins `i` to `j`.
+    """Brian2 `Synapses` that are already connected all to all, and are computed as a matrix.
 
-    So `S.w[:].reshape(N_post, N_pre)` is the weight matrix. With `blocks`, both groups are split
-    into that many equal parts, and only matching parts are joined. On a C++ standalone device or
-    the NumPy target, summed variables, differential equations and `run_regularly` become dense.
+    Synapse `j*N_pre + i` joins `i` to `j`, so `S.w[:].reshape(N_post, N_pre)` is the weight matrix.
+    On a C++ standalone device or the NumPy target, summed variables, differential equations and
+    `run_regularly` become dense loops.
+
+    Args:
+        source: The presynaptic group.
+        target: The postsynaptic group. By default it is `source`.
+        *arguments: Further arguments of `Synapses`, starting with the model's equations.
+        blocks: Split both groups into this many equal parts, and join only matching parts.
+        **options: Keyword arguments of `Synapses`, such as `method` and `namespace`.
+
+    Example:
+        >>> from brian2 import Network, NeuronGroup, defaultclock, prefs
+        >>> prefs.codegen.target = "numpy"
+        >>> inputs, outputs = NeuronGroup(3, "x : 1"), NeuronGroup(2, "drive : 1")
+        >>> links = DenseSynapses(inputs, outputs, "w : 1\\ndrive_post = w*x_pre : 1 (summed)")
+        >>> inputs.x, links.w = [1, 2, 3], [1, 0, 0, 0, 1, 1]
+        >>> Network(inputs, outputs, links).run(defaultclock.dt)
+        >>> outputs.drive[:].tolist()
+        [1.0, 5.0]
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The API for the user's own spikes and symbols. `api.py` explains the common arguments."""
+"""The API for the user's own spikes and symbols."""
 
 import dataclasses
 import os
@@ -10,6 +10,7 @@ from brian_models.errors import InputError
 from selfteach.api.arguments import PathLike, Settings, read_equations, seed_range
 from selfteach.api.running import draw_summary, optional_picture, run_setup, setup_of
 from selfteach.discovery.apply import Apply
+from selfteach.discovery.findings import settings_of
 from selfteach.discovery.fit import Fit
 from selfteach.discovery.headline import is_applied
 from selfteach.discovery.symbols import MrilSymbols, ReservoirSymbols, symbol_fit
@@ -50,8 +51,48 @@ def fit(
 ) -> Run:
     """Find the repeating patterns in sorted spikes, or the chunks in a sequence of symbols.
 
-    `file` is a path, or spikes in any form that `PatternFinder` takes. `symbols` is "characters"
-    or "words". `intervals` is a table of starts, stops and labels, for the report.
+    What the network learns is tested against chance on a part of the data that it never saw.
+
+    Args:
+        file: The path of a recording or a text, or spikes in any form that `PatternFinder` takes,
+            such as a list with each unit's spike times in seconds.
+        seed: Sets everything that is random: the first weights, the noise and the surrogate data.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+        backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
+            default it is standalone, or runtime where there is no compiler.
+        time_unit: The unit of the file's times: "s", "ms", or a sampling rate like "30kHz".
+        time_column: A table's column of spike times, by its name or its number from 1.
+        unit_column: A table's column of unit names, in the same way.
+        variable: Which variable or sheet to read, in a file that has several.
+        rate: The frame rate of a matrix of binned counts or calcium, like "30Hz".
+        symbols: "characters" or "words", to read the file as a sequence of these, not as spikes.
+        model: Which model learns symbols: "mril" or "reservoir". Spikes always use MRIL.
+        intervals: A table of start, stop (both in seconds) and label, such as the animal's
+            behaviour. The report says how the occurrences fall among the labels.
+        out: The folder to write, or None to write nothing. If its last part is "{name}", a name is
+            made from the protocol, the settings and the seed.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+        progress: Show a progress bar and notes, on standard error.
+
+    Returns:
+        A run of one trial, whose array `events` lists the occurrences. With `out`, the folder also
+        has `report.html`, `events.csv` and `members.csv`.
+
+    Example:
+        >>> import numpy as np
+        >>> rng = np.random.default_rng(0)
+        >>> def session():  # 20 units at 1 Hz, of which the first 10 also fire in turn, 100 times
+        ...     onsets = rng.uniform(0, 120, 100)
+        ...     trains = [rng.uniform(0, 120, 120) for unit in range(20)]
+        ...     for unit in range(10):
+        ...         trains[unit] = np.append(trains[unit], onsets + 0.01 * unit)
+        ...     return trains
+        >>> found = selfteach.fit(session(), settings={"bin": "20ms", "duration": "100s"})
+        >>> sorted(found.trials[0].arrays["members"]["unit"].tolist())
+        [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]
     """
     hints = {"time_unit": time_unit, "variable": variable, "rate": rate}
     hints |= {"time_column": time_column, "unit_column": unit_column}
@@ -84,9 +125,46 @@ def apply(
     overwrite: bool = False,
     progress: bool = True,
 ) -> Run:
-    """Find what a `fit` found in another recording, with learning off. Units match by name.
+    """Look for the patterns of a `fit` in another recording, with learning off.
 
-    A run's equations are code, so edited ones must be given again, as `equations`.
+    Args:
+        run: What `fit` returned, or the folder that it wrote.
+        file: The other recording, in any form that `fit` takes. Units are matched by name.
+        seed: Sets everything that is random, such as the surrogate data.
+        equations: The edited equations of the fit, if it had any. Equations are code, so those in a
+            run folder are never run unless you give them.
+        backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
+            default it is standalone, or runtime where there is no compiler.
+        time_unit: The unit of the file's times: "s", "ms", or a sampling rate like "30kHz".
+        time_column: A table's column of spike times, by its name or its number from 1.
+        unit_column: A table's column of unit names, in the same way.
+        variable: Which variable or sheet to read, in a file that has several.
+        rate: The frame rate of a matrix of binned counts or calcium, like "30Hz".
+        symbols: "characters" or "words", to read the file as a sequence of these, not as spikes.
+        intervals: A table of start, stop (both in seconds) and label, such as the animal's
+            behaviour. The report says how the occurrences fall among the labels.
+        out: The folder to write, or None to write nothing. If its last part is "{name}", a name is
+            made from the protocol, the settings and the seed.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+        progress: Show a progress bar and notes, on standard error.
+
+    Returns:
+        A run like that of `fit`, with the occurrences in the new recording.
+
+    Example:
+        >>> import numpy as np
+        >>> rng = np.random.default_rng(0)
+        >>> def session():  # 20 units at 1 Hz, of which the first 10 also fire in turn, 100 times
+        ...     onsets = rng.uniform(0, 120, 100)
+        ...     trains = [rng.uniform(0, 120, 120) for unit in range(20)]
+        ...     for unit in range(10):
+        ...         trains[unit] = np.append(trains[unit], onsets + 0.01 * unit)
+        ...     return trains
+        >>> found = selfteach.fit(session(), settings={"bin": "20ms", "duration": "100s"})
+        >>> again = selfteach.apply(found, session())
+        >>> len(again.trials[0].arrays["events"]) > 50
+        True
     """
     source = run if isinstance(run, Run) else results.load_run(Path(run))
     if source.protocol not in (Fit.name, Apply.name, *_SYMBOL_MODELS):
@@ -104,7 +182,7 @@ def apply(
         fresh = dataclasses.replace(fresh, source=learnt, unseen=_is_unseen(fresh, source))
         setup = setup_of(fresh, None, None, None)
     else:
-        protocol = Apply.to(recording, learnt)
+        protocol = Apply.to(recording, learnt, settings_of(source))
         protocol = dataclasses.replace(protocol, unseen=_is_unseen(protocol, source))
         check_equations(source, protocol, read_equations(equations))
         settings = {name: source.shown(name) for name in source.parameters}

@@ -1,18 +1,4 @@
-"""The API for single runs. Each command is one call: here, in `studies.py` or `recordings.py`.
-
-Common arguments:
-    protocol: a name from `list_protocols`, or the path of a Python file that defines one.
-    settings: parameter values by name: text like "50ms", plain numbers, or Brian2 quantities.
-    equations: the path of an edited equation file, or its text.
-    preset: the name of one of our improvements on the published form.
-    backend: "standalone", "stock" or "runtime". By default the first that can run here.
-    out: the folder to write. With None nothing is written. A last part `{name}` becomes one made
-        of the protocol, its parameters and the seed.
-    jobs: how many trials run at a time; by default one for each core.
-    scheduler: the address of a Dask scheduler, to run them there instead.
-    overwrite: whether a different result in `out` may be replaced, and files of ours that have
-        been edited. Files that selfteach did not write never are.
-"""
+"""The API for single runs. Each command is one call: here, in `studies.py` or `recordings.py`."""
 
 import os
 import sys
@@ -38,7 +24,15 @@ from selfteach.runs.run_folder import RunFolder
 
 
 def list_protocols() -> dict[str, str]:
-    """Each protocol's name and a line about it."""
+    """The built-in protocols. A protocol is a model, its stimulus and the way it is scored.
+
+    Returns:
+        A line about each protocol, by its name.
+
+    Example:
+        >>> "assemblies" in selfteach.list_protocols()
+        True
+    """
     return {
         name: protocol.summary() + "".join(f" Preset: {preset}." for preset in protocol.presets)
         for name, protocol in all_protocols().items()
@@ -59,7 +53,25 @@ def parameters(
     equations: PathLike | None = None,
     preset: str | None = None,
 ) -> dict[str, Parameter]:
-    """Those of a protocol, or of fit, fit-symbols, fit-symbols-reservoir or separate."""
+    """A protocol's parameters, as a run with the same arguments would have them.
+
+    Args:
+        protocol: A name from `list_protocols`, or the path of your own experiment's Python file. Or
+            one of "fit", "fit-symbols", "fit-symbols-reservoir" and "separate", for the parameters
+            of those commands.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+
+    Returns:
+        Each parameter's `value`, `unit`, `meaning` and `source`, by its name. The source says
+        whether the value is the paper's, from the authors' code, ours or yours.
+
+    Example:
+        >>> tau = selfteach.parameters("assemblies", settings={"tau_syn": "0.01s"})["tau_syn"]
+        >>> print(tau.value, tau.unit)
+        10.0 ms
+    """
     commands = {kind.name: kind for kind in (Fit, MrilSymbols, ReservoirSymbols, Separate)}
     chosen = (commands.get(str(protocol)) or find_protocol(protocol))()
     setup = setup_of(chosen, settings, equations, preset)
@@ -100,10 +112,40 @@ def run(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
-    """Simulate and score seeds `seed` to `seed + trials - 1`.
+    """Train a network on a protocol's stimulus, test it with learning off, and score it.
 
-    `start_from` is a finished run whose network is trained further. Its first seed and, in the
-    same protocol, its parameters are then the defaults. Otherwise `seed` is 0 by default.
+    Args:
+        protocol: A name from `list_protocols`, or the path of your own experiment's Python file.
+        seed: The first trial's seed, which sets its stimulus, first weights and noise. By default
+            it is 0, or the first seed of `start_from`.
+        trials: How many trials to run. Their seeds count up from `seed`.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+        backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
+            default it is standalone, or runtime where there is no compiler.
+        start_from: A finished run or its folder, whose network is trained further. In the same
+            protocol, its settings hold unless you give others.
+        out: The folder to write, or None to write nothing. If its last part is "{name}", a name is
+            made from the protocol, the settings and the seed.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+        jobs: How many trials run at a time. By default, one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then run the trials.
+        progress: Show a progress bar and notes, on standard error.
+
+    Returns:
+        The trials, with their scores and arrays. Those that `out` already holds are not computed
+        again.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> run = selfteach.run("assemblies", seed=1, settings=tiny)
+        >>> run.trials[0].arrays["weights"].shape  # outputs, inputs
+        (4, 60)
+        >>> longer = selfteach.run("assemblies", start_from=run)
+        >>> longer.trials[0].seed, longer.shown("N_in")
+        (1, '60')
     """
     defaults = find_protocol(protocol)()
     if start_from is None:
@@ -129,9 +171,33 @@ def separate(
     overwrite: bool = False,
     progress: bool = True,
 ) -> Run:
-    """Unmix the channels of the sound files, into `source-1.wav` and so on in `out`.
+    """Unmix sounds that were recorded together on several channels.
 
-    The preset is "spectral" by default.
+    Args:
+        files: One sound file with several channels, or a list with a file for each channel.
+        out: The folder to write. If its last part is "{name}", a name is made from the protocol,
+            the settings and the seed.
+        seed: Sets everything that is random: the stimulus, the first weights and the noise.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model. Here it is "spectral" by
+            default.
+        backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
+            default it is standalone, or runtime where there is no compiler.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+        progress: Show a progress bar and notes, on standard error.
+
+    Returns:
+        The run. The sources are in its folder, as `source-1.wav` and so on.
+
+    Example:
+        >>> import numpy as np, soundfile
+        >>> sources = np.random.default_rng(0).laplace(0, 0.05, (8000, 2))
+        >>> soundfile.write("mixed.wav", sources @ [[1, 0.5], [0.6, 1]], 8000)
+        >>> run = selfteach.separate("mixed.wav", "unmixed", settings={"duration": "60s"})
+        >>> sorted(path.name for path in run.folder.glob("*.wav"))
+        ['source-1.wav', 'source-2.wav']
     """
     paths = [files] if isinstance(files, str | os.PathLike) else files
     sound = read_mixtures([Path(path) for path in paths])
@@ -162,7 +228,27 @@ def export(
     preset: str | None = None,
     overwrite: bool = False,
 ) -> Path:
-    """Write a C++ project in which `make && ./main` runs the whole protocol."""
+    """Write a C++ project in which `make && ./main` runs the whole protocol, without Python.
+
+    Args:
+        protocol: A name from `list_protocols`, or the path of your own experiment's Python file.
+        out: The folder to write the project in.
+        seed: Sets everything that is random: the stimulus, the first weights and the noise.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+
+    Returns:
+        The project's folder. Its README.md lists the program's parameters and output.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> project = selfteach.export("assemblies", "project", settings=tiny)
+        >>> (project / "main.cpp").is_file()
+        True
+    """
     setup = setup_of(find_protocol(protocol)(), settings, equations, preset)
     export_project(setup, seed, Path(out), overwrite)
     return Path(out)
@@ -176,10 +262,26 @@ def collect(
     out: PathLike | None = None,
     overwrite: bool = False,
 ) -> Run:
-    """Score what an exported project wrote, into `out` or else `project/run`.
+    """Score what the program of an exported project computed, and save it as a run.
 
-    `output` is what `./main` was given as `--output`, so it is relative to the project.
-    `protocol` is the file of the experiment, if it was your own.
+    Args:
+        project: The folder that `export` wrote, after `./main` has finished in it.
+        output: What `./main` was given as `--output`, relative to the project. By default "output".
+        protocol: The experiment's Python file, if it was your own. It will be run.
+        out: The run folder to write. By default it is `run`, inside the project.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+
+    Returns:
+        The run, with the parameters that the program was really given.
+
+    Example:
+        >>> import subprocess
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> project = selfteach.export("assemblies", "project", settings=tiny)
+        >>> _ = subprocess.run("make -s && ./main gamma=2", shell=True, cwd=project, check=True)
+        >>> selfteach.collect(project).value("gamma")
+        2.0
     """
     setup, trial = collect_trial(Path(project), Path(project, output or "output"), protocol)
     path = Path(out or Path(project, "run"))
@@ -190,12 +292,36 @@ def collect(
 
 
 def load(folder: PathLike) -> Run:
-    """Open a run folder. Nothing in it is executed."""
+    """Open a run that was saved. Nothing in its folder is executed.
+
+    Args:
+        folder: What was given as `out` to `run`, `fit`, `apply`, `separate` or `collect`.
+
+    Returns:
+        The run. Each array is read from the disk when you ask for it.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> _ = selfteach.run("assemblies", settings=tiny, out="saved")
+        >>> selfteach.load("saved").shown("duration")
+        '2s'
+    """
     return results.load_run(Path(folder))
 
 
 def cache(*, clear: bool = False) -> Cache:
-    """Where the compiled programs are kept, and their size. With `clear`, after removing them."""
+    """Describe the cache of compiled simulations, which lets a second run start at once.
+
+    Args:
+        clear: Empty it first. Programs are compiled again when they are needed.
+
+    Returns:
+        Its `folder`, its number of `programs`, its size in `megabytes`, and `limit_megabytes`.
+
+    Example:
+        >>> selfteach.cache(clear=True).programs
+        0
+    """
     if clear:
         clear_cache()
     return describe_cache()

@@ -1,4 +1,4 @@
-"""The API for many runs at once: sweeps and published figures. `api.py` explains the arguments."""
+"""The API for many runs at once: sweeps and published figures."""
 
 import re
 import sys
@@ -51,9 +51,36 @@ def sweep(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Sweep:
-    """Run the same seeds at every combination of the values in `vary`.
+    """Run the same seeds at every combination of some parameters' values.
 
-    If trials fail, the table and the plot are still written, and then RunError is raised.
+    If trials fail, the table and the plot are still written, and then `RunError` is raised.
+
+    Args:
+        protocol: A name from `list_protocols`, or the path of your own experiment's Python file.
+        vary: The values to try, as a list for each parameter's name.
+        seed: The first trial's seed, at every combination.
+        trials: How many trials to run at each combination. Their seeds count up from `seed`.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+        backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
+            default it is standalone, or runtime where there is no compiler.
+        out: The folder to write. If its last part is "{name}", a name is made from the protocol,
+            the settings and the seed.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+        jobs: How many trials run at a time. By default, one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then run the trials.
+        progress: Show a progress bar and notes, on standard error.
+
+    Returns:
+        A run for each combination, and a table. The folder has `sweep.csv` and `sweep.png`.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> sweep = selfteach.sweep("assemblies", {"gamma": [1, 5]}, settings=tiny, jobs=1)
+        >>> [(row["gamma"], row["status"]) for row in sweep.rows]
+        [(1.0, 'finished'), (5.0, 'finished')]
     """
     defaults, text, points = find_protocol(protocol)(), read_equations(equations), sweeps.grid(vary)
     for name in vary.keys() & (settings or {}).keys():
@@ -106,13 +133,34 @@ def _compute(
 
 @dataclass(frozen=True)
 class Reproduction:
+    """What `figure` and `reproduce` return.
+
+    Attributes:
+        scale: "quick" or "paper": at which the claims were tested.
+        claims: Pairs of a figure's name and one of its `Claim`s.
+        files: The pictures, and last the table of claims.
+
+    Example:
+        >>> result = selfteach.figure("mril-5", trials=2, jobs=1)
+        >>> result.scale, {name for name, claim in result.claims}
+        ('quick', {'mril-5'})
+    """
+
     scale: str
-    claims: tuple[tuple[str, Claim], ...]  # each with its figure's name
+    claims: tuple[tuple[str, Claim], ...]
     files: tuple[Path, ...]
 
 
 def list_figures() -> dict[str, str]:
-    """Each published figure's name and title."""
+    """The published figures that `figure` can draw again.
+
+    Returns:
+        Each figure's title, by its name.
+
+    Example:
+        >>> "mril-5" in selfteach.list_figures()
+        True
+    """
     return published.titles()
 
 
@@ -132,11 +180,32 @@ def figure(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Reproduction:
-    """Draw a published figure, as PNG and in the `vector` format, and test its claims.
+    """Simulate and draw a published figure, and test the claims that the paper makes with it.
 
-    Trials are kept in `out`, so drawing it again simulates nothing. `trials` is the most that any
-    condition gets. In the claims table `table`, this figure's rows are replaced and others kept.
-    `data` is a folder of sounds or pictures, for a figure to use in place of generated ones.
+    Args:
+        name: A figure's name, from `list_figures`.
+        scale: "quick" for a few trials of each condition, or "paper" for the published number.
+        seed: The first trial's seed. We tuned on seeds below 1000, so claims are tested from there.
+        trials: The most trials that any condition gets, if you want fewer. At least 2.
+        data: A folder of sounds or pictures, for a figure to use in place of generated ones.
+        table: A Markdown table of claims, in which this figure's rows are replaced and others kept.
+        vector: The format that is drawn beside PNG: "pdf" or "svg".
+        backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
+            default it is standalone, or runtime where there is no compiler.
+        out: The folder to write. Trials are kept there, so drawing again simulates nothing.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+        jobs: How many trials run at a time. By default, one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then run the trials.
+        progress: Show a progress bar and notes, on standard error.
+
+    Returns:
+        The claims with their verdicts, and the files that were written.
+
+    Example:
+        >>> result = selfteach.figure("mril-5", trials=2, jobs=1)
+        >>> [path.suffix for path in result.files]
+        ['.png', '.pdf', '.md']
     """
     workers = Workers(jobs, scheduler)
     extent = _Extent(scale, seed, trials, Path(data).resolve() if data else None)
@@ -159,7 +228,33 @@ def reproduce(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Reproduction:
-    """Every published figure, and the table of all their claims."""
+    """Draw every published figure, and write one table of all their claims.
+
+    This takes long, even with few trials. If it is stopped, the same call goes on from there.
+
+    Args:
+        scale: "quick" for a few trials of each condition, or "paper" for the published number.
+        seed: The first trial's seed. We tuned on seeds below 1000, so claims are tested from there.
+        trials: The most trials that any condition gets, if you want fewer. At least 2.
+        table: A Markdown table of claims, in which the figures' rows are replaced.
+        vector: The format that is drawn beside PNG: "pdf" or "svg".
+        backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
+            default it is standalone, or runtime where there is no compiler.
+        out: The folder to write. Trials are kept there, so drawing again simulates nothing.
+        overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
+            Your own files are never replaced.
+        jobs: How many trials run at a time. By default, one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then run the trials.
+        progress: Show a progress bar and notes, on standard error.
+
+    Returns:
+        The claims with their verdicts, and the files that were written.
+
+    Example:
+        >>> result = selfteach.reproduce(trials=2)
+        >>> {name for name, claim in result.claims} == set(selfteach.list_figures())
+        True
+    """
     workers, extent = Workers(jobs, scheduler), _Extent(scale, seed, trials)
     folder = FigureFolder(Path(out), "claims", extent.suffix, vector, table, overwrite)
     return _reproduce(list(list_figures()), folder, extent, backend, workers, progress)

@@ -23,9 +23,24 @@ MAX_POINTS = 10_000
 
 @dataclass(frozen=True)
 class Sweep:
+    """What `sweep` returns.
+
+    Attributes:
+        varied: The names of the parameters that were varied.
+        runs: One for each combination of values. The last parameter changes fastest.
+        rows: Those of `sweep.csv`, one for each trial, ready for `pandas.DataFrame`.
+        folder: Where the sweep is saved.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> sweep = selfteach.sweep("assemblies", {"gamma": [1, 5]}, settings=tiny, jobs=1)
+        >>> sweep.varied, [run.shown("gamma") for run in sweep.runs]
+        (('gamma',), ['1', '5'])
+    """
+
     varied: tuple[str, ...]
-    runs: tuple[Run, ...]  # one for each point of the grid; the last parameter changes fastest
-    rows: tuple[dict[str, Any], ...]  # those of sweep.csv, ready for pandas.DataFrame
+    runs: tuple[Run, ...]
+    rows: tuple[dict[str, Any], ...]
     folder: Path
 
 

@@ -5,6 +5,7 @@ import importlib.metadata
 import json
 import math
 import platform
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,9 +17,11 @@ from numpy.typing import NDArray
 from brian_models.engine import units
 from brian_models.errors import InputError, unknown
 from selfteach.io.storage.atomic import whole_file
+from selfteach.io.storage.ownership import PRIVATE
 
 FORMAT_VERSION = 2
 RESULT = "result.json"
+REPLACEMENT = f"{PRIVATE}/replacement"  # a run folder of its own, until it is swapped in
 # A score `NAME_KEY` is a control or a peer of the score `NAME`.
 CONTROLS = {
     "before": "before training",
@@ -35,7 +38,26 @@ CONTROLS = {
 
 @dataclass(frozen=True)
 class Trial:
-    """One seed's simulation. A score named `..._before` is its control, from before training."""
+    """One seed's simulation: its scores and its arrays.
+
+    Attributes:
+        seed: The seed of its stimulus, first weights and noise.
+        steps: How many time steps were simulated, with those of the tests.
+        simulate_seconds: How long the computer took over them.
+        scores: By name. One named `..._before` is a control: the same score before training.
+        processor: The processor that computed it.
+        compiler: The C++ compiler that built its program, if there was one.
+        arrays: Recordings and the trained network, by name. `docs/formats.md` lists them.
+        scoring_error: Why it has no scores, if it was simulated to its end but could not be scored.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> [trial] = selfteach.run("assemblies", seed=1, settings=tiny).trials
+        >>> trial.arrays["weights"].shape, "unit_correlation_before" in trial.scores
+        ((4, 60), True)
+        >>> trial.record()["seed"]
+        1
+    """
 
     seed: int
     steps: int
@@ -44,9 +66,10 @@ class Trial:
     processor: str
     compiler: str
     arrays: Mapping[str, NDArray[Any]] = field(repr=False)
-    scoring_error: str = ""  # why a trial that was simulated to its end has no scores
+    scoring_error: str = ""
 
     def record(self) -> dict[str, Any]:
+        """All but the arrays, as plain values that JSON can hold."""
         names = [field.name for field in dataclasses.fields(self) if field.name != "arrays"]
         # JSON has no numbers that are not finite, so those are kept as "nan", "inf" and "-inf".
         scores = {
@@ -57,19 +80,45 @@ class Trial:
 
 @dataclass(frozen=True)
 class Run:
-    """Trials of one protocol with one set of parameters."""
+    """The trials of one protocol with one set of parameters.
+
+    Attributes:
+        protocol: The protocol's name.
+        backend: What computed the trials, such as "standalone".
+        preset: The name of the preset, or None for the published model.
+        parameters: Each parameter's "value", "unit" and "source", by its name.
+        equations: The equation text that was simulated.
+        data: What identifies the files that were read, and any network that it started from.
+        trials: One `Trial` for each seed, in order.
+        folder: Where it is saved, or None if it is not.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
+        >>> run = selfteach.run("assemblies", trials=3, settings=tiny, jobs=1)
+        >>> "unit_correlation" in run.score_names()
+        True
+        >>> scores = run.scores("unit_correlation").tolist()
+        >>> run.typical("unit_correlation").scores["unit_correlation"] == sorted(scores)[1]
+        True
+        >>> run.shown("t0"), run.value("t0")
+        ('0.2s', 0.2)
+    """
 
     protocol: str
     backend: str
     preset: str | None
-    parameters: Mapping[str, Mapping[str, Any]] = field(repr=False)  # value, unit and source
+    parameters: Mapping[str, Mapping[str, Any]] = field(repr=False)
     equations: str = field(repr=False)
     data: Mapping[str, str] = field(repr=False)
     trials: tuple[Trial, ...]
     folder: Path | None = None
 
     def scores(self, name: str) -> NDArray[np.float64]:
-        """One score, for each trial. It is NaN for a trial that lacks it."""
+        """One score, for each trial. It is NaN for a trial that lacks it.
+
+        Args:
+            name: The score's name. Add `_before` for its control, from before training.
+        """
         if self.trials and name not in self._all_score_names():
             raise unknown("score", name, self._all_score_names())
         return np.array([trial.scores.get(name, math.nan) for trial in self.trials])
@@ -78,23 +127,35 @@ class Run:
         return list(dict.fromkeys(name for trial in self.trials for name in trial.scores))
 
     def score_names(self) -> list[str]:
-        """Without their controls."""
+        """The names of the scores, without those of their controls."""
         return [name for name in self._all_score_names() if name.rpartition("_")[2] not in CONTROLS]
 
     def shown(self, name: str) -> str:
-        """A parameter's value with its unit, as `--set` takes it."""
+        """A parameter's value with its unit, as `settings` and `--set` take it.
+
+        Args:
+            name: The parameter's name.
+        """
         value, unit = self.parameters[name]["value"], self.parameters[name]["unit"]
         return value if isinstance(value, str) else f"{value:.12g}{unit}"
 
     def typical(self, score: str | None = None) -> Trial:
-        """The trial to show as an example: the median one by a score, by default the first."""
+        """The trial to show as an example: the median one, never the best.
+
+        Args:
+            score: The name of the score by which trials are ranked. By default, the first.
+        """
         name = score or next(iter(self._all_score_names()), "")
         scored = [t for t in self.trials if not math.isnan(t.scores.get(name, math.nan))]
         ranked = sorted(scored, key=lambda trial: trial.scores[name]) or self.trials[:1]
         return ranked[(len(ranked) - 1) // 2]
 
     def value(self, name: str) -> Any:
-        """A parameter's value, in SI units."""
+        """A parameter's value as a plain number in SI units, or as text if it is a choice.
+
+        Args:
+            name: The parameter's name.
+        """
         value, unit = self.parameters[name]["value"], self.parameters[name]["unit"]
         return units.parse_quantity(f"{value} {unit}").si if unit else value
 
@@ -173,6 +234,12 @@ def write_result(folder: Path, run: Run, origin: Mapping[str, str]) -> None:
 
 
 def load_run(folder: Path) -> Run:
+    if not (folder / RESULT).is_file() and (folder / REPLACEMENT / RESULT).is_file():
+        warnings.warn(
+            f"{folder} was stopped while a new result replaced its old one. The new one is read.",
+            stacklevel=2,
+        )
+        folder /= REPLACEMENT
     if not (folder / RESULT).is_file():
         raise InputError(f"{folder} is not a finished run: it has no {RESULT}.")
     result = read_versioned(folder / RESULT)
