@@ -9,7 +9,7 @@ from brian_models.errors import InputError
 from selfteach.io.storage import results, unrecorded
 from selfteach.io.storage.atomic import remove, writing
 from selfteach.io.storage.ownership import OwnFiles, occupied
-from selfteach.io.storage.results import RESULT, Run, Trial, trial_files
+from selfteach.io.storage.results import REPLACEMENT, RESULT, Run, Trial, trial_files
 from selfteach.runs.saved_trials import SavedTrials, seed_of
 from selfteach.runs.setups import Setup
 
@@ -42,7 +42,7 @@ class RunFolder:
         files = self._kept.files
         if overwrite and any(files):
             files.check(name for seed in seeds for name in trial_files(seed))
-            self._work = SavedTrials(self._kept.private / "replacement", setup, backend, (), True)
+            self._work = SavedTrials(folder / REPLACEMENT, setup, backend, (), True)
         self.missing = self._work.missing(seeds)
         if not overwrite and (others := set(self._kept.seeds()) - set(seeds)):
             raise occupied(folder, f"it has seed {min(others)}, which this run leaves out")
@@ -60,6 +60,10 @@ class RunFolder:
         """`write_products` gets the summary's path. All that it writes beside that is ours."""
         run, files = self._work.run(self._seeds), self._kept.files
         is_replacing = self._work is not self._kept
+        if is_replacing:  # so that a kill during the swap leaves a run to load, or to go on from
+            with self._work.files.staging() as staged:
+                self._work.write_result(staged, run)
+                self._work.files.take(staged)
         with files.staging() as staged:
             write_products(run, staged / SUMMARY)
             self._work.write_result(staged, run)
@@ -69,7 +73,7 @@ class RunFolder:
             stale = [name for name in files if is_replacing or seed_of(name) is None]
             files.take(staged, stale, mark=RESULT)
         with writing(files.folder):
-            remove(self.private / "replacement")
+            remove(files.folder / REPLACEMENT)
         return results.load_run(files.folder)
 
     def _protect(self, inputs: Sequence[Path]) -> None:
