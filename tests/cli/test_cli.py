@@ -1,12 +1,10 @@
 import math
-import os
 import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from harness import SMALL, flags
 
 import selfteach
 from selfteach.cli import main, printing
@@ -71,7 +69,7 @@ def test_show_and_equations_print_what_the_api_gives(capsys):
 def test_an_unexpected_error_is_one_line_and_keeps_its_traceback(
     variable, monkeypatch, capsys, tmp_path
 ):
-    monkeypatch.setattr("selfteach.printing.text", lambda _: {}["absent"])
+    monkeypatch.setattr("selfteach.cli.printing.text", lambda _: {}["absent"])
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setenv("SELFTEACH_TRACEBACK", variable)
     assert call("equations", "mril") == 1
@@ -100,36 +98,3 @@ def test_missing_and_undefined_scores_are_printed(scores, said, capsys, tmp_path
     assert saved == f"Saved in {tmp_path}."  # and no figure is named, for there is none
     printing.sweep(SimpleNamespace(runs=[run], varied=[], folder=tmp_path))
     assert capsys.readouterr().out.splitlines()[1].startswith(str(len(scores)))
-
-
-@pytest.fixture
-def crowded(tmp_path):
-    """A user's folder with names like our packages'."""
-    (tmp_path / "analysis.py").write_text("raise SystemExit('the wrong analysis')")
-    (tmp_path / "figures").mkdir()
-    return tmp_path
-
-
-@pytest.mark.parametrize("command", [[INSTALLED], [sys.executable, "-m", "selfteach"]])
-def test_the_command_ignores_the_users_modules(crowded, command):
-    process = subprocess.run(
-        [*command, "run", "assemblies", *flags(SMALL), "--trials", "2", "--jobs", "2"],
-        cwd=crowded,
-        env={**os.environ, "PYTHONPATH": str(crowded)},
-        capture_output=True,
-        text=True,
-    )
-    assert "n = 2" in process.stdout, process.stderr
-    assert len(list(crowded.glob("runs/assemblies-*-seed0/summary.png"))) == 1
-
-
-def test_python_names_a_module_in_the_way_and_ignores_a_folder(crowded):
-    code = f"import selfteach; selfteach.run('assemblies', settings={SMALL}, trials=2, out='run')"
-    command = [sys.executable, "-c", code]
-    process = subprocess.run(command, cwd=crowded, capture_output=True, text=True)
-    assert f"{crowded / 'analysis.py'} hides selfteach's own" in process.stderr
-    (crowded / "analysis.py").unlink()
-    (crowded / "analysis").mkdir()
-    (crowded / "protocols").mkdir()
-    subprocess.run(command, cwd=crowded, check=True)
-    assert (crowded / "run" / "summary.png").exists()

@@ -9,13 +9,13 @@ import subprocess
 import sys
 import time
 import warnings
+from pathlib import Path
 
 import psutil
 import pytest
 from harness import SMALL, assert_same_arrays, flags
 
 import selfteach
-from brian_models.backends import program
 from selfteach.cli import main
 
 COMMAND = [sys.executable, "-m", "selfteach"]
@@ -139,14 +139,14 @@ def test_a_build_ends_with_the_process_that_began_it(tmp_path, number):
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_a_killed_program_is_started_again_but_not_for_ever(monkeypatch, tmp_path, number):
-    expected, start, kills = small_run(), program._start, [number] * 5
+    expected, start, kills = small_run(), subprocess.Popen, [number] * 5
 
-    def start_and_kill(command, cwd):
-        if not kills:
-            return start(command, cwd)
-        return start(["sh", "-c", f"kill -{int(kills.pop())} $$"], cwd)
+    def start_and_kill(command, **options):
+        if kills and Path(command[0]).is_relative_to(selfteach.cache().folder):
+            command = ["sh", "-c", f"kill -{int(kills.pop())} $$"]
+        return start(command, **options)
 
-    monkeypatch.setattr(program, "_start", start_and_kill)
+    monkeypatch.setattr(subprocess, "Popen", start_and_kill)
     with pytest.warns(UserWarning, match="started again"):
         with pytest.raises(selfteach.RunError, match="killed 3 times"):
             small_run()
