@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 LEAST_SD = 1e-12  # stands for the SD of a constant signal, as a divisor
+_ROUNDING = 1e-9  # a variance below this share of the mean square is rounding error
 
 
 def correlation_matrix(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
@@ -31,6 +32,6 @@ def correlation_from_sums(
 ) -> NDArray[np.float64]:
     """The correlation of x and y from the sums of x, y, x², y² and xy over `samples` values."""
     spread_x, spread_y = xx - x * x / samples, yy - y * y / samples
-    varies = (spread_x > 1e-9 * xx) & (spread_y > 1e-9 * yy) & (spread_x * spread_y > 0)
+    varies = (spread_x > _ROUNDING * xx) & (spread_y > _ROUNDING * yy) & (spread_x * spread_y > 0)
     scale = np.sqrt(np.where(varies, spread_x * spread_y, np.inf))
     return np.clip((xy - x * y / samples) / scale, -1, 1)

@@ -9,7 +9,14 @@ from selfteach.analysis.chunks import intervals
 
 Array = NDArray[np.float64]
 CLASSES = ("hold", "movement", "pre-movement", "post-movement", "other")
-_MOST_SAMPLES = 200_000
+_MOST_SAMPLES, _MOST_ITERATIONS = 200_000, 1000  # of FastICA, which bound its time
+# Times are in seconds from the onset of the movement.
+_BASELINE_END = -0.25
+_PHASIC_SDS, _PHASIC_SECONDS = 3, 0.06  # activity is phasic if this far off baseline, for longer
+_EARLIEST = -0.5  # phasic activity that starts sooner is ignored
+_FALLEN_BY = 0.1  # when pre-movement activity is down to half of its peak
+_POST_MOVEMENT_END = 0.35
+_ROUNDING = 1e-9
 
 
 def independent_components(signals: Array, fit_on: NDArray[np.intp], count: int) -> Array:
@@ -21,7 +28,7 @@ def independent_components(signals: Array, fit_on: NDArray[np.intp], count: int)
     with warnings.catch_warnings():
         # Gaussian components never settle, and any rotation of them serves as input.
         warnings.filterwarnings("ignore", "FastICA did not converge")
-        ica = FastICA(count, max_iter=1000, random_state=0).fit(sample.T / scale)
+        ica = FastICA(count, max_iter=_MOST_ITERATIONS, random_state=0).fit(sample.T / scale)
     strongest = np.abs(ica.mixing_).argmax(axis=0)
     signs = np.sign(ica.mixing_[strongest, np.arange(count)])
     return (ica.transform(signals.T / scale) * signs).T[np.argsort(strongest, kind="stable")]
@@ -40,13 +47,13 @@ def classify(averages: Array, times: Array) -> NDArray[np.intp]:
 
 
 def _class_of(average: Array, times: Array) -> str:
-    baseline = average[times < -0.25]
+    baseline = average[times < _BASELINE_END]
     change = average - baseline.mean()
 
     def phasic(sign: int) -> list[tuple[int, int]]:
-        spans = intervals(sign * change > 3 * baseline.std() + 1e-9)
-        long = (spans[:, 1] - spans[:, 0]) * (times[1] - times[0]) > 0.06 + 1e-9
-        return [(start, stop) for start, stop in spans[long] if times[start] >= -0.5]
+        spans = intervals(sign * change > _PHASIC_SDS * baseline.std() + _ROUNDING)
+        long = (spans[:, 1] - spans[:, 0]) * (times[1] - times[0]) > _PHASIC_SECONDS + _ROUNDING
+        return [(start, stop) for start, stop in spans[long] if times[start] >= _EARLIEST]
 
     rises, falls = phasic(1), [span for span in phasic(-1) if times[span[1] - 1] >= 0]
     if falls and (not rises or -change.min() > change.max()):
@@ -56,8 +63,8 @@ def _class_of(average: Array, times: Array) -> str:
     start, stop = max(rises, key=lambda span: change[slice(*span)].max())
     # The thesis has "earlier than 500 ms before", which would lie inside its own baseline.
     # We read it as "within", and "rapidly" as by 100 ms.
-    if times[start] < 0 and change[times >= 0.1][0] < change[start:stop].max() / 2:
+    if times[start] < 0 and change[times >= _FALLEN_BY][0] < change[start:stop].max() / 2:
         return "pre-movement"
-    if times[start] >= 0 and times[stop - 1] < 0.35:
+    if times[start] >= 0 and times[stop - 1] < _POST_MOVEMENT_END:
         return "post-movement"
     return "movement"

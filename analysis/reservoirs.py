@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from selfteach.analysis.chunks import Labels, Responses, intervals, onset_average
 from selfteach.analysis.correlation import correlation_matrix
 
-NOT_ENCODING = -1
+NOT_ENCODING = -1  # in place of a chunk, for a neuron that responds to none or to several
 
 
 def chunk_averages(

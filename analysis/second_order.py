@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Signals = NDArray[np.float64]
+_NO_VARIANCE = 1e-10  # a smaller share of the largest variance is rounding error
+# Rotating ends once no angle of a sweep reaches this many radians, or after this many sweeps.
+_SETTLED, _MOST_SWEEPS = 1e-6, 100
 
 
 class Unmixing(NamedTuple):
@@ -21,7 +24,7 @@ class Unmixing(NamedTuple):
 def whitening(signals: Signals) -> Unmixing:
     """Directions without variance are dropped, as one is from any one-hot code."""
     variances, directions = np.linalg.eigh(np.cov(signals, bias=True))
-    kept = variances > 1e-10 * variances[-1]
+    kept = variances > _NO_VARIANCE * variances[-1]
     return Unmixing(
         signals.mean(axis=1, keepdims=True), (directions[:, kept] / np.sqrt(variances[kept])).T
     )
@@ -45,10 +48,10 @@ def sobi(signals: Signals, lags: Sequence[int]) -> Unmixing:
     return Unmixing(whiten.mean, rotation.T[order] @ whiten.matrix)
 
 
-def _diagonalise_jointly(matrices: Signals, sweeps: int = 100) -> tuple[Signals, Signals]:
+def _diagonalise_jointly(matrices: Signals) -> tuple[Signals, Signals]:
     """Jacobi rotations at the angles of Cardoso and Souloumiac (1996)."""
     rotation = np.eye(matrices.shape[1])
-    for _ in range(sweeps):
+    for _ in range(_MOST_SWEEPS):
         largest = 0.0
         for p, q in itertools.combinations(range(len(rotation)), 2):
             on, off = matrices[:, p, p] - matrices[:, q, q], 2 * matrices[:, p, q]
@@ -58,6 +61,6 @@ def _diagonalise_jointly(matrices: Signals, sweeps: int = 100) -> tuple[Signals,
             matrices[:, [p, q], :] = turn.T @ matrices[:, [p, q], :]
             rotation[:, [p, q]] = rotation[:, [p, q]] @ turn
             largest = max(largest, abs(angle))
-        if largest < 1e-6:
+        if largest < _SETTLED:
             break
     return rotation, matrices

@@ -11,7 +11,11 @@ from selfteach.analysis.second_order import sobi
 
 Signals = NDArray[Any]
 SIR_LIMIT = 60  # dB; an unmixed source would have an infinite ratio
-_GAUSSIAN_LOG_COSH = 0.374567207
+_GAUSSIAN_LOG_COSH = 0.374567207  # the mean of log cosh over a standard normal distribution
+_SOBI_LAGS = range(1, 101)  # in samples: the lagged covariances that SOBI diagonalises
+# Coherence is 1 in a single frame, so frames shrink, down to a least width, until this many fit.
+_LEAST_FRAMES, _LEAST_WIDTH = 30, 8
+_LEAST_POWER = 1e-300  # stands for that of a silent signal, as a divisor
 
 
 def aligned(decoded: Signals, sources: Signals, most_delay: int = 0) -> Signals:
@@ -75,7 +79,7 @@ def by_peers(mixtures: Signals, seed: int) -> dict[str, Signals]:
         "mixture": mixtures,
         "whitened": symmetric_whitening(np.cov(mixtures)) @ mixtures,
         "fastica": components.T,
-        "sobi": sobi(mixtures, range(1, 101))(mixtures),
+        "sobi": sobi(mixtures, _SOBI_LAGS)(mixtures),
     }
 
 
@@ -93,12 +97,12 @@ def shared_sound(signals: Signals, width: int) -> float:
     Frames have `width` samples, or fewer if there would be too few frames to average.
     """
     length = signals.shape[1]
-    width = max(min(width, length // 30), 8)
+    width = max(min(width, length // _LEAST_FRAMES), _LEAST_WIDTH)
     starts = np.arange(0, length - width + 1, width // 2)
     frames = _standardised(signals)[:, starts[:, np.newaxis] + np.arange(width)]
     spectra = np.fft.rfft((frames - frames.mean(axis=2, keepdims=True)) * np.hanning(width))
     shared = np.abs(np.einsum("itf,jtf->ijf", spectra, spectra.conj())).sum(axis=2)
-    sizes = np.sqrt(np.maximum(shared.diagonal(), 1e-300))
+    sizes = np.sqrt(np.maximum(shared.diagonal(), _LEAST_POWER))
     return float((shared / sizes / sizes[:, np.newaxis])[np.triu_indices(len(signals), 1)].max())
 
 

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 import selfteach
+import selfteach.analysis
 import selfteach.experiment
 from brian_models.dense import DenseSynapses
 from selfteach import cli
@@ -42,6 +43,8 @@ def surface():
         for name in module.__all__:
             member = getattr(module, name)
             yield from (members if inspect.isclass(member) else arguments)(name, member)
+    for name in selfteach.analysis.__all__:
+        yield from arguments(f"analysis.{name}", getattr(selfteach.analysis, name))
     for kind in (selfteach.PatternFinder, selfteach.experiment.Clip, DenseSynapses):
         yield from arguments(kind.__name__, kind)
     for command, parser in cli._parser()._subparsers._group_actions[0].choices.items():
