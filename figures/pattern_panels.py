@@ -6,10 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from selfteach.discovery.findings import MOST_AVERAGED, PROFILE_REACH, averaged, passed
+from selfteach.analysis.fit_settings import FitSettings
+from selfteach.discovery.findings import averaged, passed, settings_of
 from selfteach.figures.style import CONTROL, colour, literal
 from selfteach.io.storage.results import Run
 
+_DEFAULTS = FitSettings()
 Arrays = Mapping[str, np.ndarray]
 MOST_AVERAGES, MOST_NAMES, MOST_CHUNKS = 5, 40, 30
 
@@ -54,11 +56,13 @@ def sorted_raster(axes: Axes, arrays: Arrays) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), markerscale=8 / size)
 
 
-def aligned_average(axes: Axes, arrays: Arrays, number: int) -> None:
+def aligned_average(
+    axes: Axes, arrays: Arrays, number: int, settings: FitSettings = _DEFAULTS
+) -> None:
     own = arrays["members"]["assembly"] == number
     [length] = arrays["candidates"]["length"][arrays["candidates"]["assembly"] == number]
     reach, names = (
-        1e3 * PROFILE_REACH * length,
+        1e3 * settings.profile_reach * length,
         arrays["unit_names"][arrays["members"]["unit"][own]],
     )
     extent = (-reach, reach, len(names) - 0.5, -0.5)
@@ -67,7 +71,7 @@ def aligned_average(axes: Axes, arrays: Arrays, number: int) -> None:
     rows = range(0, len(names), -(-len(names) // MOST_NAMES))
     axes.set_yticks(rows, [literal(names[row][:16]) for row in rows], fontsize=6)
     events = arrays["events"][arrays["events"]["assembly"] == number]
-    held_out = events["held_out"][averaged(events)][:MOST_AVERAGED]
+    held_out = events["held_out"][averaged(events, settings)][: settings.most_averaged]
     axes.locator_params("x", nbins=4)
     axes.set(xlabel="Time from the middle (ms)", ylabel="Unit")
     axes.set_title(f"Assembly {number}\n{len(held_out)} occurrences, {held_out.sum()} held out")
@@ -97,7 +101,7 @@ def draw_patterns(figure: Figure, run: Run) -> None:
     axes = bottom.subplots(1, max(len(numbers), 2) + 1)
     significance(axes[0], arrays)
     for own, number in zip(axes[1:], numbers, strict=False):
-        aligned_average(own, arrays, number)
+        aligned_average(own, arrays, number, settings_of(run))
     for own in axes[1 + len(numbers) :]:
         own.set_axis_off()
 

@@ -28,10 +28,7 @@ class Apply(Fit):
 
     @classmethod
     def to(
-        cls,
-        spikes: SpikeTrains,
-        source: Mapping[str, np.ndarray],
-        settings: FitSettings = Fit.fit_settings,
+        cls, spikes: SpikeTrains, source: Mapping[str, np.ndarray], settings: FitSettings
     ) -> "Apply":
         return cls(
             spikes=matched(spikes, source),

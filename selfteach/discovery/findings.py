@@ -29,8 +29,6 @@ EVENT = np.dtype(
         ("held_out", bool),
     ]
 )
-_DEFAULTS = FitSettings()
-PROFILE_REACH, MOST_AVERAGED = _DEFAULTS.profile_reach, _DEFAULTS.most_averaged
 
 
 def settings_of(run: Run) -> FitSettings:
@@ -88,7 +86,7 @@ def tabulate(
     return arrays, {**counts, "events_shifted": float(sum(by_chance))}
 
 
-def averaged(events: np.ndarray, settings: FitSettings = _DEFAULTS) -> np.ndarray:
+def averaged(events: np.ndarray, settings: FitSettings) -> np.ndarray:
     """Which of an assembly's events are averaged: the held-out ones, unless they are too few."""
     return events["held_out"] | (events["held_out"].sum() < settings.least_averaged)
 

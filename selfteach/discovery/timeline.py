@@ -11,7 +11,6 @@ from selfteach.analysis.patterns.templates import ROUNDING
 from selfteach.io.readers.spikes import SpikeTrains
 
 BLOCKS, HELD_OUT = 16, slice(2, None, 4)
-_DEFAULTS = FitSettings()
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Timeline:
     settings: FitSettings
 
     @classmethod
-    def of(cls, spikes: SpikeTrains, settings: FitSettings = _DEFAULTS) -> "Timeline":
+    def of(cls, spikes: SpikeTrains, settings: FitSettings) -> "Timeline":
         seconds, waits = spikes.seconds, np.diff(spikes.seconds)
         grid = float(waits[waits > ROUNDING].min(initial=spikes.span))
         breaks = _gaps(waits, settings)

@@ -4,6 +4,7 @@ import pytest
 from harness import shared_file
 
 import selfteach
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.discovery.timeline import Timeline
 from selfteach.io.readers.intervals import read_intervals
 from selfteach.io.readers.spikes import read_spikes
@@ -131,4 +132,7 @@ def test_real_recordings_keep_every_spike(name, units):
     path = shared_file(f"data/{name}")
     spikes = read_spikes(path)
     rows = sum(line[0].isdigit() for line in path.read_text().splitlines())
-    assert (len(Timeline.of(spikes).raster.times), len(spikes.names)) == (rows, units)
+    assert (len(Timeline.of(spikes, FitSettings()).raster.times), len(spikes.names)) == (
+        rows,
+        units,
+    )
