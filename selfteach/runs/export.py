@@ -1,6 +1,7 @@
 """A protocol as a C++ project that needs no Python, and the way back to a run folder."""
 
 import dataclasses
+import gc
 import hashlib
 import os
 from pathlib import Path
@@ -102,6 +103,7 @@ def _write_project(setup: Setup, job: Job, folder: Path) -> None:
     for name, content in setup.protocol.source_files().items():
         (folder / "input" / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / "input" / name).write_bytes(content)
+    gc.collect()  # Brian2 numbers its names after those of earlier networks that are still about
     with open_project(setup.blueprint) as project:
         project.write(folder)
     (folder / "equations.txt").write_text(setup.equations.text, "utf-8")
@@ -125,7 +127,7 @@ def _void_earlier_build(folder: Path, job: Job, was_exported: bool) -> None:
     `make` and `./main` wrote them, so they are known by their content. A file of the user's that
     those two would replace is in the way.
     """
-    signs = {_PROGRAM: b"its output is incomplete", _FINISHED: b"\nnoise_seed "}
+    signs = {_PROGRAM: b"Usage: ./main [--input DIR]", _FINISHED: b"\nnoise_seed "}
     built = [
         name
         for name, sign in signs.items()
