@@ -11,7 +11,7 @@ import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
-from selfteach.discovery.findings import passed
+from selfteach.discovery.findings import passed, settings_of
 from selfteach.discovery.headline import advice, headline, is_applied
 from selfteach.discovery.tables import member_columns
 from selfteach.figures import pattern_panels
@@ -61,7 +61,11 @@ def _spikes(run: Run, arrays: Arrays, intervals: Intervals | None) -> dict[str, 
             "by_chance": by_chance,
             "members": [member for member in members if member["assembly"] == number],
             "average": _picture(
-                4.6, 4, lambda f: pattern_panels.aligned_average(f.subplots(), arrays, number)
+                4.6,
+                4,
+                lambda f: pattern_panels.aligned_average(
+                    f.subplots(), arrays, number, settings_of(run)
+                ),
             ),
             "shares": _shares((own["start"] + own["stop"]) / 2, intervals),
         }

@@ -29,10 +29,21 @@ def _live_setup(
 
 @dataclass(frozen=True)
 class Parts:
-    """The active sections of the equation text, and the parameters that they use."""
+    """What `parts` returns: the equations that a protocol uses, and their parameters.
 
-    equations: dict[str, str]  # by group
-    statements: dict[str, list[str]]  # by "group.kind", such as "outputs.run_regularly"
+    Attributes:
+        equations: Each group's Brian2 equations, by its name, such as "inputs" or "outputs".
+        statements: Pieces of Brian2 code, by "group.kind", such as "outputs.run_regularly".
+        namespace: The parameters' values, with their Brian2 units.
+
+    Example:
+        >>> model = selfteach.parts("assemblies", settings={"tau": "20ms"})
+        >>> "du/dt" in model.equations["outputs"]
+        True
+    """
+
+    equations: dict[str, str]
+    statements: dict[str, list[str]]
     namespace: dict[str, Any]
 
 
@@ -43,7 +54,22 @@ def parts(
     equations: PathLike | None = None,
     preset: str | None = None,
 ) -> Parts:
-    """A protocol's model, as the strings and quantities that Brian2's own classes take."""
+    """A protocol's model, as the strings and quantities that Brian2's own classes take.
+
+    Args:
+        protocol: A name from `list_protocols`, or the path of your own experiment's Python file.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+
+    Returns:
+        The pieces from which a Brian2 script of your own can build the network.
+
+    Example:
+        >>> model = selfteach.parts("assemblies", settings={"tau": "20ms"})
+        >>> print(model.namespace["tau"])
+        20. ms
+    """
     load_brian2()
     from brian2.units.fundamentalunits import Quantity, get_or_create_dimension
 
@@ -65,9 +91,25 @@ def parts(
 
 
 class Simulation:
-    """One trial's live Brian2 objects: `simulation["outputs"]` is a NeuronGroup.
+    """One trial's live Brian2 objects, as `build` hands them out.
 
-    Set variables, and add monitors or other objects to `network`, before calling `run`.
+    `simulation["outputs"]` is a NeuronGroup. Set variables, and add monitors or other objects to
+    `network`, before you call `run`.
+
+    Attributes:
+        network: The Brian2 `Network`.
+        clock: The clock of its time steps, for your monitors.
+
+    Example:
+        >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "250ms"}  # just for a try
+        >>> tiny["test_duration"] = "250ms"
+        >>> with selfteach.build("assemblies", settings=tiny, backend="runtime") as simulation:
+        ...     from brian2 import StateMonitor
+        ...     soma = StateMonitor(simulation["outputs"], "u", record=[0], clock=simulation.clock)
+        ...     simulation.network.add(soma)
+        ...     trial = simulation.run()
+        ...     soma.u.shape == (1, trial.steps)
+        True
     """
 
     def __init__(self, setup: Setup, seed: int, live: Any) -> None:
@@ -83,7 +125,14 @@ class Simulation:
         return groups[name]
 
     def run(self, progress: bool = True) -> Trial:
-        """Run the whole protocol. Afterwards, groups and monitors can be read as usual."""
+        """Run the whole protocol, once. Afterwards, groups and monitors can be read as usual.
+
+        Args:
+            progress: Show a progress bar and notes, on standard error.
+
+        Returns:
+            The trial, with its scores and arrays.
+        """
         if not self._can_run:
             raise InputError("A simulation runs once, inside its `with` block. Build another.")
         self._can_run = False
@@ -101,7 +150,28 @@ def build(
     preset: str | None = None,
     backend: str | None = None,
 ) -> Iterator[Simulation]:
-    """Hand out the network before it runs. The C++ backends compile it afresh each time."""
+    """Hand out a protocol's Brian2 network before it runs, for use in a `with` block.
+
+    The C++ backends compile it afresh each time, because you may have added to it.
+
+    Args:
+        protocol: A name from `list_protocols`, or the path of your own experiment's Python file.
+        seed: Sets everything that is random: the stimulus, the first weights and the noise.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+        backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
+            default it is standalone, or runtime where there is no compiler.
+
+    Returns:
+        A `Simulation`, which is valid inside the block.
+
+    Example:
+        >>> small = {"N_in": 60, "N_out": 4}
+        >>> with selfteach.build("assemblies", settings=small, backend="runtime") as simulation:
+        ...     len(simulation["outputs"])
+        4
+    """
     setup = _live_setup(protocol, settings, equations, preset)
     with backends.open_simulation(setup.job(seed), backends.choose_backend(backend)) as live:
         simulation = Simulation(setup, seed, live)

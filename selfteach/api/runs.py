@@ -193,11 +193,14 @@ def separate(
 
     Example:
         >>> import numpy as np, soundfile
-        >>> sources = np.random.default_rng(0).laplace(0, 0.05, (8000, 2))
+        >>> time = np.arange(32_000)[:, None] / 8000
+        >>> beeping = np.sin(2 * np.pi * time * [1.3, 2.1]).clip(0)
+        >>> sources = 0.5 * beeping * (time * [220, 347] % 1 - 0.5)  # two buzzers
         >>> soundfile.write("mixed.wav", sources @ [[1, 0.5], [0.6, 1]], 8000)
-        >>> run = selfteach.separate("mixed.wav", "unmixed", settings={"duration": "60s"})
-        >>> sorted(path.name for path in run.folder.glob("*.wav"))
-        ['source-1.wav', 'source-2.wav']
+        >>> run = selfteach.separate("mixed.wav", "unmixed")
+        >>> first, rate = soundfile.read(run.folder / "source-1.wav")
+        >>> sorted(round(abs(np.corrcoef(first, own)[0, 1]).item(), 1) for own in sources.T)
+        [0.0, 1.0]
     """
     paths = [files] if isinstance(files, str | os.PathLike) else files
     sound = read_mixtures([Path(path) for path in paths])
