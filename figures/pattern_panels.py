@@ -11,7 +11,6 @@ from selfteach.discovery.findings import averaged, passed, settings_of
 from selfteach.figures.style import CONTROL, colour, literal
 from selfteach.io.storage.results import Run
 
-_DEFAULTS = FitSettings()
 Arrays = Mapping[str, np.ndarray]
 MOST_AVERAGES, MOST_NAMES, MOST_CHUNKS = 5, 40, 30
 
@@ -56,9 +55,7 @@ def sorted_raster(axes: Axes, arrays: Arrays) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), markerscale=8 / size)
 
 
-def aligned_average(
-    axes: Axes, arrays: Arrays, number: int, settings: FitSettings = _DEFAULTS
-) -> None:
+def aligned_average(axes: Axes, arrays: Arrays, number: int, settings: FitSettings) -> None:
     own = arrays["members"]["assembly"] == number
     [length] = arrays["candidates"]["length"][arrays["candidates"]["assembly"] == number]
     reach, names = (
