@@ -12,6 +12,8 @@ from typing import Any
 from brian_models.engine import units
 from brian_models.engine.equation_text import GROUP_KINDS, Line, Section, identifiers
 from brian_models.engine.parameters import Declaration, Value
+from brian_models.engine.placement import why_unplaced
+from brian_models.engine.sections import declared
 from brian_models.errors import unknown
 
 MAX_ELEMENTS = 2**31 - 1  # Brian2 indexes neurons and synapses with int32
@@ -35,6 +37,12 @@ class Blueprint:
     def of(self, group: str, *kinds: str) -> list[Section]:
         return [s for s in self.sections if s.group == group and s.kind in kinds]
 
+    @property
+    def transient(self) -> set[str]:
+        """The bookkeeping of sliding windows, by `group.variable`. Each run starts it afresh."""
+        own = [section for section in self.sections if section.is_transient]
+        return {f"{s.group}.{name}" for s in own for name in declared([s], s.group)}
+
 
 def draw_blueprint(
     sections: tuple[Section, ...],
@@ -48,6 +56,8 @@ def draw_blueprint(
             if name in declarations and word not in (declarations[name].choices or [word]):
                 raise section.header.error(unknown(name, word, declarations[name].choices))
     active = tuple(section for section in sections if is_active(section, values))
+    for section in (section for section in active if section.placement):
+        raise section.header.error(why_unplaced(section))
     shapes = _shapes(active, values)
     used = set().union(
         *(identifiers(f"{s.code} {s.arguments.get('refractory', '')}") for s in active)
@@ -57,9 +67,16 @@ def draw_blueprint(
         for name, declaration in sorted(declarations.items())
         if name in used and name != "dt" and declaration.kind is not str
     }
-    unconditional = tuple(dataclasses.replace(section, condition="") for section in active)
+    unconditional = tuple(_unconditional(s) for s in active if s.lines or s.kind != "equations")
     single = values["precision"] == "single"
     return Blueprint(unconditional, shapes, constants, float(values["dt"]), observed, single)
+
+
+def _unconditional(section: Section) -> Section:
+    """So that texts which differ only in what they leave out share a compiled program."""
+    return dataclasses.replace(
+        section, header=section.header.rewritten(section.bare_header), condition=""
+    )
 
 
 def is_active(section: Section, values: Mapping[str, Value]) -> bool:

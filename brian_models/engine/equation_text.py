@@ -1,14 +1,39 @@
 """Split equation text into its sections. Their bodies are left for Brian2 to read."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
+from brian_models.engine.least_squares import expand_least_squares
+from brian_models.engine.placement import arranged
+from brian_models.engine.sections import (
+    ASSIGNMENT,
+    EQUATION_KINDS,
+    GROUP_KINDS,
+    Layout,
+    Line,
+    Placement,
+    Section,
+    identifiers,
+)
+from brian_models.engine.sliding import expand_sliding
 from brian_models.errors import InputError, unknown
+
+__all__ = [
+    "EQUATION_KINDS",
+    "GROUP_KINDS",
+    "EquationText",
+    "Line",
+    "Section",
+    "identifiers",
+    "parse",
+]
 
 # What a section can be, with the arguments that it takes by position and by name.
 KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "NeuronGroup": (("size",), ("method", "refractory", "every")),
     "Synapses": (("source", "target"), ("method", "blocks", "every")),
+    "Subgroup": (("source", "size"), ("blocks",)),
+    "LeastSquares": (("synapses",), ("every",)),
     "equations": ((), ()),
     "linked": ((), ()),
     "initially": ((), ()),
@@ -18,100 +43,84 @@ KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "on_pre": ((), ()),
     "on_post": ((), ()),
 }
-GROUP_KINDS = ("NeuronGroup", "Synapses")
-EQUATION_KINDS = (*GROUP_KINDS, "equations")
+HEADING = "# ----"
 
 _HEADER = re.compile(
-    r"\[\s*([A-Za-z]\w*)\s*:\s*(\w+)\s*(?:\((.*)\))?\s*\](?:\s*if\s+(.+))?", re.ASCII
+    r"\[\s*([A-Za-z]\w*)\s*:\s*(\w+)\s*(?:\((.*)\))?\s*\]"
+    r"(?:\s*(before|after|instead of) ([\w.]+(?: ?, ?[\w.]+)*))?(?:\s*if\s+(.+))?",
+    re.ASCII,
 )
-_ASSIGNMENT = re.compile(r"([A-Za-z]\w*)\s*=\s*([^=].*)", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Line:
-    """An equation, statement or header, joined if it ran over several lines."""
-
-    code: str
-    # Out of the repr, which keys the build cache: a new comment compiles nothing.
-    place: str = field(repr=False)
-    comment: str = field(repr=False, default="")
-    as_typed: str = field(repr=False, default="")  # if the code has been rewritten
-
-    def error(self, problem: object) -> InputError:
-        return InputError(f"{self.place}: {problem}\n    {self.as_typed or self.code}")
-
-    def assignment(self) -> tuple[str, str]:
-        match = _ASSIGNMENT.fullmatch(self.code)
-        if not match:
-            raise self.error("expected NAME = VALUE")
-        return match[1], match[2]
-
-
-@dataclass(frozen=True)
-class Section:
-    header: Line
-    group: str
-    kind: str
-    arguments: dict[str, str]
-    condition: str
-    lines: tuple[Line, ...]
-
-    @property
-    def code(self) -> str:
-        return "\n".join(line.code for line in self.lines)
 
 
 @dataclass(frozen=True)
 class EquationText:
     text: str
     parameters: tuple[Line, ...]
-    sections: tuple[Section, ...]
-
-
-def identifiers(code: str) -> set[str]:
-    return set(re.findall(r"(?<![\w.])[A-Za-z_]\w*", code))
+    sections: tuple[Section, ...]  # plain Brian2, in the order in which they run
+    written: tuple[Section, ...]  # in their places, but with nothing expanded
 
 
 def parse(text: str, origin: str) -> EquationText:
     """`origin` is what error messages call the text: usually its file's name."""
-    blocks: list[list[Line]] = []
-    for number, raw in enumerate(text.splitlines(), start=1):
+    rows = text.splitlines()
+    blocks: list[dict[int, Line]] = []  # by row
+    for row, raw in enumerate(rows):
         code, _, comment = raw.partition("#")
-        line = Line(" ".join(code.split()), f"{origin}, line {number}", comment.strip())
+        line = Line(" ".join(code.split()), f"{origin}, line {row + 1}", comment.strip())
         if line.code.startswith("["):
-            blocks.append([line])
+            blocks.append({row: line})
         elif line.code and not blocks:
             raise line.error("expected a section header first, like [outputs: equations]")
         elif line.code:
-            blocks[-1].append(line)
+            blocks[-1][row] = line
     parameters: list[Line] = []
-    sections = []
-    for header, *lines in blocks:
+    sections, heading, done = [], "", 0
+    for block in blocks:
+        header, *lines = block.values()
+        above, body = rows[done : min(block)], rows[min(block) + 1 : max(block) + 1]
+        heading = next((raw for raw in above[::-1] if raw.startswith(HEADING)), heading)
+        done = max(block) + 1
         if header.code.replace(" ", "") == "[parameters]":
             parameters += lines
         else:
-            sections.append(_section(header, lines))
+            sections.append(_section(header, lines, Layout(heading, _preface(above), tuple(body))))
     if not sections:
         raise InputError(f"{origin} has no equations. Start from `selfteach equations MODEL`.")
-    return EquationText(text, tuple(parameters), tuple(sections))
+    written = arranged(sections)
+    plain = expand_sliding(expand_least_squares(written))
+    return EquationText(text, tuple(parameters), tuple(plain), tuple(written))
 
 
-def _section(header: Line, lines: list[Line]) -> Section:
+def _preface(above: list[str]) -> tuple[str, ...]:
+    breaks = [row for row, raw in enumerate(above) if not raw.strip() or raw.startswith(HEADING)]
+    return tuple(above[max(breaks, default=-1) + 1 :])
+
+
+def _section(header: Line, lines: list[Line], layout: Layout) -> Section:
     match = _HEADER.fullmatch(header.code)
     if not match:
         raise header.error("expected a header like [outputs: equations]")
-    group, kind, arguments, condition = match.groups(default="")
+    group, kind, arguments, relation, anchors, condition = match.groups(default="")
     if kind not in KINDS:
         raise header.error(unknown("kind of section", kind, KINDS))
-    whole = _whole_equations(lines) if kind in EQUATION_KINDS else _whole_statements(lines)
-    return Section(header, group, kind, _arguments(header, kind, arguments), condition, whole)
+    has_equations = kind in (*EQUATION_KINDS, "Subgroup")
+    return Section(
+        header,
+        group,
+        kind,
+        _arguments(header, kind, arguments),
+        condition,
+        _whole_equations(lines) if has_equations else _whole_statements(lines),
+        Placement(relation, tuple(anchors.replace(" ", "").split(","))) if relation else None,
+        layout._replace(condition=condition),
+    )
 
 
 def _arguments(header: Line, kind: str, text: str) -> dict[str, str]:
     positional, optional = KINDS[kind]
     parts = [part.strip() for part in re.split(r",(?![^()]*\))", text) if part.strip()]
     arguments = dict(zip(positional, parts, strict=False))
-    named = [_ASSIGNMENT.fullmatch(part) for part in parts[len(positional) :]]
+    named = [ASSIGNMENT.fullmatch(part) for part in parts[len(positional) :]]
     arguments.update({m[1]: m[2].strip("'\"") for m in named if m and m[1] in optional})
     if len(parts) < len(positional) or len(arguments) != len(parts):
         usage = ", ".join([*positional, *(f"{name}=..." for name in optional)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from brian_models.engine.parameters import OURS, Parameters, choice, quantity
@@ -29,6 +29,8 @@ class ModelParameters(Parameters):
 class Model:
     name: str
     parameters: type[ModelParameters]
+    # Its equation text in parts, each a file or the text itself: the model, then its options.
+    sources: tuple[Path | str, ...]
     # Equation text that only measures. It is appended to the model's, or to the user's.
     probes: str = ""
     observed: tuple[str, ...] = ()
@@ -48,4 +50,5 @@ class Model:
 
     @property
     def text(self) -> str:
-        return (files(f"brian_models.models.{self.name}") / "equations.txt").read_text("utf-8")
+        parts = (own if isinstance(own, str) else own.read_text("utf-8") for own in self.sources)
+        return "\n\n".join(parts)

@@ -8,7 +8,11 @@ import hashlib
 from brian_models.engine.equation_text import EquationText, Section, parse
 from brian_models.engine.model import Model
 
-_TEXTS = {"mril": ("a39a0ea4",), "reservoir": ("003db30e",), "stdp": ("521f2e1d",)}
+_TEXTS = {
+    "mril": ("a39a0ea4", "9c2301a5"),
+    "reservoir": ("003db30e", "a6571a46"),
+    "stdp": ("521f2e1d",),
+}
 _SECTIONS = """
 02cb57c3 030c37e3 0631d2ae 072acb78 090a75b1 0d65f5f2 1437fd28 1ac29a9b 1c51886b 1c67e674 1f524be4
 22a5fe63 23b63c8f 281ffc62 343b6afc 38405a1f 39e38bf1 3b23dcb2 3cbbbf3f 3dd5e663 3e33bc9c 3fa4b545
@@ -19,8 +23,10 @@ _SECTIONS = """
 bbb4a87f beaa7777 c04fb4d3 c34aba90 c4a48ef9 c5cc2366 c6a39e85 cb3b5d60 cc5ffbf0 ce6a32cb d2ebcb57
 d655f0f0 d725f634 d7d6c283 db0a7365 db0ee60b db44a50f dcc54e8a e14bf9f5 e18d3993 e4803d86 e79dc592
 eab6ee05 ee0b0a5f f076d14f f403724d f5d0dfba f6d7024b fa01a246 fef23cb1 fef46b83
+82505d26 904aaa44 982ee363 aebb6274
 """
-RLS = "3b91b494"  # see rls.py
+# RLS spelt out as sections (see rls.py), and whether it weights an update by the time step.
+RLS = {"3b91b494": False, "4071196b": True}
 # Sections that are right only at steps of 1 ms, and what they get wrong at others.
 _PER_STEP = {"6ee80aae": "the noise", "593bb56f": "RLS's learning"}
 
@@ -36,12 +42,13 @@ def content(section: Section) -> tuple[object, ...]:
 
 
 def _section_digest(section: Section) -> str:
-    return short_digest((content(section), section.condition.replace(" ", "")))
+    return short_digest((content(section), section.layout.condition.replace(" ", "")))
 
 
 def _text_digest(text: EquationText) -> str:
     parameters = [line.code for line in text.parameters]
-    return short_digest((parameters, list(map(_section_digest, text.sections))))
+    sections = [short_digest((content(s), s.condition.replace(" ", ""))) for s in text.written]
+    return short_digest((parameters, sections))
 
 
 def is_built_in(text: EquationText, model: Model) -> bool:
@@ -52,8 +59,8 @@ def is_built_in(text: EquationText, model: Model) -> bool:
 
 def edited_sections(text: EquationText, model: Model) -> list[Section]:
     """Those that the user has changed or added."""
-    ours = {*_SECTIONS.split(), *map(_section_digest, parse(model.text, model.name).sections)}
-    return [section for section in text.sections if _section_digest(section) not in ours]
+    ours = {*_SECTIONS.split(), *map(_section_digest, parse(model.text, model.name).written)}
+    return [section for section in text.written if _section_digest(section) not in ours]
 
 
 def fault_at_other_steps(section: Section) -> str | None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from brian_models.engine import time_step
 from brian_models.engine.blueprint import is_active
-from brian_models.engine.equation_text import Section, identifiers
+from brian_models.engine.equation_text import Section, identifiers, parse
 from brian_models.engine.model import ModelParameters
 from brian_models.engine.parameters import GENERATED, Value
 from brian_models.engine.time_step import Limit
@@ -23,10 +23,14 @@ from selfteach.runs.parameter_use import Reads
 if TYPE_CHECKING:
     from selfteach.runs.setups import Setup
 
+# How a text begins that holds just one run's equations, and its settings under [parameters].
+PRINTED = "# Just what "
+
 
 def announce(setups: Sequence["Setup"], asked: Collection[str], live: bool = False) -> None:
     """`asked` names the settings that the user gave. `live` objects may yet get monitors."""
     _warn([*_overrides(setups[0], asked), *_idle(setups, asked, live), *_inactive(setups)])
+    _warn(_left_out(setups))
     warn_of_risks(setups)
 
 
@@ -87,12 +91,67 @@ def _overrides(setup: "Setup", asked: Collection[str]) -> Iterator[str]:
             continue
         said = f"{name} ({known[name].meaning})"
         value = known[name].with_unit(setup.values[name])
+        if _is_printed(setup) and (name in of_model or name not in used):
+            of_preset = protocol.presets.get(setup.preset or "", {}).get(name)
+            is_chosen = of_preset is not None and setup.preset != protocol.default_preset
+            if is_chosen and known[name].parse(name, of_preset) != setup.values[name]:
+                yield f"{line.place} overrides the preset's {said}, which is now {value}."
+            continue
         if name in of_model:
             yield f"{line.place} overrides the model's {said}, which is now {value}."
         else:
             yield (
                 f"{line.place}: {said} belongs to the stimulus or the scoring of {protocol.name}, "
                 f"and is now {value} there too. If you meant a new parameter, give it another name."
+            )
+
+
+def _is_printed(setup: "Setup") -> bool:
+    return any(row.startswith(PRINTED) for row in setup.equations.text.splitlines())
+
+
+def _model_sections(setup: "Setup") -> tuple[Section, ...]:
+    return parse(setup.protocol.model.text, "").written
+
+
+def _switches(setup: "Setup") -> set[str]:
+    """The parameters that choose among the sections of the model's whole text."""
+    conditions = " ".join(section.condition for section in _model_sections(setup))
+    return identifiers(conditions) & setup.values.keys()
+
+
+def _whole_text(setup: "Setup") -> str:
+    return (
+        f"Print it again with the same settings (`selfteach equations {setup.protocol.name} "
+        f"--set ...`), or start from `selfteach equations {setup.protocol.model.name}`."
+    )
+
+
+def _left_out(setups: Sequence["Setup"]) -> Iterator[str]:
+    """Settings that would choose other sections than those that a text was printed with."""
+    first = setups[0]
+    if not _is_printed(first):
+        return
+    fresh = type(first.protocol)()
+    given = dict(line.assignment() for line in first.equations.parameters)
+    usual = {**fresh.presets.get(fresh.default_preset or "", {}), **given}
+    known, switches = fresh.declarations(), _switches(first)
+    as_printed = {
+        name: known[name].parse(name, str(usual[name]).strip("'\""))
+        if name in usual
+        else getattr(fresh, name)
+        for name in switches
+    }
+    conditional = [section for section in _model_sections(first) if section.condition]
+    # A user who has put a condition back has taken that choice into their own hands.
+    free = identifiers(" ".join(section.condition for section in first.equations.sections))
+    for setup, name in itertools.product(setups, sorted(switches - free)):
+        before = {**setup.values, name: as_printed[name]}
+        if any(is_active(s, setup.values) != is_active(s, before) for s in conditional):
+            yield (
+                f"{_setting(setup, name, setup.values[name])} needs other equations than this "
+                f"text has: it was printed for {_setting(setup, name, as_printed[name])}. "
+                + _whole_text(setup)
             )
 
 
@@ -112,6 +171,9 @@ def _inactive(setups: Sequence["Setup"]) -> Iterator[str]:
 def _idle(setups: Sequence["Setup"], asked: Collection[str], live: bool) -> Iterator[str]:
     first = setups[0]
     idle = {*asked, *(line.assignment()[0] for line in first.equations.parameters)}
+    if _is_printed(first):
+        idle -= {line.assignment()[0] for line in first.equations.parameters} - {*asked}
+        idle -= _switches(first)
     # An edited text, or a script that is given live objects, may have other uses for them.
     is_ours = not live and not released.edited_sections(first.equations, first.protocol.model)
     for setup in setups:
@@ -178,6 +240,8 @@ def _remedy(setup: "Setup", name: str, live: bool) -> str:
     if users:
         return "It only sets spikes that nothing receives."
     if name in setup.protocol.model.parameters.declarations():
+        if _is_printed(setup):
+            return f"This text leaves out what uses it. {_whole_text(setup)}"
         return "No equation uses it: add it to one, or leave it out."
     return f"With these settings, {setup.protocol.name} never reads it."
 

@@ -6,6 +6,7 @@ from harness import SMALL, edited
 import selfteach
 
 SOMA = "du/dt = -u/tau + g_D*(v - u) - inhibition : 1"
+SLIDING = "mu, sigma = sliding_mean_sd(u, t0)"
 
 
 @pytest.mark.parametrize(
@@ -36,15 +37,19 @@ SOMA = "du/dt = -u/tau + g_D*(v - u) - inhibition : 1"
         ("[inputs: NeuronGroup(N_in)]", "[inputs: NeuronGroup(N_in, method=rk5)]", "method 'rk5'"),
         ("# tau_slow = 200*ms", "tau_sin = 50*ms", "uses 'tau_sin'. Did you mean 'tau_syn'"),
         ("v_post = w*x_pre : 1 (summed)", "v_post = w*e_pre : 1 (summed)", "mean 'x_pre'"),
-        ("total : 1", "tau : second", "already a parameter"),
-        ("total : 1", "v : 1", "already declared"),
+        ("beta : 1  ", "tau : second", "already a parameter"),
+        ("beta : 1  ", "v : 1", "already declared"),
         ("[outputs: threshold]", "[outputs: treshold]", "Did you mean 'threshold'"),
         ("[outputs: threshold]", "[output: threshold]", "Did you mean 'outputs'"),
         ("[lateral: initially]", "[lateral: reset]", "has no reset"),
         ("[outputs: threshold]", "[outputs: threshold] if open('x')", "cannot work out"),
         ("[inputs: NeuronGroup(N_in)]", "[inputs: NeuronGroup(N_in - N_in)]", "at least 1"),
         ("[lateral: Synapses(outputs, outputs)]", "[lateral: Synapses(outputs)]", "source, target"),
-        ("oldest = history.past[slot]", "oldest = history.passed[slot]", "passed"),
+        (SLIDING, "mu, sigma = sliding_mean_sd(uu, t0)", "Unknown name 'uu'"),
+        (SLIDING, "mu, sigma = sliding_mean_sd(u, t00)", "Did you mean 't0'"),
+        (SLIDING, "mu = sliding_mean_sd(u, t0)", "expected MEAN, SD ="),
+        (SLIDING, "mu, sigma = sliding_mean_sd(inhibition, t0)", "unit"),
+        ("[outputs: threshold]", "[outputs: threshold] after outputs.ff", "outputs.ff"),
         ("# tau_slow = 200*ms", "tau = 200*parsec", "not a unit"),
         ("# tau_slow = 200*ms", "tau = 3", "needs a unit like ms"),
     ],
@@ -74,14 +79,16 @@ def test_another_model_s_text_is_called_so():
 
 
 def test_a_differential_equation_cannot_silently_move_the_others():
-    text = edited("total : 1", "dtotal/dt = -total/tau : 1")
+    text = edited(
+        "seen : 1 (shared)", "dseen/dt = -seen/tau : 1", "== 'exponential'", "== 'window'"
+    )
     with pytest.raises(selfteach.InputError, match="go in one section"):
         selfteach.run("assemblies", settings=SMALL, equations=text, backend="runtime")
 
 
 @pytest.mark.parametrize("backend", ["standalone", "runtime"])
 def test_an_index_cannot_leave_its_array(backend):
-    text = edited("[outputs: NeuronGroup(N_out)]", "[outputs: NeuronGroup(12)]")
+    text = edited() + "[outputs: run_regularly]\nslot = 10**6\n"
     with pytest.raises(selfteach.InputError, match=r"index outputs\.slot went outside"):
         selfteach.run("assemblies", settings=SMALL, equations=text, backend=backend)
 

@@ -16,7 +16,7 @@ from selfteach.protocols.experiments.reservoir_chunks import OneChunk, ThreeChun
 SMALL = {"N_G": 30, "n": 20, "K": 2, "window": "50ms"}
 SHORT = {**SMALL, "duration": "300ms", "test_duration": "100ms", "curve_interval": "100ms"}
 LEVELS = np.random.default_rng(0).normal(size=(300, 26))
-SAME_RLS_IN_OTHER_WORDS = edited("correction = c*k", "correction = k*c", model=RESERVOIR)
+SAME_RLS_IN_OTHER_WORDS = edited("error*c*k", "error*k*c", model=RESERVOIR)
 
 
 @pytest.mark.parametrize("forgetting", [0, 5])
@@ -42,7 +42,7 @@ def test_rls_reaches_the_batch_ridge_solution(text, forgetting):
 
 
 def test_runtime_uses_the_operation_unless_the_text_changes_rls():
-    frozen = edited("w -= (z_post", "w -= 0*(z_post", model=RESERVOIR)
+    frozen = edited("w -= error", "w -= 0*error", model=RESERVOIR)
     for text, uses_operation in [(None, True), (frozen, False)]:
         options = {"settings": SHORT, "equations": text, "backend": "runtime"}
         with selfteach.build("reservoir-one-chunk", **options) as simulation:
@@ -56,10 +56,10 @@ def test_runtime_uses_the_operation_unless_the_text_changes_rls():
     ("old", "new", "uses_operation"),
     [
         ("learning = training*int", "learning = 0.1*training*int", True),
-        ("active = outputs.learning", "active = outputs.seen", False),
-        ("module = i//int(n)", "module = 0", False),
+        ("c = l", "c = 0.5*l", False),
         ("P = int(i == j)/alpha", "P = (int(i == j) + 0.1*int(i == j + 1))/alpha", False),
-        ("r = tapped", "r = tapped + 0.1*k", False),
+        ("r = tanh(x)\nown", "r = x\nown", True),
+        ("[rls: initially]", "[taps: run_regularly]\nr += 0.1*k\n[rls: initially]", False),
     ],
 )
 def test_the_operation_honours_an_edit_or_gives_way(old, new, uses_operation):
@@ -71,7 +71,7 @@ def test_the_operation_honours_an_edit_or_gives_way(old, new, uses_operation):
     if uses_operation:
         ours, as_text = (
             drive(LEVELS[:100], [], text=own, **settings).state
-            for own in (text, text.replace("correction = c*k", "correction = k*c"))
+            for own in (text, text.replace("error*c*k", "error*k*c"))
         )
         for name in ("readout.w", "rls.P"):
             np.testing.assert_allclose(ours[name], as_text[name], atol=1e-12)

@@ -1,4 +1,6 @@
-"""The MRIL network's parameters. Its equations are in `equations/mril.txt`."""
+"""The MRIL network's parameters. Its equations are in the text files beside this one."""
+
+from pathlib import Path
 
 from brian_models.engine.model import Model, ModelParameters
 from brian_models.engine.parameters import CODE, OURS, PAPER, choice, count, override, quantity
@@ -83,14 +85,22 @@ sum_dd += learning*d*d
 sum_fd += learning*f*d
 """
 
+_FOLDER = Path(__file__).parent
+_OPTIONS = ("adaptation", "short_steps", "inhibition", "conditioning")
+
 MRIL = Model(
     name="mril",
     parameters=MrilParameters,
+    sources=(
+        _FOLDER / "equations.txt",
+        _FOLDER / "variants.txt",
+        *(_FOLDER / "options" / f"{name}.txt" for name in _OPTIONS),
+    ),
     probes=_LEARNING_CURVE,
     observed=("outputs.f", "outputs.d"),
     saved_as={"feedforward.w": "weights", "lateral.G": "inhibition"},
     followers=("outputs.u",),
-    # The window is large and refills in t0, so it and its bookkeeping start afresh.
+    # Texts saved earlier spell out their window, which is large and refills in t0.
     transient=(
         "history.past",
         "outputs.held_noise",

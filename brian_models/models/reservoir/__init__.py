@@ -1,5 +1,6 @@
-"""The reservoirs' parameters. Their equations are in `equations/reservoir.txt`."""
+"""The reservoirs' parameters. Their equations are in the text files beside this one."""
 
+from pathlib import Path
 from typing import Any
 
 from brian_models.engine.model import Model, ModelParameters
@@ -67,11 +68,15 @@ def _use_blas(circuit: Any) -> None:
     replace_rls_equations(circuit, RESERVOIR.text)
 
 
+_FILES = ("equations.txt", "variants.txt", "options/direct_input.txt")
+
 RESERVOIR = Model(
     name="reservoir",
     parameters=ReservoirParameters,
+    sources=tuple(Path(__file__).parent / name for name in _FILES),
     observed=("outputs.z", "outputs.f", "reservoir.r"),
     saved_as={"readout.w": "weights"},
+    # Texts saved earlier spell out their window, which is large and soon refills.
     transient=("history.past", *(f"outputs.{n}" for n in ("slot", "seen", "total", "squares"))),
     on_runtime=_use_blas,
 )

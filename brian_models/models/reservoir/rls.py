@@ -1,6 +1,6 @@
 """Recursive least squares as a Brian2 network operation, for the `runtime` backend.
 
-It does with BLAS what the RLS sections of `equations/reservoir.txt` do. To use your own,
+It does with BLAS what the LeastSquares section of `equations.txt` does. To use your own,
 set `simulation.network["rls_operation"].active = False` and add another.
 """
 
@@ -48,8 +48,9 @@ def rls_step(
 def replace_rls_equations(circuit: Circuit, published_text: str) -> None:
     """Unless the user's text changes RLS, in which case it is their text that must run."""
     ours = _rls_digest(circuit.blueprint.sections)
-    is_current = ours == _rls_digest(equation_text.parse(published_text, "").sections)
-    if not (is_current or ours == released.RLS) or not _stores_its_inputs(circuit):
+    published = equation_text.parse(published_text, "").sections
+    is_current = ours == _rls_digest(published)
+    if not (is_current or ours in released.RLS) or not _stores_its_inputs(circuit):
         return
     clock = circuit.groups["rls"].clock
     for runner in circuit.network.sorted_objects:
@@ -64,7 +65,7 @@ def replace_rls_equations(circuit: Circuit, published_text: str) -> None:
     rates, z, f = (array(name, modules, -1) for name in ("taps.r", "outputs.z", "outputs.f"))
     learning, forgetting = array("outputs.learning", 1), array("protocol.forgetting", 1)
     interval = float(clock.dt_)
-    span = interval / _PUBLISHED_INTERVAL if is_current else 1
+    span = interval / _PUBLISHED_INTERVAL if is_current or released.RLS[ours] else 1
 
     def update() -> None:
         if active := float(learning[0]):
@@ -92,7 +93,8 @@ def _rls_digest(sections: Sequence[Section]) -> str:
         s.group for s in running if s.arguments.get("every") == "2" and s.kind != "run_regularly"
     }
     places = [
-        (place, released.content(section))
+        # Where an expanded Subgroup is declared depends on the options, and changes nothing.
+        (None if section.header.as_typed.count("Subgroup") else place, released.content(section))
         for place, section in enumerate(running)
         if section.arguments.get("every", "2" if section.group in slow else "1") == "2"
     ]

@@ -1,7 +1,9 @@
-"""The STDP detector's parameters. Its equations are in `equations/stdp.txt`.
+"""The STDP detector's parameters. Its equations are in `equations.txt`.
 
 Here "paper" means Masquelier, Guyonneau and Thorpe (2008), as replicated by Hathway and Goodman.
 """
+
+from pathlib import Path
 
 from brian_models.engine.model import Model, ModelParameters
 from brian_models.engine.parameters import PAPER, count, override, quantity
@@ -37,4 +39,10 @@ class StdpParameters(ModelParameters):
         return super().longest_steps() | limits
 
 
-STDP = Model("stdp", StdpParameters, observed=("outputs.u",), saved_as={"feedforward.w": "weights"})
+STDP = Model(
+    name="stdp",
+    parameters=StdpParameters,
+    sources=(Path(__file__).with_name("equations.txt"),),
+    observed=("outputs.u",),
+    saved_as={"feedforward.w": "weights"},
+)
