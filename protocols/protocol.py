@@ -1,22 +1,26 @@
-"""A protocol is a frozen set of parameters that knows its stimulus, recordings and scores."""
+"""A protocol joins a model, a stimulus and scorers, and gives them an experiment's defaults."""
 
+import dataclasses
+import functools
 import hashlib
 from collections.abc import Callable, Mapping
-from typing import ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
 from brian_models.engine.job import Arrays, Recording
-from brian_models.engine.model import Model, ModelParameters
-from brian_models.engine.stimulus import MAX_STEPS, Stimulus
-from brian_models.errors import InputError
+from brian_models.engine.model import Model
+from brian_models.engine.parameters import Parameters
+from brian_models.engine.stimulus import Stimulus
 from selfteach.io.storage.results import Trial
+from selfteach.protocols.parts import Design, Parts, Scorer, steps_in
+from selfteach.protocols.parts import Scores as Scores
 
-Scores = dict[str, float]
 Presets = Mapping[str, Mapping[str, object]]
 # Runs a variant of a protocol that differs only in its stimulus. The number picks the random
 # weights and noise, 0 being the trial's own, and the text is for the progress bar.
 Simulate = Callable[["Protocol", int, str], Trial]
+Kind = TypeVar("Kind")
 
 
 def digest(*arrays: np.ndarray) -> str:
@@ -26,45 +30,110 @@ def digest(*arrays: np.ndarray) -> str:
     return state.hexdigest()
 
 
-class Protocol(ModelParameters):
-    """The first line of a subclass's docstring is what `selfteach list` says of it."""
+class Protocol(Parameters):
+    """A frozen set of values for the parameters of all its parts, each under its own name.
+
+        class Mine(Protocol, model=MRIL, stimulus=SpikePatterns, scorer=CHUNK_SCORING):
+            name = "mine"
+            patterns: int = override(5, OURS)
+
+    `stimulus` and `scorer` are each a part, or a tuple of them: see `parts.py`. `defaults` holds
+    overrides that several experiments share. The first line of a protocol's docstring is what
+    `selfteach list` says of it.
+    """
 
     name: ClassVar[str]
     model: ClassVar[Model]
     presets: ClassVar[Presets] = {}
     default_preset: ClassVar[str | None] = None  # only where no published form exists
     file_content: ClassVar[bytes] = b""  # if it comes from the user's own file
+    _design: ClassVar[Design]
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
+    def __init_subclass__(
+        cls,
+        model: Model | None = None,
+        stimulus: type[Parameters] | tuple[type[Parameters], ...] = (),
+        scorer: type[Scorer] | tuple[type[Scorer], ...] = (),
+        defaults: Mapping[str, object] | None = None,
+    ) -> None:
+        if bool(model) != bool(stimulus) or (scorer and not model):
+            raise TypeError(f"{cls.__name__} must name its model and its stimulus together.")
+        if model:
+            stimuli = stimulus if isinstance(stimulus, tuple) else (stimulus,)
+            scorers = scorer if isinstance(scorer, tuple) else (scorer,)
+            cls.model, cls._design = model, Design(model.parameters, stimuli, scorers)
+        for name, default in (defaults or {}).items():
+            setattr(cls, name, vars(cls).get(name, default))
+        super().__init_subclass__(adopted=cls._design.fields() if model else None)
         cls.presets = vars(cls).get("presets", {})  # each is tuned for one protocol alone
 
+    if TYPE_CHECKING:
+
+        def __getattr__(self, parameter: str) -> Any: ...
+
+    def __post_init__(self) -> None:
+        # These parts only check. They are not kept, as a user's class may yet change a value.
+        self._design.parts_of(self)
+
+    @functools.cached_property
+    def _parts(self) -> Parts:
+        return self._design.parts_of(self)
+
+    @classmethod
+    def design(cls) -> Design:
+        return cls._design
+
+    def part(self, kind: type[Kind]) -> Kind:
+        """Its part of that class."""
+        every = (self._parts.network, *self._parts.stimuli, *self._parts.scorers)
+        return next(part for part in every if isinstance(part, kind))
+
+    def updated(self, given: Mapping[str, object]) -> Self:
+        new = super().updated(given)
+        derived = new._parts.shown.derived(given)
+        derived = {name: value for name, value in derived.items() if name not in given}
+        return dataclasses.replace(new, **derived) if derived else new
+
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
-        """`rng` is for what stays fixed in a trial, such as its patterns."""
-        raise NotImplementedError
+        return self._parts.shown.stimulus(rng)
 
     def initial(self, rng: np.random.Generator) -> Arrays:
-        """Starting values that depend on the stimulus, by `group.variable`. `rng` is as above."""
-        return {}
+        return self._parts.shown.initial(rng)
 
     def truth(self, rng: np.random.Generator) -> Arrays:
-        """What `analyse` is told of the stimulus, beside the recordings. `rng` is as above."""
-        return {}
+        return self._parts.shown.truth(rng)
+
+    def data(self) -> dict[str, str]:
+        return self._parts.shown.data()
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
-        raise NotImplementedError
+        wanted: dict[str, Recording] = {}
+        for scorer in self._parts.scorers:
+            wanted |= scorer.recordings(stimulus)
+        return wanted
 
     def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
         """The arrays to keep, and the scores."""
-        raise NotImplementedError
+        arrays: Arrays = {}
+        scores: Scores = {}
+        for scorer in self._parts.scorers:
+            own_arrays, own_scores = scorer.analyse(recorded, arrays)
+            arrays, scores = arrays | own_arrays, scores | own_scores
+        return arrays, scores
 
     def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
         """A trial is one simulation, unless a protocol searches with several."""
         return simulate(self, 0, "")
 
-    def data(self) -> dict[str, str]:
-        """What identifies any data that the protocol reads beside its parameters."""
-        return {}
+    def cautions(self) -> list[str]:
+        of_scorers = [said for scorer in self._parts.scorers for said in scorer.cautions()]
+        return self._parts.network.cautions() + of_scorers
+
+    def moot(self) -> dict[str, str]:
+        return self._parts.network.moot()
+
+    def longest_steps(self) -> dict[str, float]:
+        return self._parts.network.longest_steps()
 
     @classmethod
     def origin(cls) -> dict[str, str]:
@@ -82,6 +151,9 @@ class Protocol(ModelParameters):
         return (cls.__doc__ or "").strip().partition("\n")[0]
 
     def steps(self, seconds: float) -> int:
-        if seconds / self.dt > MAX_STEPS:
-            raise InputError(f"{seconds:g} s is more than the limit of {MAX_STEPS:,} time steps.")
-        return round(seconds / self.dt)
+        """The number of time steps in a span of time.
+
+        Args:
+            seconds: The span. It is rounded to whole steps of `dt`.
+        """
+        return steps_in(seconds, self.dt)

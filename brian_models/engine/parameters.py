@@ -145,11 +145,12 @@ class Parameters:
         default_factory=dict, repr=False, compare=False
     )
 
-    def __init_subclass__(cls) -> None:
-        inherited: dict[str, dataclasses.Field] = {}
+    def __init_subclass__(cls, adopted: Mapping[str, dataclasses.Field] | None = None) -> None:
+        """`adopted` are fields of other classes, which this one has as if it inherited them."""
+        inherited = dict(adopted or {})
         for base in reversed(cls.__mro__[1:]):
             inherited |= vars(base).get("_own_fields", {})
-        own = {}
+        own = {name: inherited[name] for name in adopted or {}}
         for name, value in vars(cls).items():
             is_parameter = name in inherited and bool(inherited[name].metadata)
             if is_parameter and not isinstance(value, _Override | dataclasses.Field):

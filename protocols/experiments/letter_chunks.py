@@ -1,11 +1,33 @@
 """Asabuki and Fukai (2020), Figs. 4 and S4."""
 
-from brian_models.engine.parameters import OURS, PAPER, override
-from selfteach.protocols.families.letters import LetterProtocol
-from selfteach.protocols.families.sequences import Chunks
+from brian_models.engine.parameters import CODE, OURS, PAPER, override
+from brian_models.models.mril import MRIL
+from selfteach.protocols.protocol import Protocol
+from selfteach.protocols.scorers.chunks import CHUNK_SCORING
+from selfteach.protocols.stimuli.letters import LetterSpikes
+from selfteach.protocols.stimuli.sequences import Chunks
+
+# Of all MRIL's experiments on symbols.
+LETTER_DEFAULTS = {
+    "N_in": override(1000, PAPER),
+    "N_out": override(10, PAPER),
+    "eta": override(1e-4, CODE),
+    "gamma": override(0.05, CODE),
+    "t0": override("9s", CODE),
+    "phi0": override("10Hz", CODE),
+    "C_p": override(0.0525, CODE),
+    "C_d": override(0.105, CODE),
+    "duration": override("300s", CODE),
+}
 
 
-class LetterChunks(Chunks, LetterProtocol):
+class LetterChunks(
+    Protocol,
+    model=MRIL,
+    stimulus=(Chunks, LetterSpikes),
+    scorer=CHUNK_SCORING,
+    defaults=LETTER_DEFAULTS,
+):
     """Assemblies form for the chunks of an unbroken stream of letters (MRIL Fig. 4)."""
 
     name = "letter-chunks"

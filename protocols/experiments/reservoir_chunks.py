@@ -3,15 +3,17 @@
 from typing import ClassVar
 
 from brian_models.engine.parameters import CODE, OURS, PAPER, override
-from selfteach.protocols.families.reservoir import ReservoirLetters
-from selfteach.protocols.families.sequences import Chunks
-from selfteach.protocols.protocol import Presets
+from brian_models.models.reservoir import RESERVOIR
+from selfteach.protocols.protocol import Presets, Protocol
+from selfteach.protocols.scorers.reservoirs import READOUT_SCORING
+from selfteach.protocols.stimuli.letters import LetterWaves
+from selfteach.protocols.stimuli.sequences import Chunks
 
 # Letters of equal strength, and little memory of the reservoir's own: see docs/reservoirs.md.
 _EVEN_AND_CALM = {"input_share": 1, "g_G": 0.5, "g_fb": 0.3}
 
 
-class OneChunk(Chunks, ReservoirLetters):
+class OneChunk(Protocol, model=RESERVOIR, stimulus=(Chunks, LetterWaves), scorer=READOUT_SCORING):
     """Two reservoirs teach each other a chunk among random letters (thesis Fig. 3.1)."""
 
     name = "reservoir-one-chunk"

@@ -1,19 +1,16 @@
 """Asabuki and Fukai (2020), Fig. 1."""
 
-import numpy as np
-
-from brian_models.engine.job import Arrays, Recording
 from brian_models.engine.parameters import CODE, PAPER, override
-from brian_models.engine.stimulus import Stimulus
-from selfteach.protocols.experiments.assemblies import Assemblies
-from selfteach.protocols.protocol import Scores
-
-STAGES = ("early", "midway", "late")
-STAGE_SECONDS = 2.0
-MIDWAY = 0.1  # of the training time, by when about half of the learning is done
+from brian_models.models.mril import MRIL
+from selfteach.protocols.protocol import Protocol
+from selfteach.protocols.scorers.chunks import CHUNK_SCORING
+from selfteach.protocols.scorers.learning import LearningStages
+from selfteach.protocols.stimuli.patterns import SpikePatterns
 
 
-class SingleNeuron(Assemblies):
+class SingleNeuron(
+    Protocol, model=MRIL, stimulus=SpikePatterns, scorer=(*CHUNK_SCORING, LearningStages)
+):
     """One neuron learns to respond to one of three spike patterns (MRIL Fig. 1)."""
 
     name = "single-neuron"
@@ -23,25 +20,3 @@ class SingleNeuron(Assemblies):
     theta0: float = override(1.7, CODE)
     duration: float = override("500s", CODE)
     istdp: str = override("fixed", PAPER)
-
-    def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
-        recordings = super().recordings(stimulus)
-        variables = {"soma": "outputs.f", "dendrite": "outputs.d", "labels": "protocol.label"}
-        for stage, steps in self._stages(stimulus.span("training")).items():
-            for name, variable in variables.items():
-                recordings[f"{name}_{stage}"] = Recording(variable, steps)
-        return recordings
-
-    def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
-        arrays, scores = super().analyse(recorded)
-        for stage, steps in self._stages(range(self.steps(self.duration))).items():
-            arrays[f"times_{stage}"] = np.array(steps) * self.dt
-            for name in ("soma", "dendrite", "labels"):
-                arrays[f"{name}_{stage}"] = recorded[f"{name}_{stage}"][:, 0]
-        return arrays, scores
-
-    def _stages(self, training: range) -> dict[str, range]:
-        learning, length = training[self.steps(self.t0) + 1 :], self.steps(STAGE_SECONDS)
-        midway = learning[int(MIDWAY * len(learning)) :]
-        stretches = learning[:length], midway[:length], learning[-length:]
-        return dict(zip(STAGES, stretches, strict=True))

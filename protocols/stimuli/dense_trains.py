@@ -11,7 +11,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from brian_models.engine.stimulus import NO_CHUNK, Clip, Stream
+from brian_models.engine.parameters import PAPER, quantity
+from brian_models.engine.stimulus import NO_CHUNK, Clip, Phase, Stimulus, Stream
+from brian_models.errors import InputError
+from brian_models.models.mril import MrilParameters
+from brian_models.models.stdp import StdpParameters
+from selfteach.protocols.stimuli.phases import Endless
 
 SLOT_MS = 50
 MAX_RATE, MAX_SLOPE, MAX_SLOPE_CHANGE = 90e-3, 1800e-6, 360e-6  # spikes per ms, and per ms again
@@ -66,3 +71,38 @@ def hidden_pattern_stream(rng: np.random.Generator, inputs: int, members: int, d
             yield Clip(steps, 0 if shown else NO_CHUNK, spontaneous, spikes)
 
     return lambda order: itertools.cycle(itertools.islice(clips(order), DISTINCT_SLOTS))
+
+
+MAX_INPUTS = 20_000  # each takes a random walk, with a step every millisecond
+
+
+class DenseTrains(Endless):
+    """The input of the STDP detector."""
+
+    network: MrilParameters | StdpParameters
+    pattern_share: float = quantity(
+        0.5, "share of inputs in the pattern", PAPER, above=0, at_most=1
+    )
+
+    def chunk_names(self) -> list[str]:
+        return ["pattern"]
+
+    def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
+        inputs = self.network.N_in
+        if inputs > MAX_INPUTS:
+            raise InputError(f"N_in must be at most {MAX_INPUTS:,}: this input takes long to draw.")
+        stream = hidden_pattern_stream(rng, inputs, round(self.pattern_share * inputs), self.dt)
+        return stream, np.zeros(inputs, int)
+
+
+class SettledDenseTrains(DenseTrains):
+    network: MrilParameters
+
+    def stimulus(self, rng: np.random.Generator) -> Stimulus:
+        """At 64 Hz the end of learning shifts the soma's mean, so the window refills first."""
+        usual = super().stimulus(rng)
+        before, training, test = usual.phases
+        settling = Phase(
+            "settling", self.steps(self.network.t0), test.stream, False, draw="settling"
+        )
+        return Stimulus((settling, before, training, settling, test), usual.channels)

@@ -2,24 +2,27 @@
 
 import dataclasses
 from dataclasses import field
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from brian_models.engine.job import Arrays, Recording
 from brian_models.engine.parameters import OURS, USER, count, override, quantity
 from brian_models.engine.stimulus import Clip, Phase, Stimulus
+from brian_models.models.mril import MRIL, MrilParameters
 from selfteach.analysis.patterns.raster import Raster
-from selfteach.protocols.families.mril import MrilProtocol
-from selfteach.protocols.families.phases import looped
-from selfteach.protocols.protocol import Scores
+from selfteach.protocols.parts import Scores
+from selfteach.protocols.protocol import Protocol
+from selfteach.protocols.scorers.learning import MrilTraining
+from selfteach.protocols.stimuli.phases import Training, looped
 
 MOST_RESPONSES = 20_000_000
 
 
-class Playback(MrilProtocol):
-    """The network keeps its own time, and takes 1 ms for each `bin` of the recording."""
+class RecordedSpikes(Training):
+    """Some passes of training on one clip, and one more as the test."""
 
+    network: MrilParameters
     clip: Clip | None = field(default=None, repr=False)
     state: Arrays = field(default_factory=dict, repr=False)  # if given, there is no training
     bin: float = quantity(
@@ -29,9 +32,42 @@ class Playback(MrilProtocol):
         at_least=0,
     )
     passes: int = count(0, "playings in a training; 0 to fill duration", OURS, at_least=0)
+
+    def stimulus(self, rng: np.random.Generator) -> Stimulus:
+        assert self.clip
+        stream, steps = looped(self.clip), self.clip.steps
+        training = Phase("training", self.passes * steps, stream, training=True, draw="training")
+        test = Phase("test", steps, stream, training=False, draw="test")
+        return Stimulus((training, test), np.zeros(self.network.N_in, int))
+
+    def initial(self, rng: np.random.Generator) -> Arrays:
+        return self.state
+
+
+class StridedResponses(MrilTraining):
+    shown: RecordedSpikes
+
+    @property
+    def stride(self) -> int:
+        """The steps between two recorded responses."""
+        assert self.shown.clip
+        return max(
+            -(-self.shown.clip.steps * self.network.N_out // MOST_RESPONSES), round(1e-3 / self.dt)
+        )
+
+    def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
+        return {"responses": Recording("outputs.f", stimulus.span("test"), self.stride)}
+
+    def analyse(self, recorded: Arrays, kept: Arrays) -> tuple[Arrays, Scores]:
+        return {"responses": recorded["responses"].T.astype(np.float32, order="C")}, {}
+
+
+class Playback(Protocol, model=MRIL, stimulus=RecordedSpikes, scorer=StridedResponses):
+    """The network keeps its own time, and takes 1 ms for each `bin` of the recording."""
+
+    N_in: int = count(1, "input neurons: one for each unit of the recording", USER)
     duration: float = override("300s", OURS)
     precision: str = override("single", OURS)
-    N_in: int = count(1, "input neurons: one for each unit of the recording", USER)
     N_out: int = override(16, OURS)
     # Short time constants let a step cover much of the recording.
     tau: float = override("3ms", OURS)
@@ -54,37 +90,15 @@ class Playback(MrilProtocol):
         steps = self.steps(raster.span / step * self.dt) + 1
         spikes = np.column_stack([(raster.times / step).astype(np.int32), raster.units])
         passes = self.passes or -(-self.steps(self.duration) // steps)
-        return dataclasses.replace(
-            self,
-            clip=Clip(steps, spikes=spikes),
-            bin=bin,
-            state=state or {},
-            passes=0 if state else passes,
-        )
+        played: dict[str, Any] = {"clip": Clip(steps, spikes=spikes), "bin": bin}
+        played |= {"state": state or {}, "passes": 0 if state else passes}
+        return dataclasses.replace(self, **played)
 
     @property
     def step(self) -> float:
         """The recording time that a step of the network covers."""
-        return self.bin * (self.dt / 1e-3)
+        return float(self.bin * (self.dt / 1e-3))
 
     @property
     def stride(self) -> int:
-        """The steps between two recorded responses."""
-        assert self.clip
-        return max(-(-self.clip.steps * self.N_out // MOST_RESPONSES), round(1e-3 / self.dt))
-
-    def stimulus(self, rng: np.random.Generator) -> Stimulus:
-        assert self.clip
-        stream, steps = looped(self.clip), self.clip.steps
-        training = Phase("training", self.passes * steps, stream, training=True, draw="training")
-        test = Phase("test", steps, stream, training=False, draw="test")
-        return Stimulus((training, test), np.zeros(self.N_in, int))
-
-    def initial(self, rng: np.random.Generator) -> Arrays:
-        return self.state
-
-    def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
-        return {"responses": Recording("outputs.f", stimulus.span("test"), self.stride)}
-
-    def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
-        return {"responses": recorded["responses"].T.astype(np.float32, order="C")}, {}
+        return self.part(StridedResponses).stride

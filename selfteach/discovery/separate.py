@@ -10,16 +10,21 @@ from typing import ClassVar
 import numpy as np
 import soundfile
 
-from brian_models.engine.job import Arrays, Recording
+from brian_models.engine.job import Arrays
 from brian_models.engine.stimulus import Phase, Stimulus
 from brian_models.errors import InputError
+from brian_models.models.mril import MRIL, MrilParameters
 from selfteach.analysis.separation import envelope_correlation, shared_sound
 from selfteach.io.readers import audio
 from selfteach.io.storage.atomic import whole_file
 from selfteach.io.storage.results import Run
-from selfteach.protocols.families.phases import looped
-from selfteach.protocols.families.unmixing import SPECTRAL, Encoded, UnmixingProtocol
-from selfteach.protocols.protocol import Presets, Scores, digest
+from selfteach.protocols.experiments.source_separation import SPECTRAL, UNMIXING_DEFAULTS
+from selfteach.protocols.parts import Scorer, Scores
+from selfteach.protocols.protocol import Presets, Protocol, digest
+from selfteach.protocols.scorers.learning import LearningCurve
+from selfteach.protocols.scorers.unmixing import UnmixingWeights
+from selfteach.protocols.stimuli.mixtures import Encoded, Mixtures
+from selfteach.protocols.stimuli.phases import looped
 
 MAX_CHANNELS, LEAST_SAMPLES = 8, 4000
 _KEPT_SAMPLES, _BLOCK = 500_000, 1 << 20
@@ -68,31 +73,25 @@ def _covariance(samples: np.ndarray) -> np.ndarray:
     return np.asarray(sum(block @ block.T for block in centred)) / samples.shape[1]
 
 
-class Separate(UnmixingProtocol):
-    """Learn to unmix the channels of a recording."""
-
-    name = "separate"
-    presets: ClassVar[Presets] = {"spectral": SPECTRAL}
-    default_preset = "spectral"
-
+class RecordedMixtures(Mixtures):
     sound: audio.Sound | None = field(default=None, repr=False)
 
-    def sizes(self) -> Mapping[str, object]:
-        return dict.fromkeys(("N_in", "N_out"), len(self._sound().names))
-
-    def _sound(self) -> audio.Sound:
+    def recording(self) -> audio.Sound:
         if self.sound is None:
             raise InputError("separate needs a recording: selfteach separate FILE")
         return self.sound
 
     @functools.cached_property
     def _encoded(self) -> Encoded:
-        if self.N_out != len(self._sound().names):
+        if self.network.N_out != len(self.recording().names):
             raise InputError("N_out is the number of channels, and cannot be set.")
-        return self.encode(self._sound().samples, self._sound().rate)
+        return self.encode(self.recording().samples, self.recording().rate)
+
+    def as_played(self, truth: Arrays) -> Encoded:
+        return self._encoded
 
     def data(self) -> dict[str, str]:
-        samples, rate = self._sound().samples, self._sound().rate
+        samples, rate = self.recording().samples, self.recording().rate
         said = f"{len(samples)} channels of {samples.shape[1] / rate:.2f} s at {rate} Hz"
         return {"recording": said, "recording_digest": digest(*_blocks(samples))}
 
@@ -104,27 +103,49 @@ class Separate(UnmixingProtocol):
     def initial(self, rng: np.random.Generator) -> Arrays:
         return self.passing_weights(self._encoded)
 
-    def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
-        return self.curve_recordings(stimulus) | self.weight_recordings(stimulus)
 
-    def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
-        sound = self._sound()
-        arrays = self.curve_arrays(recorded) | self.unmixing_arrays(recorded, self._encoded)
+class Independence(Scorer):
+    """With no sources to compare with, how alike the outputs' envelopes still are."""
+
+    network: MrilParameters
+    shown: RecordedMixtures
+
+    def analyse(self, recorded: Arrays, kept: Arrays) -> tuple[Arrays, Scores]:
+        sound, arrays = self.shown.recording(), {"unmixing": kept["unmixing"]}
         # Each source gets the level and sign that it has in the channel where it is loudest.
         mixing = np.linalg.pinv(arrays["unmixing"])
-        loudest = mixing[np.abs(mixing).argmax(axis=0), np.arange(self.N_out)]
+        loudest = mixing[np.abs(mixing).argmax(axis=0), np.arange(self.network.N_out)]
         arrays["unmixing"] = loudest[:, np.newaxis] * arrays["unmixing"]
         arrays["mixtures"] = max(
             np.array_split(sound.samples, -(-sound.samples.shape[1] // _KEPT_SAMPLES), axis=1),
             key=lambda part: part.std(),
         )
         arrays |= {"sampling_rate": np.array(sound.rate), "channel_names": np.array(sound.names)}
-        matrices = {"": arrays["unmixing"], "_mixture": np.eye(self.N_out)}
+        matrices = {"": arrays["unmixing"], "_mixture": np.eye(self.network.N_out)}
         block = int(np.clip(sound.rate // 50, 2, LEAST_SAMPLES // 4))
         return arrays, {
             f"envelope_correlation{name}": envelope_correlation(matrix @ arrays["mixtures"], block)
             for name, matrix in matrices.items()
         }
+
+
+class Separate(
+    Protocol,
+    model=MRIL,
+    stimulus=RecordedMixtures,
+    scorer=(LearningCurve, UnmixingWeights, Independence),
+    defaults=UNMIXING_DEFAULTS,
+):
+    """Learn to unmix the channels of a recording."""
+
+    name = "separate"
+    presets: ClassVar[Presets] = {"spectral": SPECTRAL}
+    default_preset = "spectral"
+
+    sound: audio.Sound | None = field(default=None, repr=False)
+
+    def sizes(self) -> Mapping[str, object]:
+        return dict.fromkeys(("N_in", "N_out"), len(self.part(RecordedMixtures).recording().names))
 
 
 def shortfall(run: Run) -> str | None:

@@ -6,49 +6,48 @@ import json
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from brian_models.engine.job import Arrays, Recording
-from brian_models.engine.parameters import OURS, count, override, quantity
-from brian_models.engine.stimulus import NO_CHUNK, Phase, Stimulus, Stream
+from brian_models.engine.parameters import CODE, OURS, count, override, quantity
+from brian_models.engine.stimulus import NO_CHUNK, Phase, Stimulus
 from brian_models.errors import unknown
+from brian_models.models.mril import MRIL
+from brian_models.models.reservoir import RESERVOIR, ReservoirParameters
 from selfteach.analysis import segmentation
 from selfteach.analysis.segmentation import Cuts, Piece
 from selfteach.discovery.timeline import BLOCKS, HELD_OUT
 from selfteach.io.readers.symbols import Symbols
 from selfteach.io.storage.results import Trial
+from selfteach.protocols.experiments.letter_chunks import LETTER_DEFAULTS
 from selfteach.protocols.experiments.reservoir_chunks import ThreeChunks
-from selfteach.protocols.families.letters import LetterProtocol
-from selfteach.protocols.families.reservoir import ReservoirLetters
-from selfteach.protocols.families.sequences import SymbolSequence
-from selfteach.protocols.protocol import Presets, Protocol, Scores, Simulate, digest
+from selfteach.protocols.parts import Scorer, Scores, link
+from selfteach.protocols.protocol import Presets, Protocol, Simulate, digest
+from selfteach.protocols.scorers.learning import MrilTraining
+from selfteach.protocols.scorers.reservoirs import ReservoirTraining
+from selfteach.protocols.stimuli.letters import Letters, LetterSpikes, LetterWaves
+from selfteach.protocols.stimuli.phases import Training
+from selfteach.protocols.stimuli.sequences import SymbolSequence
 from selfteach.protocols.stimuli.symbols import Labelled
 
 EVENT = np.dtype([(n, int) for n in ("assembly", "start", "stop", "line")] + [("held_out", bool)])
 MOST_SHOWN = 20_000
 
 
-class SymbolFit(SymbolSequence, Protocol):
+class OwnText(SymbolSequence):
     """With a `source`, the arrays of an earlier run, its chunks are looked for instead."""
-
-    response: ClassVar[str]
 
     text: Symbols | None = field(default=None, repr=False)
     source: Mapping[str, np.ndarray] | None = field(default=None, repr=False)
     unseen: bool = field(default=False)  # no part of the text was trained on
-    heard: int = count(10_000, "most symbols whose responses are read", OURS, at_most=1_000_000)
-    level: float = quantity(0.01, "largest corrected p that passes", OURS, above=0, at_most=1)
-
-    def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
-        raise NotImplementedError
 
     def symbols(self) -> list[str]:
         return list(self.text.names) if self.text else []
 
     def sequence(self, rng: np.random.Generator) -> Labelled:
-        names, codes = self.symbols(), self._part(held_out=False)[0].tolist()
+        names, codes = self.symbols(), self.part(held_out=False)[0].tolist()
         return ((names[code], NO_CHUNK) for code in itertools.cycle(codes))
 
     def data(self) -> dict[str, str]:
@@ -59,53 +58,67 @@ class SymbolFit(SymbolSequence, Protocol):
         own = {"recording": str(self.text), "symbols": self.text.kind}
         return {**own, "recording_digest": digest(*parts), **learnt}
 
-    def _held_out(self) -> Cuts:
+    def held_out(self) -> Cuts:
         assert self.text
         blocks = np.arange(len(self.text.codes)) * BLOCKS // len(self.text.codes)
         return np.isin(blocks, range(BLOCKS)[HELD_OUT]) | self.unseen
 
-    def _part(self, held_out: bool) -> tuple[np.ndarray, Cuts]:
+    def part(self, held_out: bool) -> tuple[np.ndarray, Cuts]:
         """Its symbols, and where a line or a block begins."""
         assert self.text
-        places = np.flatnonzero(self._held_out() == held_out)
+        places = np.flatnonzero(self.held_out() == held_out)
         begins = (np.diff(self.text.lines[places], prepend=0) != 0) | (
             np.diff(places, prepend=-2) > 1
         )
         return self.text.codes[places], begins
 
-    def _symbol_steps(self) -> int:
-        return self.steps(vars(self)["letter_length"])
+
+class Reading(Training):
+    """Training on the text, and a test that hears it from its start."""
+
+    inner: Letters = link()
+    heard: int = count(10_000, "most symbols whose responses are read", OURS, at_most=1_000_000)
+
+    @property
+    def words(self) -> OwnText:
+        assert isinstance(self.inner.inner, OwnText)
+        return self.inner.inner
+
+    def data(self) -> dict[str, str]:
+        return self.words.data()
+
+    def symbol_steps(self) -> int:
+        return self.steps(self.inner.letter_length)
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
-        stream, channels = self.stream(rng)
-        heard = min(self.heard, len(self._part(held_out=False)[0])) * self._symbol_steps()
-        training = Phase("training", self.steps(vars(self)["duration"]), stream, True, "training")
+        stream, channels = self.inner.stream(rng)
+        heard = min(self.heard, len(self.words.part(held_out=False)[0])) * self.symbol_steps()
+        training = Phase("training", self.steps(self.duration), stream, True, "training")
         return Stimulus((training, Phase("test", heard, stream, False, "test")), channels)
 
-    def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
-        return {"responses": Recording(self.response, stimulus.span("test"), self._symbol_steps())}
 
-    def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
+class Lexicon(Scorer):
+    """The chunks that the responses cut the text into, tested on held-out symbols."""
+
+    shown: Reading
+    level: float = quantity(0.01, "largest corrected p that passes", OURS, above=0, at_most=1)
+
+    def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
+        response = "outputs.z" if isinstance(self.network, ReservoirParameters) else "outputs.f"
+        return {"responses": Recording(response, stimulus.span("test"), self.shown.symbol_steps())}
+
+    def analyse(self, recorded: Arrays, kept: Arrays) -> tuple[Arrays, Scores]:
         return {"responses": recorded["responses"].T.astype(np.float32)}, {}
 
-    def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
-        assert self.text
-        if self.source:
-            trial, counts = Trial(0, 0, 0, {}, "", "", {}), self._inherited(self.source)
-        else:
-            trial = simulate(self, 0, "")
-            (codes, given), responses = self._part(held_out=False), trial.arrays["responses"]
-            codes, given = codes[: responses.shape[1]], given[: responses.shape[1]]
-            cuts = segmentation.cuts_from_responses(self._leaders(responses), codes, given)
-            counts = segmentation.lexicon(codes, cuts, given)
-        arrays, scores = self._found(counts, self.text)
-        return dataclasses.replace(trial, arrays={**trial.arrays, **arrays}, scores=scores)
+    def learnt(self, responses: np.ndarray) -> Counter[Piece]:
+        if isinstance(self.network, ReservoirParameters):  # each read-out joins its partner
+            responses = responses.reshape(self.network.modules, self.network.K, -1).mean(axis=0)
+        codes, given = (own[: responses.shape[1]] for own in self.shown.words.part(held_out=False))
+        cuts = segmentation.cuts_from_responses(responses, codes, given)
+        return segmentation.lexicon(codes, cuts, given)
 
-    def _leaders(self, responses: np.ndarray) -> np.ndarray:
-        return responses
-
-    def _inherited(self, source: Mapping[str, np.ndarray]) -> Counter[Piece]:
-        code = {name: index for index, name in enumerate(self.symbols())}
+    def inherited(self, source: Mapping[str, np.ndarray]) -> Counter[Piece]:
+        code = {name: index for index, name in enumerate(self.shown.words.symbols())}
         return Counter(
             {
                 tuple(code[name] for name in names): int(number)
@@ -114,18 +127,25 @@ class SymbolFit(SymbolSequence, Protocol):
             }
         )
 
-    def _found(self, counts: Counter[Piece], text: Symbols) -> tuple[Arrays, Scores]:
+    def found(self, counts: Counter[Piece], text: Symbols) -> tuple[Arrays, Scores]:
         """Chunks are tested on held-out symbols, with Bonferroni's correction."""
         held_out, candidates = (
-            self._part(held_out=True),
+            self.shown.words.part(held_out=True),
             [p for p, _ in counts.most_common() if p[1:]],
         )
         tests = {piece: segmentation.surprise(piece, *held_out) for piece in candidates}
-        chunks = [p for p in candidates if self.source or tests[p][2] * len(tests) <= self.level]
+        chunks = [
+            p
+            for p in candidates
+            if self.shown.words.source or tests[p][2] * len(tests) <= self.level
+        ]
         kept = {piece: counts[piece] for piece in [*chunks, *(p for p in counts if len(p) == 1)]}
         given = np.diff(text.lines, prepend=0) != 0
         cuts = segmentation.parse(text.codes, given, kept)
-        number, unseen = {piece: n for n, piece in enumerate(chunks, 1)}, self._held_out()
+        number, unseen = (
+            {piece: n for n, piece in enumerate(chunks, 1)},
+            self.shown.words.held_out(),
+        )
         placed = zip(np.flatnonzero(cuts), segmentation.pieces(text.codes, cuts), strict=True)
         events = np.array(
             [
@@ -162,37 +182,61 @@ class SymbolFit(SymbolSequence, Protocol):
         return arrays, scores
 
 
-class MrilSymbols(SymbolFit, LetterProtocol):
+class SymbolFit(Protocol):
+    """It simulates only if there is no earlier run to take the chunks from."""
+
+    text: Symbols | None = field(default=None, repr=False)
+    source: Mapping[str, np.ndarray] | None = field(default=None, repr=False)
+    unseen: bool = field(default=False)  # no part of the text was trained on
+
+    def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
+        assert self.text
+        lexicon = self.part(Lexicon)
+        if self.source:
+            trial, counts = Trial(0, 0, 0, {}, "", "", {}), lexicon.inherited(self.source)
+        else:
+            trial = simulate(self, 0, "")
+            counts = lexicon.learnt(trial.arrays["responses"])
+        arrays, scores = lexicon.found(counts, self.text)
+        return dataclasses.replace(trial, arrays={**trial.arrays, **arrays}, scores=scores)
+
+
+class MrilSymbols(
+    SymbolFit,
+    model=MRIL,
+    stimulus=(OwnText, LetterSpikes, Reading),
+    scorer=(MrilTraining, Lexicon),
+    defaults=LETTER_DEFAULTS,
+):
     name = "fit-symbols"
-    response = "outputs.f"
 
     precision: str = override("single", OURS)
 
-    def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
-        return LetterProtocol.stream(self, rng)
 
-
-class ReservoirSymbols(SymbolFit, ReservoirLetters):
+class ReservoirSymbols(
+    SymbolFit,
+    model=RESERVOIR,
+    stimulus=(OwnText, LetterWaves, Reading),
+    scorer=(ReservoirTraining, Lexicon),
+):
     name = "fit-symbols-reservoir"
-    response = "outputs.z"
     presets: ClassVar[Presets] = {
         "dependable": {**ThreeChunks.presets["dependable"], "K": 3, "sigma": 0.2}
     }
     default_preset = "dependable"
 
     precision: str = override("single", OURS)
-
-    def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
-        return ReservoirLetters.stream(self, rng)
-
-    def _leaders(self, responses: np.ndarray) -> np.ndarray:
-        """The mean of each read-out and its partner."""
-        return responses.reshape(self.modules, self.K, -1).mean(axis=0)
+    duration: float = override("500s", CODE)
 
 
 def symbol_fit(model: str, text: Symbols) -> SymbolFit:
-    if model == "mril":
-        return MrilSymbols(text=text, N_in=max(MrilSymbols.N_in, 20 * len(text.names)))
-    if model == "reservoir":
-        return ReservoirSymbols(text=text, N_in=max(ReservoirSymbols.N_in, len(text.names)))
-    raise unknown("model", model, ("mril", "reservoir"))
+    """With enough inputs for the text's symbols."""
+    kinds: dict[str, tuple[Any, int]] = {
+        "mril": (MrilSymbols, 20),
+        "reservoir": (ReservoirSymbols, 1),
+    }
+    if model not in kinds:
+        raise unknown("model", model, kinds)
+    kind, inputs_a_symbol = kinds[model]
+    fit: SymbolFit = kind(text=text, N_in=max(kind.N_in, inputs_a_symbol * len(text.names)))
+    return fit

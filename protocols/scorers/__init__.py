@@ -1,0 +1,1 @@
+"""What is recorded in a trial, and the arrays and scores that are made of it."""
