@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from selfteach.analysis.chunks import chunk_correlations, intervals
 from selfteach.figures.style import CONTROL, colour, literal
 from selfteach.io.storage.results import Run, Trial
-from selfteach.protocols.families.sequences import GraphWalk
+from selfteach.protocols.stimuli.sequences import GraphWalk
 
 Array = NDArray[Any]
 

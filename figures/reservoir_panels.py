@@ -11,7 +11,7 @@ from selfteach.figures import panels
 from selfteach.figures.panels import Array
 from selfteach.figures.style import colour
 from selfteach.io.storage.results import Run, Trial
-from selfteach.protocols.families.reservoir import RATE_STRIDE, STAGES
+from selfteach.protocols.scorers.reservoirs import RATE_STRIDE, STAGES
 
 SCORE = "target_correlation"
 SINGLE = {"precision": "single"}

@@ -18,7 +18,7 @@ from selfteach.figures.repetition_panels import draw_repetition
 from selfteach.figures.separation_panels import draw_separated, draw_separation
 from selfteach.figures.style import COLOURS, colour, new_figure
 from selfteach.io.storage.results import Run, Trial
-from selfteach.protocols.families.phases import RASTER_STEPS
+from selfteach.protocols.stimuli.phases import RASTER_STEPS
 
 
 class _Layout(NamedTuple):

@@ -1,1 +1,1 @@
-"""Stimuli, readers of users' files, the experiments, and their trials."""
+"""Stimuli, scorers, and the experiments that join them to a model."""

@@ -1,13 +1,8 @@
-"""What a file needs to define a new experiment. `docs/protocols.md` says how.
-
-Of the two base classes, `name`, `presets`, `chunk_names`, `stream`, `steps` and the parameters are
-public.
-"""
+"""What a file needs to define a new experiment. `docs/protocols.md` says how."""
 
 from brian_models.engine.parameters import choice, count, override, quantity
 from brian_models.engine.stimulus import Clip
-from selfteach.protocols.families.mril import ChunkProtocol as MrilExperiment
-from selfteach.protocols.families.reservoir import ReservoirProtocol as ReservoirExperiment
+from selfteach.protocols.templates import MrilExperiment, ReservoirExperiment
 
 __all__ = [
     "Clip",

@@ -100,17 +100,60 @@ def _field(default: Value, declaration: Declaration) -> Any:
 
 
 def quantity(default: str | float, meaning: str, source: Source, **limits: Any) -> Any:
-    """A real number. The default's unit is the one in which it is shown. Limits are in SI."""
+    """Declare a parameter that is a real number. It is read in SI units.
+
+    Args:
+        default: A number, or text with a unit, like "50ms". It is shown in that unit.
+        meaning: What `selfteach show` says of it.
+        source: Where the default is from: "paper", "authors' code", "ours" or "user".
+        **limits: Any of `at_least`, `above`, `at_most` and `below`, in SI units.
+
+    Example:
+        >>> from selfteach.experiment import MrilExperiment, quantity
+        >>> class Mine(MrilExperiment):
+        ...     gap = quantity("50ms", "silence between tones", "ours", at_least=0)
+        >>> Mine().gap
+        0.05
+    """
     _, unit = units.split_value(str(default))
     return _field(default, Declaration(float, unit, meaning, source, **limits))
 
 
 def count(default: int, meaning: str, source: Source, at_least: int = 1, **limits: Any) -> Any:
+    """Declare a parameter that is a whole number.
+
+    Args:
+        default: Its value unless it is set.
+        meaning: What `selfteach show` says of it.
+        source: Where the default is from: "paper", "authors' code", "ours" or "user".
+        at_least: The smallest value allowed.
+        **limits: Any of `above`, `at_most` and `below`.
+
+    Example:
+        >>> from selfteach.experiment import MrilExperiment, count
+        >>> class Mine(MrilExperiment):
+        ...     tones = count(4, "tones in a melody", "ours", at_most=12)
+        >>> Mine().tones
+        4
+    """
     return _field(default, Declaration(int, "", meaning, source, at_least, **limits))
 
 
 def choice(choices: tuple[str, ...], meaning: str, source: Source) -> Any:
-    """One of a few words. The first is the default."""
+    """Declare a parameter that is one of a few words.
+
+    Args:
+        choices: The words, in lower case. The first is the default.
+        meaning: What `selfteach show` says of it.
+        source: Where the default is from: "paper", "authors' code", "ours" or "user".
+
+    Example:
+        >>> from selfteach.experiment import MrilExperiment, choice
+        >>> class Mine(MrilExperiment):
+        ...     direction = choice(("up", "down"), "of the melody", "ours")
+        >>> Mine().direction
+        'up'
+    """
     if isinstance(choices, str) or any(word != word.lower() for word in choices):
         raise InputError('choice takes lower-case words, the default first, like ("up", "down").')
     return _field(choices[0], Declaration(str, "", meaning, source, choices=choices))
@@ -132,7 +175,19 @@ class _Override:
 
 
 def override(default: Value, source: Source) -> Any:
-    """Another default for an inherited parameter, which keeps its unit, meaning and range."""
+    """Give an existing parameter another default. It keeps its unit, meaning and range.
+
+    Args:
+        default: The new default, with a unit if the parameter has one.
+        source: Where the default is from: "paper", "authors' code", "ours" or "user".
+
+    Example:
+        >>> from selfteach.experiment import MrilExperiment, override
+        >>> class Mine(MrilExperiment):
+        ...     duration = override("200s", "ours")
+        >>> Mine().duration
+        200.0
+    """
     return _Override(default, source)
 
 

@@ -10,7 +10,7 @@ from selfteach.figures.common_claims import coherence_rises, learns
 from selfteach.figures.published import Need, Runs
 from selfteach.figures.style import CONTROL, colour
 from selfteach.io.storage.results import Run
-from selfteach.protocols.experiments.single_neuron import STAGES
+from selfteach.protocols.scorers.learning import STAGES
 
 SIZE = (11, 8.5)
 

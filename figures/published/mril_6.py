@@ -12,6 +12,7 @@ from selfteach.figures.claims import Claim, spread
 from selfteach.figures.common_claims import learns
 from selfteach.figures.published import Need, Runs
 from selfteach.protocols.experiments.orientation import Orientation
+from selfteach.protocols.stimuli.bars import NoisyBars
 
 SIZE = (12, 8)
 
@@ -24,7 +25,7 @@ def draw(figure: Figure, runs: Runs) -> None:
     run = runs["bars"]
     trial = run.typical("largest_gap")
     arrays, order = trial.arrays, np.argsort(trial.arrays["preferred"])
-    stream, _ = Orientation().stream(generator(trial.seed, "stimulus"))
+    stream, _ = Orientation().part(NoisyBars).stream(generator(trial.seed, "stimulus"))
     clips = itertools.islice(stream(generator(trial.seed, "test")), 0, 2 * len(order), 2)
     rows = {
         "a  Ten of the images": np.array([clip.rates for clip in clips]),

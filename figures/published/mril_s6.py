@@ -18,6 +18,7 @@ from selfteach.figures.claims import Claim, spread
 from selfteach.figures.published import Need, Runs
 from selfteach.figures.style import CONTROL, colour
 from selfteach.protocols.experiments.letter_chunks import LetterChunks
+from selfteach.protocols.stimuli.sequences import Chunks
 
 SIZE = (12, 8)
 FILTERS_MS = (0, 15, 30, 50)  # the paper's
@@ -51,10 +52,12 @@ def _stream(seed: int, draw: str, seconds: float, filter_ms: int) -> tuple[np.nd
     protocol = LetterChunks()
     count = int(seconds / protocol.letter_length)
     letters, labels = zip(
-        *itertools.islice(protocol.sequence(generator(seed, draw)), count), strict=True
+        *itertools.islice(protocol.part(Chunks).sequence(generator(seed, draw)), count), strict=True
     )
     length = round(1e3 * protocol.letter_length / STEP_MS)
-    shown = np.repeat(np.equal.outer(protocol.symbols(), letters), length, axis=1).astype(float)
+    shown = np.repeat(
+        np.equal.outer(protocol.part(Chunks).symbols(), letters), length, axis=1
+    ).astype(float)
     decay = np.exp(-STEP_MS / filter_ms) if filter_ms else 0
     return lfilter([1 - decay], [1, -decay], shown), np.repeat(labels, length)
 

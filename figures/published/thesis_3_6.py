@@ -12,7 +12,7 @@ from selfteach.figures.published import Need, Runs
 from selfteach.figures.published.thesis_3_1 import published_form
 from selfteach.figures.style import CONTROL, colour
 from selfteach.io.storage.results import Run, Trial
-from selfteach.protocols.families.reservoir import RATE_STRIDE
+from selfteach.protocols.scorers.reservoirs import RATE_STRIDE
 
 SIZE = (13, 8)
 FEW = 50

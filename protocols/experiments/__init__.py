@@ -2,15 +2,10 @@
 
 import functools
 import importlib
-import os
 import pkgutil
-from pathlib import Path
 
 from brian_models.errors import unknown
-from selfteach.protocols.own.external import load_protocol
 from selfteach.protocols.protocol import Protocol
-
-_COMMANDS = ("fit", "apply", "fit-symbols", "fit-symbols-reservoir", "separate")
 
 
 @functools.cache
@@ -28,11 +23,7 @@ def all_protocols() -> dict[str, type[Protocol]]:
     return dict(sorted(found.items()))
 
 
-def find_protocol(given: str | os.PathLike[str]) -> type[Protocol]:
-    """By its name, or by the path of the user's file, which is then run."""
-    name = os.fspath(given)
-    if name.lower().endswith(".py"):
-        return load_protocol(Path(name), {*all_protocols(), *_COMMANDS})
+def find_protocol(name: str) -> type[Protocol]:
     if name not in all_protocols():
         raise unknown("protocol", name, all_protocols())
     return all_protocols()[name]

@@ -35,7 +35,7 @@ class Material(Parameters):
         }[self.material]
 
     @functools.cached_property
-    def _own_items(self) -> Items:
+    def own_items(self) -> Items:
         """Files that give the same item count once, or a probe might not be unseen."""
         if self.material == "images":
             return np.unique(read_images("files", self.files, self.resolution) @ _LUMA, axis=0)
@@ -50,7 +50,7 @@ class Material(Parameters):
     def files_digest(self) -> dict[str, str]:
         if self.files == GENERATED:
             return {}
-        return {"files_digest": digest(self._own_items.astype(np.float32))}
+        return {"files_digest": digest(self.own_items.astype(np.float32))}
 
     def items(self, rng: np.random.Generator, mixed: int, isolated: int) -> list[Items]:
         """Those that get mixed, an incorrect probe for each, and those that play alone."""
@@ -64,11 +64,11 @@ class Material(Parameters):
             drawn += [spectrograms.gaussian(rng, family) for family in others]
         elif self.files == GENERATED:
             drawn = [self._generated(rng) for _ in range(total)]
-        elif len(self._own_items) >= total:
-            drawn = list(rng.permutation(self._own_items)[:total])
+        elif len(self.own_items) >= total:
+            drawn = list(rng.permutation(self.own_items)[:total])
         else:
             raise InputError(
-                f"files has {len(self._own_items)} different {self.material}. This needs {total}: "
+                f"files has {len(self.own_items)} different {self.material}. This needs {total}: "
                 f"{mixed + isolated} to train on, and {mixed} that stay unseen."
             )
         return np.split(np.array(drawn), [mixed, 2 * mixed])

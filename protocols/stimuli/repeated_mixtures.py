@@ -41,7 +41,7 @@ class RepeatedMixtures(Training):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        values = len(self._sequence()) * math.prod(self.inner.item_shape())
+        values = len(self.sequence()) * math.prod(self.inner.item_shape())
         advice = "Lower mixtures, between, rounds or resolution."
         check_table_size("A pass", values, advice, MAX_PASS_VALUES)
 
@@ -51,7 +51,7 @@ class RepeatedMixtures(Training):
             raise InputError(f"N_in is the number of pixels, {pixels}, and cannot be set.")
         outputs = self.network.N_out if "N_out" in given else 5 if material == "images" else 8
         passes = self.passes if "passes" in given else 3000 if material == "gaussian" else 1500
-        one_pass = len(self._sequence()) * self.steps(self.item_length) * self.dt
+        one_pass = len(self.sequence()) * self.steps(self.item_length) * self.dt
         return {
             "N_in": pixels,
             "N_out": outputs,
@@ -64,7 +64,7 @@ class RepeatedMixtures(Training):
     def data(self) -> dict[str, str]:
         return self.inner.files_digest()
 
-    def _sequence(self) -> list[tuple[int, ...]]:
+    def sequence(self) -> list[tuple[int, ...]]:
         """One pass. 0 is the target, then come the maskers, and then the new isolated sounds."""
         pairs = list(itertools.combinations(range(self.mixtures + 1), 2))
         new, sequence = itertools.count(self.mixtures + 1), list[tuple[int, ...]]()
@@ -74,7 +74,7 @@ class RepeatedMixtures(Training):
         return sequence
 
     def truth(self, rng: np.random.Generator) -> Arrays:
-        sequence, mixed = self._sequence(), self.mixtures + 1
+        sequence, mixed = self.sequence(), self.mixtures + 1
         correct, incorrect, alone = self.inner.items(
             rng, mixed, max(map(max, sequence)) + 1 - mixed
         )

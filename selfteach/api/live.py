@@ -10,8 +10,8 @@ from brian_models.engine.equation_text import EQUATION_KINDS
 from brian_models.engine.loading import load_brian2
 from brian_models.errors import InputError, unknown
 from selfteach.api.arguments import PathLike, Settings, read_equations
+from selfteach.api.catalogue import protocol_from
 from selfteach.io.storage.results import Trial
-from selfteach.protocols.experiments import find_protocol
 from selfteach.runs.execution.progress import progress_bar
 from selfteach.runs.notices import announce
 from selfteach.runs.setups import Setup, prepare
@@ -20,7 +20,7 @@ from selfteach.runs.setups import Setup, prepare
 def _live_setup(
     given: PathLike, settings: Settings, equations: PathLike | None, preset: str | None
 ) -> Setup:
-    protocol = find_protocol(given)()
+    protocol = protocol_from(given)()
     preset = preset or protocol.default_preset
     setup = prepare(protocol, settings, read_equations(equations), preset)
     announce([setup], settings or {}, live=True)

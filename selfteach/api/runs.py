@@ -9,6 +9,7 @@ from typing import NamedTuple
 from brian_models.backends.cache import Cache, clear_cache, describe_cache
 from brian_models.errors import unknown
 from selfteach.api.arguments import PathLike, Settings, read_equations, seed_range
+from selfteach.api.catalogue import protocol_from
 from selfteach.api.running import draw_summary, if_scored, run_setup, setup_of
 from selfteach.discovery.fit import Fit
 from selfteach.discovery.separate import Separate, read_mixtures, warn_if_unseparated, write_sources
@@ -16,7 +17,7 @@ from selfteach.discovery.symbols import MrilSymbols, ReservoirSymbols
 from selfteach.io.storage import results
 from selfteach.io.storage.ownership import claimed
 from selfteach.io.storage.results import Run
-from selfteach.protocols.experiments import all_protocols, find_protocol
+from selfteach.protocols.experiments import all_protocols
 from selfteach.runs.continuation import continued
 from selfteach.runs.execution.workers import Workers
 from selfteach.runs.export import BACKEND, collect_trial, export_project
@@ -73,7 +74,7 @@ def parameters(
         10.0 ms
     """
     commands = {kind.name: kind for kind in (Fit, MrilSymbols, ReservoirSymbols, Separate)}
-    chosen = (commands.get(str(protocol)) or find_protocol(protocol))()
+    chosen = (commands.get(str(protocol)) or protocol_from(protocol))()
     setup = setup_of(chosen, settings, equations, preset)
     return {
         name: Parameter(
@@ -147,7 +148,7 @@ def run(
         >>> longer.trials[0].seed, longer.shown("N_in")
         (1, '60')
     """
-    defaults = find_protocol(protocol)()
+    defaults = protocol_from(protocol)()
     if start_from is None:
         seed, setup = seed or 0, setup_of(defaults, settings, equations, preset)
     else:
@@ -252,7 +253,7 @@ def export(
         >>> (project / "main.cpp").is_file()
         True
     """
-    setup = setup_of(find_protocol(protocol)(), settings, equations, preset)
+    setup = setup_of(protocol_from(protocol)(), settings, equations, preset)
     export_project(setup, seed, Path(out), overwrite)
     return Path(out)
 

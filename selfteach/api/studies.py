@@ -15,12 +15,12 @@ from selfteach.api.arguments import (
     read_equations,
     seed_range,
 )
+from selfteach.api.catalogue import protocol_from
 from selfteach.api.running import optional_picture, say_reused
 from selfteach.figures import published
 from selfteach.figures.claims import Claim
 from selfteach.figures.folder import FigureFolder
 from selfteach.io.storage.ownership import claimed
-from selfteach.protocols.experiments import find_protocol
 from selfteach.runs import sweep as sweeps
 from selfteach.runs.execution.progress import progress_bar
 from selfteach.runs.execution.workers import Workers, failure_report
@@ -82,7 +82,7 @@ def sweep(
         >>> [(row["gamma"], row["status"]) for row in sweep.rows]
         [(1.0, 'finished'), (5.0, 'finished')]
     """
-    defaults, text, points = find_protocol(protocol)(), read_equations(equations), sweeps.grid(vary)
+    defaults, text, points = protocol_from(protocol)(), read_equations(equations), sweeps.grid(vary)
     for name in vary.keys() & (settings or {}).keys():
         raise InputError(f"{name} is both set and varied.")
     seeds, workers = seed_range(seed, trials), Workers(jobs, scheduler)
@@ -300,7 +300,7 @@ def _reproduce(
 ) -> Reproduction:
     requests = {
         (name, key): Request(
-            prepare(find_protocol(need.protocol)(), need.settings, preset=need.preset),
+            prepare(protocol_from(need.protocol)(), need.settings, preset=need.preset),
             extent.seeds(need),
         )
         for name in names

@@ -29,7 +29,6 @@ class Fit(Playback):
     name = "fit"
 
     spikes: SpikeTrains | None = field(default=None, repr=False)
-    fit_settings: FitSettings = field(default=FitSettings(), repr=False)
     unseen: bool = field(default=False)  # no part of them was trained on
     patterns: int = count(0, "most patterns to report; 0 for all that pass", OURS, at_least=0)
     longest: float = quantity("6s", "longest that a pattern may grow", OURS, above=0)

@@ -10,13 +10,12 @@ from brian_models.engine.job import Arrays, Recording
 from brian_models.engine.parameters import OURS, USER, count, override, quantity
 from brian_models.engine.stimulus import Clip, Phase, Stimulus
 from brian_models.models.mril import MRIL, MrilParameters
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.raster import Raster
 from selfteach.protocols.parts import Scores
 from selfteach.protocols.protocol import Protocol
 from selfteach.protocols.scorers.learning import MrilTraining
 from selfteach.protocols.stimuli.phases import Training, looped
-
-MOST_RESPONSES = 20_000_000
 
 
 class RecordedSpikes(Training):
@@ -46,13 +45,15 @@ class RecordedSpikes(Training):
 
 class StridedResponses(MrilTraining):
     shown: RecordedSpikes
+    fit_settings: FitSettings = field(default=FitSettings(), repr=False)
 
     @property
     def stride(self) -> int:
         """The steps between two recorded responses."""
         assert self.shown.clip
         return max(
-            -(-self.shown.clip.steps * self.network.N_out // MOST_RESPONSES), round(1e-3 / self.dt)
+            -(-self.shown.clip.steps * self.network.N_out // self.fit_settings.most_responses),
+            round(1e-3 / self.dt),
         )
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
@@ -65,6 +66,7 @@ class StridedResponses(MrilTraining):
 class Playback(Protocol, model=MRIL, stimulus=RecordedSpikes, scorer=StridedResponses):
     """The network keeps its own time, and takes 1 ms for each `bin` of the recording."""
 
+    fit_settings: FitSettings = field(default=FitSettings(), repr=False)
     N_in: int = count(1, "input neurons: one for each unit of the recording", USER)
     duration: float = override("300s", OURS)
     precision: str = override("single", OURS)

@@ -17,8 +17,8 @@ from brian_models.errors import unknown
 from brian_models.models.mril import MRIL
 from brian_models.models.reservoir import RESERVOIR, ReservoirParameters
 from selfteach.analysis import segmentation
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.segmentation import Cuts, Piece
-from selfteach.discovery.timeline import BLOCKS, HELD_OUT
 from selfteach.io.readers.symbols import Symbols
 from selfteach.io.storage.results import Trial
 from selfteach.protocols.experiments.letter_chunks import LETTER_DEFAULTS
@@ -33,7 +33,7 @@ from selfteach.protocols.stimuli.sequences import SymbolSequence
 from selfteach.protocols.stimuli.symbols import Labelled
 
 EVENT = np.dtype([(n, int) for n in ("assembly", "start", "stop", "line")] + [("held_out", bool)])
-MOST_SHOWN = 20_000
+SMALLEST_P = 1e-300  # that is written
 
 
 class OwnText(SymbolSequence):
@@ -42,6 +42,7 @@ class OwnText(SymbolSequence):
     text: Symbols | None = field(default=None, repr=False)
     source: Mapping[str, np.ndarray] | None = field(default=None, repr=False)
     unseen: bool = field(default=False)  # no part of the text was trained on
+    fit_settings: FitSettings = field(default=FitSettings(), repr=False)
 
     def symbols(self) -> list[str]:
         return list(self.text.names) if self.text else []
@@ -56,12 +57,12 @@ class OwnText(SymbolSequence):
         unseen = np.array(self.unseen)
         learnt = {"source_digest": digest(self.source["lexicon"], unseen)} if self.source else {}
         own = {"recording": str(self.text), "symbols": self.text.kind}
-        return {**own, "recording_digest": digest(*parts), **learnt}
+        return {**own, "recording_digest": digest(*parts), **learnt, **self.fit_settings.saved()}
 
     def held_out(self) -> Cuts:
         assert self.text
-        blocks = np.arange(len(self.text.codes)) * BLOCKS // len(self.text.codes)
-        return np.isin(blocks, range(BLOCKS)[HELD_OUT]) | self.unseen
+        blocks = np.arange(len(self.text.codes)) * self.fit_settings.blocks // len(self.text.codes)
+        return np.isin(blocks, self.fit_settings.held_out_blocks) | self.unseen
 
     def part(self, held_out: bool) -> tuple[np.ndarray, Cuts]:
         """Its symbols, and where a line or a block begins."""
@@ -114,8 +115,9 @@ class Lexicon(Scorer):
         if isinstance(self.network, ReservoirParameters):  # each read-out joins its partner
             responses = responses.reshape(self.network.modules, self.network.K, -1).mean(axis=0)
         codes, given = (own[: responses.shape[1]] for own in self.shown.words.part(held_out=False))
-        cuts = segmentation.cuts_from_responses(responses, codes, given)
-        return segmentation.lexicon(codes, cuts, given)
+        settings = self.shown.words.fit_settings
+        cuts = segmentation.cuts_from_responses(responses, codes, given, settings)
+        return segmentation.lexicon(codes, cuts, given, settings)
 
     def inherited(self, source: Mapping[str, np.ndarray]) -> Counter[Piece]:
         code = {name: index for index, name in enumerate(self.shown.words.symbols())}
@@ -141,7 +143,8 @@ class Lexicon(Scorer):
         ]
         kept = {piece: counts[piece] for piece in [*chunks, *(p for p in counts if len(p) == 1)]}
         given = np.diff(text.lines, prepend=0) != 0
-        cuts = segmentation.parse(text.codes, given, kept)
+        settings = self.shown.words.fit_settings
+        cuts = segmentation.parse(text.codes, given, kept, settings)
         number, unseen = (
             {piece: n for n, piece in enumerate(chunks, 1)},
             self.shown.words.held_out(),
@@ -162,7 +165,7 @@ class Lexicon(Scorer):
             "events": np.bincount(events["assembly"], minlength=len(chunks) + 1)[1:],
             "held_out": np.array([tests[p][0] for p in chunks], int),
             "shuffled": np.array([tests[p][1] for p in chunks]),
-            "p": np.clip([tests[p][2] * len(tests) for p in chunks], 1e-300, 1),
+            "p": np.clip([tests[p][2] * len(tests) for p in chunks], SMALLEST_P, 1),
         }
         named = [([text.names[code] for code in piece], n) for piece, n in kept.items()]
         arrays = {
@@ -171,8 +174,8 @@ class Lexicon(Scorer):
                 list(zip(*table.values(), strict=True)), [(n, c.dtype) for n, c in table.items()]
             ),
             "lexicon": np.array(json.dumps(named)),
-            "shown_symbols": np.array(text.names)[text.codes[:MOST_SHOWN]],
-            "shown_lines": text.lines[:MOST_SHOWN],
+            "shown_symbols": np.array(text.names)[text.codes[: settings.most_shown_symbols]],
+            "shown_lines": text.lines[: settings.most_shown_symbols],
         }
         scores = {"assemblies": float(len(chunks)), "events": len(events)}
         if (text.spaced & ~given).any():
@@ -188,6 +191,7 @@ class SymbolFit(Protocol):
     text: Symbols | None = field(default=None, repr=False)
     source: Mapping[str, np.ndarray] | None = field(default=None, repr=False)
     unseen: bool = field(default=False)  # no part of the text was trained on
+    fit_settings: FitSettings = field(default=FitSettings(), repr=False)
 
     def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
         assert self.text
@@ -232,7 +236,7 @@ class ReservoirSymbols(
 def symbol_fit(model: str, text: Symbols) -> SymbolFit:
     """With enough inputs for the text's symbols."""
     kinds: dict[str, tuple[Any, int]] = {
-        "mril": (MrilSymbols, 20),
+        "mril": (MrilSymbols, MrilSymbols.fit_settings.inputs_per_symbol),
         "reservoir": (ReservoirSymbols, 1),
     }
     if model not in kinds:

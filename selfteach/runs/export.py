@@ -23,11 +23,12 @@ from selfteach.io.storage.ownership import (
     occupied,
 )
 from selfteach.io.storage.results import Trial
-from selfteach.protocols.experiments import all_protocols, find_protocol
+from selfteach.protocols.experiments import all_protocols
 from selfteach.protocols.protocol import Protocol
 from selfteach.runs import fingerprint
 from selfteach.runs.execution.trials import scored
 from selfteach.runs.notices import warn_of_risks
+from selfteach.runs.own.external import load_protocol
 from selfteach.runs.setups import Setup, prepare
 
 MANIFEST, EXPERIMENT = "selfteach.json", "input/experiment.py"
@@ -197,7 +198,10 @@ def _protocol_of(
 ) -> Protocol:
     """A project may be someone else's, so only the user names a file to run."""
     try:
-        protocol = find_protocol(file) if file else all_protocols().get(str(manifest["protocol"]))
+        ours = all_protocols()
+        protocol = (
+            load_protocol(Path(file), set(ours)) if file else ours.get(str(manifest["protocol"]))
+        )
     except InputError as error:
         if file and Path(file).resolve() == (folder / EXPERIMENT).resolve():
             raise InputError(

@@ -18,8 +18,8 @@ from brian_models.engine.job import Job, Outcome
 from brian_models.engine.memory import check_memory
 from brian_models.engine.stimulus import Clip, Stimulus, Stream
 from brian_models.errors import InputError
-from selfteach.protocols.own.own_experiment import OwnExperiment
 from selfteach.protocols.protocol import Protocol, digest
+from selfteach.runs.own.own_experiment import OwnExperiment
 
 if TYPE_CHECKING:
     from selfteach.runs.setups import Setup
@@ -51,13 +51,13 @@ def code_digest() -> str:
     """Of the sources and libraries that decide a trial's numbers, wherever they are installed."""
     versions = [importlib.metadata.version(name) for name in _LIBRARIES]
     state = hashlib.sha256(json.dumps(versions).encode())
-    for name, path in _numerical_sources():
+    for name, path in numerical_sources():
         content = path.read_bytes().replace(b"\r\n", b"\n")
         state.update(f"{name} {len(content)}\n".encode() + content)
     return state.hexdigest()[:16]
 
 
-def _numerical_sources() -> Iterator[tuple[str, Path]]:
+def numerical_sources() -> Iterator[tuple[str, Path]]:
     for package, left_out in _NUMERICAL_CODE.items():
         spec = importlib.util.find_spec(package)
         assert spec and spec.origin

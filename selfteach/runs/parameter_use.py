@@ -9,18 +9,30 @@ import functools
 import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from brian_models.engine.blueprint import OPERATORS
 from brian_models.engine.parameters import Value
 from selfteach.protocols.protocol import Protocol
 
-_ENTRY_POINTS = ("stimulus", "initial", "truth", "recordings", "analyse", "conduct", "data")
+# The methods that `Protocol` hands on to its parts.
+_OF_STIMULI, _OF_SCORERS = ("stimulus", "initial", "truth", "data"), ("recordings", "analyse")
+_CHECKS = ("__post_init__", "cautions", "moot", "longest_steps")  # which change no result
+_OPAQUE = ("in_memory", "updated", "part", "_parts", "__dict__", "__getattribute__", "__class__")
 _COMPARISONS: dict[type, Callable[[Any, Any], Any]] = OPERATORS | {
     ast.In: lambda item, items: item in items,
     ast.NotIn: lambda item, items: item not in items,
 }
 _UNKNOWN: Any = object()
+
+
+@dataclass(frozen=True)
+class _Holder:
+    """A protocol or one of its parts, and the others that its attributes lead to."""
+
+    kind: type
+    links: Mapping[str, "_Holder"]
 
 
 class Reads:
@@ -32,44 +44,73 @@ class Reads:
         self._values = {name: values[name] for name in protocol.declarations()}
         self.names: set[str] = set()
         self.switches: set[str] = set()
-        self._seen = {vars(Protocol)["conduct"]}  # which only calls the other entry points
+        self._seen: set[tuple[type, Any]] = set()
         self._constants: Mapping[str, Any] = {}
         self._owner: type = protocol
         self._self = "self"
-        for name in _ENTRY_POINTS:
-            self._attribute(name, protocol.__mro__)
+        self._holder = self._whole = _Holder(protocol, {})
+
+        design = protocol.design()
+        links = {"network": _Holder(design.network, {}), "experiment": self._whole}
+        for kind in design.stimuli:
+            links["inner"] = links["shown"] = _Holder(kind, dict(links))
+        scorers = [_Holder(kind, links) for kind in design.scorers]
+        self._handed_to = dict.fromkeys(_OF_STIMULI, (links["shown"],)) | {"conduct": ()}
+        self._handed_to |= dict.fromkeys(_OF_SCORERS, tuple(scorers))
+        for name in self._handed_to:
+            self._attribute(self._whole, name)
+        self.names |= _mentioned(
+            inspect.getattr_static(design.stimuli[-1], "derived"), self._values
+        )
         for owner in protocol.__mro__[: protocol.__mro__.index(Protocol)]:
             # Ours only check in `__post_init__`, but a user's may work something out there.
             if "__post_init__" in vars(owner) and not _is_ours(owner):
-                self._follow(vars(owner)["__post_init__"], owner)
+                self._follow(self._whole, vars(owner)["__post_init__"], owner)
             if "updated" in vars(owner):
-                self.names |= _mentioned(vars(owner)["updated"], self._values)
+                self.names |= self._values.keys()
 
-    def _attribute(self, name: str, owners: Iterable[type]) -> None:
+    def _attribute(self, holder: _Holder, name: str, after: type | None = None) -> None:
+        """`after` is the class whose method asks `super()` for it."""
+        owners = holder.kind.__mro__[holder.kind.__mro__.index(after) + 1 if after else 0 :]
+        owner = next((owner for owner in owners if name in vars(owner)), None)
         if name in self._values:
             self.names.add(name)
-        elif name in ("in_memory", "updated", "__dict__", "__getattribute__", "__class__"):
+        elif name in _OPAQUE or name in holder.links:
             self._lose_track()
-        elif owner := next((owner for owner in owners if name in vars(owner)), None):
+        elif owner is Protocol and name in self._handed_to:
+            for part in self._handed_to[name]:
+                self._attribute(part, name)
+        elif owner is Protocol and name in _CHECKS:
+            pass
+        elif owner:
             member = vars(owner)[name]
             function = getattr(member, "func", None) or getattr(member, "fget", member)
             if isinstance(member, staticmethod | classmethod):
                 return
             if callable(function) or hasattr(function, "__get__"):
-                self._follow(function, owner)
+                self._follow(holder, function, owner)
 
-    def _follow(self, function: Any, owner: type) -> None:
+    def _follow(self, holder: _Holder, function: Any, owner: type) -> None:
         tree = _source(function) if inspect.isfunction(function) else None
         if tree is None or not tree.args.args or hasattr(function, "__wrapped__"):
             self._lose_track()
-        elif function not in self._seen:
-            self._seen.add(function)
-            outer = self._owner, self._self, self._constants
+        elif (holder.kind, function) not in self._seen:
+            self._seen.add((holder.kind, function))
+            outer = self._holder, self._owner, self._self, self._constants
             local = {*function.__code__.co_freevars, *_bound_names(tree)}
             self._constants = {n: v for n, v in function.__globals__.items() if n not in local}
-            self._owner, self._self = owner, tree.args.args[0].arg
+            self._holder, self._owner, self._self = holder, owner, tree.args.args[0].arg
             self._block(tree.body)
-            self._owner, self._self, self._constants = outer
+            self._holder, self._owner, self._self, self._constants = outer
+
+    def _holder_in(self, node: ast.expr) -> _Holder | None:
+        """What `self`, `self.network` and the like stand for."""
+        match node:
+            case ast.Name(self._self):
+                return self._holder
+            case ast.Attribute(value, name) if holder := self._holder_in(value):
+                return holder.links.get(name)
+        return None
 
     def _lose_track(self) -> None:
         """The protocol is handed to other code. Ours reads no model parameter that a text omits."""
@@ -90,11 +131,10 @@ class Reads:
 
     def _visit(self, node: ast.AST) -> None:
         match node:
-            case ast.Attribute(ast.Name(self._self), name):
-                self._attribute(name, self._protocol.__mro__)
+            case ast.Attribute(value, name) if holder := self._holder_in(value):
+                self._attribute(holder, name)
             case ast.Attribute(ast.Call(ast.Name("super"), []), name):
-                order = self._protocol.__mro__
-                self._attribute(name, order[order.index(self._owner) + 1 :])
+                self._attribute(self._holder, name, after=self._owner)
             case ast.Name(self._self | "super" | "locals" | "eval"):
                 self._lose_track()
             case ast.IfExp(test, body, orelse) if (chosen := self._known(test)) != _UNKNOWN:
@@ -137,7 +177,7 @@ class Reads:
         match node:
             case ast.Constant(value):
                 return value
-            case ast.Attribute(ast.Name(self._self), name):
+            case ast.Attribute(value, name) if self._holder_in(value):
                 return self._values[name]
             case ast.Name(name) if name.isupper() and isinstance(self._constants[name], str):
                 return self._constants[name]
@@ -161,7 +201,7 @@ class Reads:
 
 
 def _is_ours(owner: type) -> bool:
-    return owner.__module__.startswith(("protocols.", "brian_models."))
+    return owner.__module__.startswith(("selfteach.", "brian_models."))
 
 
 @functools.lru_cache(maxsize=1000)
@@ -182,6 +222,6 @@ def _bound_names(tree: ast.FunctionDef) -> set[str]:
 def _mentioned(function: Any, names: Iterable[str]) -> set[str]:
     """The parameters that a function may read, from whichever copy of the protocol."""
     tree = _source(function)
-    if tree is None or not function.__module__.startswith("protocols."):
+    if tree is None:
         return set(names)
     return {node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)} & set(names)

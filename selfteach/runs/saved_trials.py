@@ -10,8 +10,8 @@ from brian_models.errors import InputError
 from selfteach.io.storage import results, unrecorded
 from selfteach.io.storage.ownership import PRIVATE, OwnFiles, files_in, occupied
 from selfteach.io.storage.results import RESULT, Run, Trial, trial_files, trial_folder
-from selfteach.protocols.own.own_experiment import OwnExperiment
 from selfteach.runs.fingerprint import code_digest, trial_key
+from selfteach.runs.own.own_experiment import OwnExperiment
 from selfteach.runs.setups import Setup
 
 

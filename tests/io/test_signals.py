@@ -14,6 +14,7 @@ from selfteach.analysis.correlation import correlation_matrix
 from selfteach.io.readers.signals import movement_onsets, read_field_recording
 from selfteach.protocols.experiments.force_movement import ForceMovement
 from selfteach.protocols.stimuli.field_potentials import synthetic_session
+from selfteach.protocols.stimuli.movements import MovementTrials
 
 SESSION, SOURCES = synthetic_session(generator(0, "a test"), 12)
 SMALL = {"N_G": 150, "n": 150}
@@ -81,7 +82,9 @@ def test_the_known_components_are_recovered_in_volts():
 def test_held_out_trials_have_no_say_in_training():
     def trials(signals):
         given = {"signals": signals, "target": SESSION.target, "onsets": SESSION.onsets}
-        return ForceMovement().updated(given | {"sampling_rate": "1kHz"}).trials
+        return (
+            ForceMovement().updated(given | {"sampling_rate": "1kHz"}).part(MovementTrials).trials
+        )
 
     spoilt = SESSION.signals.copy()
     spoilt[:, round(1000 * SESSION.onsets[8]) :] *= 3

@@ -12,6 +12,7 @@ from brian_models.engine.stimulus import generator
 from brian_models.models.reservoir import RESERVOIR
 from selfteach.protocols.experiments.force_sines import ForceSines
 from selfteach.protocols.experiments.reservoir_chunks import OneChunk, ThreeChunks
+from selfteach.protocols.stimuli.sequences import Chunks
 
 SMALL = {"N_G": 30, "n": 20, "K": 2, "window": "50ms"}
 SHORT = {**SMALL, "duration": "300ms", "test_duration": "100ms", "curve_interval": "100ms"}
@@ -141,7 +142,7 @@ def test_a_letter_rises_for_50_ms_and_falls_for_50():
 
 
 def test_random_letters_are_those_in_no_chunk():
-    played = set(itertools.islice(ThreeChunks().sequence(generator(0, "a")), 2000))
+    played = set(itertools.islice(ThreeChunks().part(Chunks).sequence(generator(0, "a")), 2000))
     assert "".join(sorted(letter for letter, label in played if label < 0)) == "mnopqrstuvwxyz"
 
 
@@ -173,6 +174,6 @@ def test_an_exported_reservoir_learns_as_the_runtime_one_does(tmp_path):
 
 def test_a_chunk_that_is_named_twice_is_twice_as_frequent():
     protocol = OneChunk().updated({"chunks": "a b a", "between_min": 0, "between_max": 0})
-    played = list(itertools.islice(protocol.sequence(generator(0, "a")), 3000))
-    assert (protocol.chunk_names(), set(played)) == (["a", "b"], {("a", 0), ("b", 1)})
+    played = list(itertools.islice(protocol.part(Chunks).sequence(generator(0, "a")), 3000))
+    assert (protocol.part(Chunks).chunk_names(), set(played)) == (["a", "b"], {("a", 0), ("b", 1)})
     assert played.count(("a", 0)) == pytest.approx(2000, abs=80)

@@ -11,6 +11,7 @@ from brian_models.engine.stimulus import generator
 from brian_models.errors import InputError
 from selfteach.io.readers.images import read_images
 from selfteach.protocols.experiments.reservoir_images import ReservoirImages
+from selfteach.protocols.stimuli.image_stream import ImageStream
 
 GREY = np.kron([[0, 255], [85, 170]], np.ones((8, 8))).astype(np.uint8)
 
@@ -48,7 +49,7 @@ def test_unusable_pictures_are_named(tmp_path):
 
 def test_images_recur_and_noise_never_does():
     protocol = ReservoirImages().updated({"N_G": 100, "n": 100, "resolution": 20})
-    stream, _ = protocol.stream(generator(0, "a"))
+    stream, _ = protocol.part(ImageStream).stream(generator(0, "a"))
     clips = list(itertools.islice(stream(generator(0, "b")), 600))
     for label in (-1, 0, 1):
         levels = np.array([clip.levels for clip in clips if clip.label == label])

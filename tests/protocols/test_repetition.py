@@ -11,6 +11,8 @@ from brian_models.engine.stimulus import generator
 from selfteach.analysis.recognition import Recognition, recognise
 from selfteach.protocols.experiments.repetition import Repetition
 from selfteach.protocols.stimuli import spectrograms
+from selfteach.protocols.stimuli.materials import Material
+from selfteach.protocols.stimuli.repeated_mixtures import RepeatedMixtures
 
 
 def statistics(sounds):
@@ -52,7 +54,9 @@ def test_an_incorrect_probe_shares_one_slice_of_an_eighth():
 )
 def test_each_design_plays_its_sequence(settings, sequence):
     protocol, words = Repetition().updated(settings), sequence.split()
-    assert ["".join(map(str, parts)) for parts in protocol._sequence()] == words
+    assert [
+        "".join(map(str, parts)) for parts in protocol.part(RepeatedMixtures).sequence()
+    ] == words
     assert (protocol.t0, protocol.duration) == pytest.approx((0.4 * len(words), 1200 * len(words)))
     shown = protocol.truth(generator(0, "a"))
     np.testing.assert_allclose(shown["training_items"][0], shown["probes"][:2].mean(axis=0))
@@ -91,7 +95,7 @@ def test_a_mel_spectrogram_is_of_the_loudest_part_at_any_rate(tmp_path):
         time = np.arange(2 * rate) / rate
         wave = np.where(time < 1, 0.01 * np.sin(600 * time), 0.5 * np.sin(2 * np.pi * 1000 * time))
         soundfile.write(tmp_path / f"{rate}.wav", np.c_[wave, wave], rate)
-    items = Repetition().updated({"material": "sounds", "files": tmp_path})._own_items
+    items = Repetition().updated({"material": "sounds", "files": tmp_path}).part(Material).own_items
     assert items.shape == (2, 128, 160)
     assert np.abs(items.argmax(axis=1) - 15 / 49.91 * 129 + 1).max() < 1.5  # 1 kHz is 15 mels
 

@@ -7,6 +7,7 @@ from brian_models.engine.poisson import cue_spikes
 from brian_models.engine.stimulus import Clip, Cue, generator
 from brian_models.errors import InputError
 from selfteach.protocols.experiments.assemblies import Assemblies
+from selfteach.protocols.stimuli.patterns import SpikePatterns
 from selfteach.runs.setups import configure
 
 
@@ -68,7 +69,7 @@ def test_the_share_of_spikes_that_two_showings_have_in_common(noise, shared):
 
 def test_jitter_has_its_sd_and_loses_no_spike():
     protocol = Assemblies().updated({"jitter": "12ms", "patterns": 1})
-    stream, _ = protocol.stream(generator(0, "patterns"))
+    stream, _ = protocol.part(SpikePatterns).stream(generator(0, "patterns"))
     stream.patterns[0] = np.array([[45, 0]])
     start, onsets, times = 0, [], []
     for clip in itertools.islice(stream(generator(0, "order")), 4001):

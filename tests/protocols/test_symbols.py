@@ -12,10 +12,14 @@ from selfteach.protocols.experiments.communities import Communities
 from selfteach.protocols.experiments.letter_chunks import Distractors, LetterChunks
 from selfteach.protocols.experiments.orientation import Orientation
 from selfteach.protocols.stimuli.bars import bar, disc
+from selfteach.protocols.stimuli.phases import Endless
+from selfteach.protocols.stimuli.sequences import GraphWalk, SymbolSequence
 
 
 def sequence(protocol, length=6000):
-    return list(itertools.islice(protocol.sequence(generator(0, "test")), length))
+    return list(
+        itertools.islice(protocol.part(SymbolSequence).sequence(generator(0, "test")), length)
+    )
 
 
 @pytest.mark.parametrize("chunks", ["do-re-mi fa-so", "do-re-mi, fa-so"])
@@ -31,11 +35,11 @@ def test_three_to_seven_distractors_lie_between_chunks():
     runs = [(label, len(list(run))) for label, run in itertools.groupby(labels)]
     assert {length for label, length in runs[:-1] if label < 0} == {3, 4, 5, 6, 7}
     assert {length for label, length in runs[:-1] if label >= 0} == {4}
-    assert len(Distractors().symbols()) == 26
+    assert len(Distractors().part(SymbolSequence).symbols()) == 26
 
 
 def test_an_input_fires_only_for_its_own_letter():
-    stream, channels = LetterChunks().stream(generator(0, "stimulus"))
+    stream, channels = LetterChunks().part(Endless).stream(generator(0, "stimulus"))
     clips = itertools.islice(stream(generator(0, "test")), 40)
     for clip, (letter, label) in zip(clips, sequence(LetterChunks(), 40), strict=True):
         assert (clip.steps, clip.label) == (30, label)
@@ -45,7 +49,7 @@ def test_an_input_fires_only_for_its_own_letter():
 
 
 def test_the_published_graph_has_uniform_transitions():
-    graph = Communities().neighbours()
+    graph = Communities().part(GraphWalk).neighbours()
     assert [len(others) for others in graph.values()] == [4] * 15
     assert (graph["a"], graph["c"], graph["e"]) == (list("bcdo"), list("abde"), list("bcdf"))
     walk = [node for node, _ in sequence(Communities(), 60_000)]
@@ -56,7 +60,7 @@ def test_the_published_graph_has_uniform_transitions():
 
 def test_the_users_graph_is_walked():
     protocol = Communities().updated({"graph": "1-2-3-1 3-10 10-11", "communities": "1-2-3 10-11"})
-    assert protocol.neighbours()["3"] == ["1", "10", "2"]
+    assert protocol.part(GraphWalk).neighbours()["3"] == ["1", "10", "2"]
     assert set(sequence(protocol)) == {("1", 0), ("2", 0), ("3", 0), ("10", 1), ("11", 1)}
 
 
@@ -86,7 +90,7 @@ def test_bars_are_seven_pixels_wide_and_of_one_area():
 
 
 def test_a_tenth_of_the_pixels_flip_and_gaps_are_silent():
-    stream, _ = Orientation().stream(generator(0, "stimulus"))
+    stream, _ = Orientation().part(Endless).stream(generator(0, "stimulus"))
     clips = list(itertools.islice(stream(generator(0, "test")), 144))
     assert {(clip.steps, clip.rates) for clip in clips[1::2]} == {(30, None)}
     assert Counter(clip.label for clip in clips[::2]) == dict.fromkeys(range(36), 2)

@@ -10,7 +10,7 @@ import pytest
 from harness import SMALL
 
 import selfteach
-from selfteach.protocols.experiments import find_protocol
+from selfteach.api.catalogue import protocol_from
 from selfteach.protocols.experiments.assemblies import Assemblies
 from selfteach.runs import fingerprint
 from selfteach.runs.execution.tasks import Task
@@ -66,7 +66,7 @@ def edit(file, old, new):
 
 
 def setup_of(file):
-    return configure(find_protocol(file)(), SETTINGS)
+    return configure(protocol_from(file)(), SETTINGS)
 
 
 def key(file):
@@ -145,8 +145,8 @@ def test_a_worker_with_other_code_refuses():
 
 
 def test_figures_and_storage_are_no_part_of_the_code_digest():
-    names = [name for name, _ in fingerprint._numerical_sources()]
-    for counted in ("player.h", "loop.cpp", "mril.txt", "chunks.py", "assemblies.py"):
+    names = [name for name, _ in fingerprint.numerical_sources()]
+    for counted in ("player.h", "loop.cpp", "equations.txt", "chunks.py", "assemblies.py"):
         assert any(name.endswith(counted) for name in names)
     assert not any(re.search("figures|printing|storage|pyc$", name) for name in names)
 

@@ -14,10 +14,10 @@ from brian_models.engine.memory import check_memory
 from brian_models.engine.stimulus import generator
 from brian_models.errors import InputError, RunError
 from selfteach.io.storage.results import Trial
-from selfteach.protocols.own.own_experiment import OwnExperiment
 from selfteach.protocols.protocol import Protocol
 from selfteach.runs.execution.tasks import Attempts, Task
 from selfteach.runs.fingerprint import Witness, code_digest, remember
+from selfteach.runs.own.own_experiment import OwnExperiment
 from selfteach.runs.setups import MAX_SEED, Setup
 
 _SCORING = threading.Lock()  # the limit on BLAS threads is one for the whole process

@@ -11,9 +11,9 @@ from brian_models.engine.job import Progress
 from brian_models.engine.memory import memory_available, memory_needed
 from brian_models.errors import InputError, RunError
 from selfteach.io.storage.results import Trial
-from selfteach.protocols.own.own_experiment import OwnExperiment
 from selfteach.runs.execution.tasks import Attempts, Task
 from selfteach.runs.execution.trials import as_played, in_turn
+from selfteach.runs.own.own_experiment import OwnExperiment
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,10 @@ import cloudpickle  # type: ignore[import-untyped]
 import numpy as np
 
 from brian_models.engine.job import Arrays, Recording
-from brian_models.engine.stimulus import Clip, Phase, Stimulus, Stream, check_clip
+from brian_models.engine.stimulus import NO_CHUNK, Clip, Phase, Stimulus, Stream, check_clip
 from brian_models.errors import InputError
-from selfteach.protocols.families.phases import check_kind
-from selfteach.protocols.own.user_code import UserCode, place_of
 from selfteach.protocols.protocol import Protocol, Scores
+from selfteach.runs.own.user_code import UserCode, place_of
 
 MOST_EMPTY_CLIPS = 10_000  # in a row
 _STREAM = (
@@ -46,8 +45,10 @@ class OwnExperiment(Protocol):
     def __reduce__(self) -> tuple[Any, ...]:
         """Workers get the code itself, and the data that it read at import."""
         packed = io.BytesIO()
+        # Its parts lead back to it, and are made again where they are needed.
+        state = {name: value for name, value in vars(self).items() if name != "_parts"}
         with self.user_code.apart():
-            _Packer(packed).dump((type(self), vars(self)))
+            _Packer(packed).dump((type(self), state))
         return _unpacked, (packed.getvalue(),)
 
     def _call_user(self, method: str, *arguments: Any) -> Any:
@@ -130,7 +131,7 @@ class OwnExperiment(Protocol):
                     if clip.steps > 0:
                         check_clip(clip, len(channels), int(channels.max()) + 1)
                     if chunks is not None:
-                        check_kind(clip, chunks, spiking)
+                        _check_kind(clip, chunks, spiking)
                 yield clip
 
         return checked, channels
@@ -219,6 +220,20 @@ def _clip(clip: object) -> Clip:
     if not isinstance(clip.steps, numbers.Real) or not np.isfinite(float(clip.steps)):
         raise InputError(f"A clip lasts {clip.steps!r} steps. Use self.steps(seconds).")
     return clip
+
+
+def _check_kind(clip: Clip, chunks: int, spiking: bool) -> None:
+    """Refuses the clips that would run, and then score as if nothing had been learnt."""
+    if isinstance(clip.label, np.ndarray) and clip.label.ndim:
+        raise InputError("A clip's second argument is its label. Name the array: rates=….")
+    if clip.label not in range(NO_CHUNK, chunks):
+        allowed = f"so they go from 0 to {chunks - 1}" if chunks else "which is empty"
+        raise InputError(
+            f"A clip has the label {clip.label!r}. Labels index chunk_names(), {allowed}. "
+            "Leave the label out between chunks."
+        )
+    if not spiking and (clip.rates is not None or clip.spikes is not None):
+        raise InputError("A reservoir's clips have levels, not rates or spikes.")
 
 
 class _Snapshots:

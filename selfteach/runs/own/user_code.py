@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from brian_models.errors import InputError
-from selfteach.protocols.own.local_modules import MAIN, LocalModules
+from selfteach.runs.own.local_modules import MAIN, LocalModules
 
 Place = tuple[str, int]  # a file and a line
 _LONGEST_MESSAGE = 600

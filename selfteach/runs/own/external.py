@@ -5,17 +5,13 @@ import re
 from pathlib import Path
 
 from brian_models.errors import InputError, suggestion
-from selfteach.protocols.families.mril import ChunkProtocol, StreamProtocol
-from selfteach.protocols.families.reservoir import ReservoirProtocol
-from selfteach.protocols.own.local_modules import MAIN
-from selfteach.protocols.own.own_experiment import OwnExperiment
-from selfteach.protocols.own.user_code import UserCode
 from selfteach.protocols.protocol import Protocol
+from selfteach.protocols.templates import Template
+from selfteach.runs.own.local_modules import MAIN
+from selfteach.runs.own.own_experiment import OwnExperiment
+from selfteach.runs.own.user_code import UserCode
 
-_UNWRITTEN = {
-    "stream(self, rng)": (StreamProtocol.stream, ReservoirProtocol.stream),
-    "chunk_names(self)": (ChunkProtocol.chunk_names, ReservoirProtocol.chunk_names),
-}
+_UNWRITTEN = {"stream(self, rng)": Template.stream, "chunk_names(self)": Template.chunk_names}
 
 
 def load_protocol(path: Path, taken: set[str]) -> type[Protocol]:
@@ -58,7 +54,7 @@ def _check_methods(protocol: type[Protocol], path: Path, source: bytes) -> None:
         return
     for signature, unwritten in _UNWRITTEN.items():
         name = signature.partition("(")[0]
-        if getattr(protocol, name, None) in unwritten:
+        if getattr(protocol, name, None) is unwritten:
             heading = re.search(rf"(?m)^\s*?class {protocol.__name__}\b".encode(), source)
             line = f", line {1 + source.count(10, 0, heading.end())}" if heading else ""
             own = [other for other, member in vars(protocol).items() if callable(member)]

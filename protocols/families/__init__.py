@@ -1,1 +1,0 @@
-"""What several experiments share, as base classes and their helpers."""
