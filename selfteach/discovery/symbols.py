@@ -114,7 +114,8 @@ class Lexicon(Scorer):
     def learnt(self, responses: np.ndarray) -> Counter[Piece]:
         if isinstance(self.network, ReservoirParameters):  # each read-out joins its partner
             responses = responses.reshape(self.network.modules, self.network.K, -1).mean(axis=0)
-        codes, given = (own[: responses.shape[1]] for own in self.shown.words.part(held_out=False))
+        codes, given = self.shown.words.part(held_out=False)
+        codes, given = codes[: responses.shape[1]], given[: responses.shape[1]]
         settings = self.shown.words.fit_settings
         cuts = segmentation.cuts_from_responses(responses, codes, given, settings)
         return segmentation.lexicon(codes, cuts, given, settings)

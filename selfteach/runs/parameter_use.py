@@ -55,8 +55,8 @@ class Reads:
         for kind in design.stimuli:
             links["inner"] = links["shown"] = _Holder(kind, dict(links))
         scorers = [_Holder(kind, links) for kind in design.scorers]
-        self._handed_to = dict.fromkeys(_OF_STIMULI, (links["shown"],)) | {"conduct": ()}
-        self._handed_to |= dict.fromkeys(_OF_SCORERS, tuple(scorers))
+        self._handed_to = dict.fromkeys(_OF_STIMULI, [links["shown"]]) | {"conduct": []}
+        self._handed_to |= dict.fromkeys(_OF_SCORERS, scorers)
         for name in self._handed_to:
             self._attribute(self._whole, name)
         self.names |= _mentioned(
