@@ -48,13 +48,14 @@ class Setup:
     def trial(self, seed: int, outcome: Outcome) -> Trial:
         model, truth = self.protocol.model, self.protocol.truth(generator(seed, "stimulus"))
         arrays, scores = self.protocol.analyse(outcome.recorded | truth)
+        transient = (*model.transient, *self.blueprint.transient)
         for name, values in outcome.state.items():
             if name.endswith(OVERRAN) and values.any():
                 raise InputError(
                     f"The index {name.removesuffix(OVERRAN)} went outside the group that it links "
                     "to. If you changed a group's size, change the sizes that depend on it too."
                 )
-            if name not in model.transient and not name.endswith(OVERRAN):
+            if name not in transient and not name.endswith(OVERRAN):
                 arrays[model.saved_as.get(name, name)] = values
         return Trial(
             seed=seed,
