@@ -13,7 +13,6 @@ from selfteach.analysis.fit_settings import FitSettings
 
 Cuts = NDArray[np.bool_]
 Piece = tuple[int, ...]
-_DEFAULTS = FitSettings()
 
 
 def pieces(codes: NDArray[np.intp], cuts: Cuts) -> list[Piece]:
@@ -22,7 +21,7 @@ def pieces(codes: NDArray[np.intp], cuts: Cuts) -> list[Piece]:
 
 
 def cuts_from_responses(
-    responses: NDArray, codes: NDArray[np.intp], given: Cuts, settings: FitSettings = _DEFAULTS
+    responses: NDArray, codes: NDArray[np.intp], given: Cuts, settings: FitSettings
 ) -> Cuts:
     """A piece lasts while one output leads. Of several readings, the most concise is taken."""
     centred = responses - responses.mean(axis=1, keepdims=True)
@@ -44,7 +43,7 @@ def _description_length(found: Sequence[Piece], alphabet: int) -> float:
 
 
 def lexicon(
-    codes: NDArray[np.intp], cuts: Cuts, given: Cuts, settings: FitSettings = _DEFAULTS
+    codes: NDArray[np.intp], cuts: Cuts, given: Cuts, settings: FitSettings
 ) -> Counter[Piece]:
     """The pieces that recur, after parsing the sequence with them has weeded out the fragments."""
     for _ in range(settings.parsing_rounds):
@@ -62,7 +61,7 @@ def parse(
     codes: NDArray[np.intp],
     given: Cuts,
     counts: Mapping[Piece, int],
-    settings: FitSettings = _DEFAULTS,
+    settings: FitSettings,
 ) -> Cuts:
     """The likeliest division into counted pieces and single symbols, by Viterbi's method."""
     symbols, total = codes.tolist(), sum(counts.values()) + 1

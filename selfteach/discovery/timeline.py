@@ -10,8 +10,6 @@ from selfteach.analysis.patterns.raster import Raster, Times
 from selfteach.analysis.patterns.templates import ROUNDING
 from selfteach.io.readers.spikes import SpikeTrains
 
-BLOCKS, HELD_OUT = 16, slice(2, None, 4)
-
 
 @dataclass(frozen=True)
 class Timeline:

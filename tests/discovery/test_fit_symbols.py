@@ -8,6 +8,7 @@ import pytest
 
 import selfteach
 from selfteach.analysis import segmentation
+from selfteach.analysis.fit_settings import FitSettings
 from selfteach.io.readers.symbols import read_symbols
 
 WORDS = ["abcd", "efgh", "ijkl"]
@@ -19,8 +20,9 @@ def cuts(marks):
 
 def test_parsing_takes_the_likeliest_pieces_and_never_crosses_a_line():
     codes, counts = np.array([0, 1, 2, 0, 1, 0, 1]), Counter({(0, 1): 9, (1, 2): 2, (2,): 3})
-    assert segmentation.parse(codes, cuts("|......"), counts).tolist() == cuts("|.||.|.").tolist()
-    assert segmentation.parse(codes, cuts("|.....|"), counts).tolist() == cuts("|.||.||").tolist()
+    for given, expected in [("|......", "|.||.|."), ("|.....|", "|.||.||")]:
+        parsed = segmentation.parse(codes, cuts(given), counts, FitSettings())
+        assert parsed.tolist() == cuts(expected).tolist()
 
 
 def test_surprise_counts_against_shuffled_symbols():
