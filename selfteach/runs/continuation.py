@@ -8,7 +8,7 @@ from brian_models.errors import InputError
 from brian_models.models.released import is_built_in
 from selfteach.io.storage.results import Run
 from selfteach.protocols.protocol import Protocol
-from selfteach.runs.setups import Setup, configure, prepare
+from selfteach.runs.setups import Setup, configure
 
 
 def continued(
@@ -26,10 +26,10 @@ def continued(
     check_equations(source, protocol, equations)
     asked = list(settings or {})
     if source.protocol == protocol.name:
-        known = prepare(protocol, None, equations).declarations
         # A line under [parameters] wins only if it is new since the source run.
         old = {line.code for line in parse(source.equations, "the run's equations").parameters}
         lines = equations.parameters if equations else ()
+        known = {*protocol.declarations(), *(line.assignment()[0] for line in lines)}
         in_text = {line.assignment()[0] for line in lines if line.code not in old}
         inherited = {
             name: source.shown(name)

@@ -10,7 +10,6 @@ import uuid
 import weakref
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,9 +19,7 @@ from brian_models.engine.stimulus import Clip, Stimulus, Stream
 from brian_models.errors import InputError
 from selfteach.protocols.protocol import Protocol, digest
 from selfteach.runs.own.own_experiment import OwnExperiment
-
-if TYPE_CHECKING:
-    from selfteach.runs.setups import Setup
+from selfteach.runs.trial_setup import Setup
 
 # Each package that decides a trial's numbers, with its parts that only store, send or show them.
 _NUMERICAL_CODE = {
@@ -68,7 +65,7 @@ def numerical_sources() -> Iterator[tuple[str, Path]]:
                 yield f"{root.name}/{name}", found[name]
 
 
-def trial_key(setup: "Setup", backend: str, seed: int) -> str:
+def trial_key(setup: Setup, backend: str, seed: int) -> str:
     """Equal only for trials that would come out the same.
 
     A user's experiment may read anything, so its key covers the input that it gives: what was
@@ -84,7 +81,7 @@ def trial_key(setup: "Setup", backend: str, seed: int) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 
-def remember(setup: "Setup", backend: str, seed: int, played: str) -> None:
+def remember(setup: Setup, backend: str, seed: int, played: str) -> None:
     """`played` is a `Witness`'s digest."""
     if isinstance(protocol := setup.protocol, OwnExperiment):
         if protocol.user_defines("analyse") or protocol.user_defines("conduct"):
@@ -92,7 +89,7 @@ def remember(setup: "Setup", backend: str, seed: int, played: str) -> None:
         _PLAYED.setdefault(type(protocol), {})[setup.fingerprint(backend), seed] = played
 
 
-def collected(setup: "Setup", backend: str, seed: int, outcome: Outcome) -> None:
+def collected(setup: Setup, backend: str, seed: int, outcome: Outcome) -> None:
     """An export played its input elsewhere, so what it recorded stands for that."""
     remember(setup, backend, seed, digest(*outcome.recorded.values(), *outcome.state.values()))
 
@@ -108,7 +105,7 @@ def check_as_exported(protocol: Protocol, exported: Mapping[str, str]) -> None:
             )
 
 
-def _dry_run(setup: "Setup", protocol: OwnExperiment, seed: int) -> str:
+def _dry_run(setup: Setup, protocol: OwnExperiment, seed: int) -> str:
     check_memory(setup.blueprint, {})  # before a stimulus of that size is drawn
     with protocol.user_code.leaving_no_trace():
         witness = Witness(setup.job(seed))

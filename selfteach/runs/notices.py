@@ -8,7 +8,7 @@ import itertools
 import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from brian_models.engine import time_step
 from brian_models.engine.blueprint import is_active
@@ -19,22 +19,20 @@ from brian_models.engine.time_step import Limit
 from brian_models.errors import InputError
 from brian_models.models import released
 from selfteach.runs.parameter_use import Reads
-
-if TYPE_CHECKING:
-    from selfteach.runs.setups import Setup
+from selfteach.runs.trial_setup import Setup
 
 # How a text begins that holds just one run's equations, and its settings under [parameters].
 PRINTED = "# Just what "
 
 
-def announce(setups: Sequence["Setup"], asked: Collection[str], live: bool = False) -> None:
+def announce(setups: Sequence[Setup], asked: Collection[str], live: bool = False) -> None:
     """`asked` names the settings that the user gave. `live` objects may yet get monitors."""
     _warn([*_overrides(setups[0], asked), *_idle(setups, asked, live), *_inactive(setups)])
     _warn(_left_out(setups))
     warn_of_risks(setups)
 
 
-def warn_of_risks(setups: Sequence["Setup"]) -> None:
+def warn_of_risks(setups: Sequence[Setup]) -> None:
     cautions = (caution for setup in setups for caution in setup.protocol.cautions())
     _warn([*cautions, *_long_step(setups), *_outdated(setups), *_unscaled_levels(setups)])
 
@@ -44,7 +42,7 @@ def _warn(messages: Iterable[str]) -> None:
         warnings.warn(message, stacklevel=4)
 
 
-def _long_step(setups: Sequence["Setup"]) -> Iterator[str]:
+def _long_step(setups: Sequence[Setup]) -> Iterator[str]:
     passed: list[tuple[float, Limit]] = []
     for setup in setups:
         protocol, dt = setup.protocol, setup.blueprint.dt
@@ -58,7 +56,7 @@ def _long_step(setups: Sequence["Setup"]) -> Iterator[str]:
         yield f"Steps of {1e3 * dt:g} ms are {fault} {worst.cause}. Set dt={1e3 * advised:g}ms."
 
 
-def _outdated(setups: Sequence["Setup"]) -> Iterator[str]:
+def _outdated(setups: Sequence[Setup]) -> Iterator[str]:
     for setup in (setup for setup in setups if setup.blueprint.dt != 1e-3):
         for section in setup.equations.sections:
             fault = released.fault_at_other_steps(section)
@@ -70,7 +68,7 @@ def _outdated(setups: Sequence["Setup"]) -> Iterator[str]:
                 )
 
 
-def _unscaled_levels(setups: Sequence["Setup"]) -> Iterator[str]:
+def _unscaled_levels(setups: Sequence[Setup]) -> Iterator[str]:
     protocol = setups[0].protocol
     source = b"\n".join(protocol.source_files().values())
     unscaled = re.search(rb"\blevels\s*=", source) and not re.search(rb"\.dt\b", source)
@@ -81,7 +79,7 @@ def _unscaled_levels(setups: Sequence["Setup"]) -> Iterator[str]:
         )
 
 
-def _overrides(setup: "Setup", asked: Collection[str]) -> Iterator[str]:
+def _overrides(setup: Setup, asked: Collection[str]) -> Iterator[str]:
     protocol = setup.protocol
     known, of_model = protocol.declarations(), protocol.model.parameters.declarations()
     used = identifiers(" ".join(section.code for section in setup.equations.sections))
@@ -106,28 +104,28 @@ def _overrides(setup: "Setup", asked: Collection[str]) -> Iterator[str]:
             )
 
 
-def _is_printed(setup: "Setup") -> bool:
+def _is_printed(setup: Setup) -> bool:
     return any(row.startswith(PRINTED) for row in setup.equations.text.splitlines())
 
 
-def _model_sections(setup: "Setup") -> tuple[Section, ...]:
+def _model_sections(setup: Setup) -> tuple[Section, ...]:
     return parse(setup.protocol.model.text, "").written
 
 
-def _switches(setup: "Setup") -> set[str]:
+def _switches(setup: Setup) -> set[str]:
     """The parameters that choose among the sections of the model's whole text."""
     conditions = " ".join(section.condition for section in _model_sections(setup))
     return identifiers(conditions) & setup.values.keys()
 
 
-def _whole_text(setup: "Setup") -> str:
+def _whole_text(setup: Setup) -> str:
     return (
         f"Print it again with the same settings (`selfteach equations {setup.protocol.name} "
         f"--set ...`), or start from `selfteach equations {setup.protocol.model.name}`."
     )
 
 
-def _left_out(setups: Sequence["Setup"]) -> Iterator[str]:
+def _left_out(setups: Sequence[Setup]) -> Iterator[str]:
     """Settings that would choose other sections than those that a text was printed with."""
     first = setups[0]
     if not _is_printed(first):
@@ -155,7 +153,7 @@ def _left_out(setups: Sequence["Setup"]) -> Iterator[str]:
             )
 
 
-def _inactive(setups: Sequence["Setup"]) -> Iterator[str]:
+def _inactive(setups: Sequence[Setup]) -> Iterator[str]:
     first = setups[0]
     for section in released.edited_sections(first.equations, first.protocol.model):
         if not any(is_active(section, setup.values) for setup in setups):
@@ -168,7 +166,7 @@ def _inactive(setups: Sequence["Setup"]) -> Iterator[str]:
             )
 
 
-def _idle(setups: Sequence["Setup"], asked: Collection[str], live: bool) -> Iterator[str]:
+def _idle(setups: Sequence[Setup], asked: Collection[str], live: bool) -> Iterator[str]:
     first = setups[0]
     idle = {*asked, *(line.assignment()[0] for line in first.equations.parameters)}
     if _is_printed(first):
@@ -190,7 +188,7 @@ def _idle(setups: Sequence["Setup"], asked: Collection[str], live: bool) -> Iter
         yield f"{name} has no effect in this run. {remedy}"
 
 
-def _counting(setup: "Setup", values: Mapping[str, Value], live: bool) -> set[str]:
+def _counting(setup: Setup, values: Mapping[str, Value], live: bool) -> set[str]:
     """The names that the equations or the protocol would read, at these values."""
     sections = setup.equations.sections
     active = [section for section in sections if is_active(section, values)]
@@ -220,7 +218,7 @@ def _spikes_matter(group: str, active: Sequence[Section]) -> bool:
     )
 
 
-def _remedy(setup: "Setup", name: str, live: bool) -> str:
+def _remedy(setup: Setup, name: str, live: bool) -> str:
     changes = list(_changes(setup))
     for count in (1, 2):
         working = [
@@ -246,7 +244,7 @@ def _remedy(setup: "Setup", name: str, live: bool) -> str:
     return f"With these settings, {setup.protocol.name} never reads it."
 
 
-def _changes(setup: "Setup") -> Iterator[tuple[str, str, Value]]:
+def _changes(setup: Setup) -> Iterator[tuple[str, str, Value]]:
     """What would choose other sections or branches: how to say it, the name, and a value."""
     known = setup.protocol.declarations()
     conditions = " ".join(section.condition for section in setup.equations.sections)
@@ -261,7 +259,7 @@ def _changes(setup: "Setup") -> Iterator[tuple[str, str, Value]]:
         yield from ((f"{name}={w}", name, w) for w in declaration.choices if w != present)
 
 
-def _allows(setup: "Setup", changed: Mapping[str, Value]) -> bool:
+def _allows(setup: Setup, changed: Mapping[str, Value]) -> bool:
     words: dict[str, Any] = {n: v for n, v in changed.items() if setup.declarations[n].choices}
     try:
         dataclasses.replace(setup.protocol, **words)
@@ -270,5 +268,5 @@ def _allows(setup: "Setup", changed: Mapping[str, Value]) -> bool:
     return True
 
 
-def _setting(setup: "Setup", name: str, value: Value) -> str:
+def _setting(setup: Setup, name: str, value: Value) -> str:
     return f"{name}={setup.declarations[name].with_unit(value)}"

@@ -1,112 +1,19 @@
-"""A protocol with the user's changes: all that fixes a trial's result, except its seed."""
+"""Make a `Setup` from a protocol and the user's settings, equations and preset."""
 
 import dataclasses
-import hashlib
-import json
-import warnings
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
 
 from brian_models.engine import equation_text, units
-from brian_models.engine.blueprint import OVERRAN, Blueprint, draw_blueprint
+from brian_models.engine.blueprint import Blueprint, draw_blueprint
 from brian_models.engine.equation_text import EQUATION_KINDS, EquationText, identifiers
-from brian_models.engine.job import Arrays, Job, Outcome
 from brian_models.engine.model import Model
-from brian_models.engine.parameters import OURS, USER, Declaration, Value
-from brian_models.engine.stimulus import generator
+from brian_models.engine.parameters import OURS, USER, Declaration
 from brian_models.errors import InputError, nearest, suggestion, unknown
-from selfteach.io.storage.results import Run, Trial
-from selfteach.protocols.protocol import Protocol, digest
+from selfteach.protocols.protocol import Protocol
 from selfteach.runs.notices import announce
+from selfteach.runs.trial_setup import MAX_SEED, Setup, check_seed
 
-MAX_SEED = 2**32 - 1
-
-
-@dataclass(frozen=True)
-class Setup:
-    protocol: Protocol
-    equations: EquationText
-    declarations: Mapping[str, Declaration]  # the protocol's, and the equation text's own
-    values: Mapping[str, Value]
-    blueprint: Blueprint
-    preset: str | None = None
-    start: Arrays = field(default_factory=dict)  # a trained network's state
-    notes: Mapping[str, str] = field(default_factory=dict)  # what else decides the result
-
-    def job(self, seed: int) -> Job:
-        check_seed(seed)
-        stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
-        constants = {name: float(self.values[name]) for name in self.blueprint.constants}
-        recordings = self.protocol.recordings(stimulus)
-        start = self.protocol.initial(generator(seed, "stimulus")) | self.start
-        hook = self.protocol.model.on_runtime
-        return Job(self.blueprint, constants, stimulus, recordings, seed, start, hook)
-
-    def trial(self, seed: int, outcome: Outcome) -> Trial:
-        model, truth = self.protocol.model, self.protocol.truth(generator(seed, "stimulus"))
-        arrays, scores = self.protocol.analyse(outcome.recorded | truth)
-        transient = (*model.transient, *self.blueprint.transient)
-        for name, values in outcome.state.items():
-            if name.endswith(OVERRAN) and values.any():
-                raise InputError(
-                    f"The index {name.removesuffix(OVERRAN)} went outside the group that it links "
-                    "to. If you changed a group's size, change the sizes that depend on it too."
-                )
-            if name not in transient and not name.endswith(OVERRAN):
-                arrays[model.saved_as.get(name, name)] = values
-        return Trial(
-            seed=seed,
-            steps=outcome.steps,
-            simulate_seconds=outcome.simulate_seconds,
-            scores=scores,
-            processor=outcome.processor,
-            compiler=outcome.compiler,
-            arrays=arrays,
-        )
-
-    def starting_from(self, run: Run, trial: Trial) -> "Setup":
-        """Begin with a trained network's weights and state."""
-        start = self.protocol.model.state_in(trial.arrays)
-        initially = " ".join(s.code for s in self.blueprint.sections if s.kind == "initially")
-        for name in sorted(identifiers(initially) & run.parameters.keys() & self.values.keys()):
-            if self.values[name] != run.value(name):
-                warnings.warn(
-                    f"The new {name} does not set starting values: the run's are used.",
-                    stacklevel=2,
-                )
-        notes = {**self.notes, "starting_state": digest(*(start[name] for name in sorted(start)))}
-        return dataclasses.replace(self, start=start, notes=notes)
-
-    def description(self) -> dict[str, Any]:
-        """What `result.json` says of the setup."""
-        return {
-            "protocol": self.protocol.name,
-            "preset": self.preset,
-            "parameters": {
-                name: {
-                    "value": declaration.shown(self.values[name]),
-                    "unit": declaration.unit,
-                    "source": declaration.source,
-                }
-                for name, declaration in self.declarations.items()
-            },
-            "equations": self.equations.text,
-            "data": {**self.protocol.data(), **self.protocol.origin(), **self.notes},
-        }
-
-    def fingerprint(self, backend: str) -> str:
-        """Equal for setups that give the same trials, however they were asked for."""
-        data = self.description()["data"]
-        parts = [self.protocol.name, self.values, repr(self.blueprint), data, backend]
-        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def check_seed(seed: int) -> None:
-    if not isinstance(seed, int | np.integer) or not 0 <= seed <= MAX_SEED:
-        raise InputError(f"A seed is a whole number from 0 to {MAX_SEED}, not {seed}.")
+__all__ = ["MAX_SEED", "Setup", "check_seed", "configure", "prepare"]
 
 
 def configure(
