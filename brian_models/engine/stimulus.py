@@ -18,9 +18,22 @@ MAX_STEPS = 2**31 - 1  # Brian2's `timestep` is a 32-bit integer on some platfor
 class Clip:
     """A stretch of input: Poisson spikes, given spikes, or both; or, for rate neurons, levels.
 
-    `rates`, in Hz, and `levels` have one value a channel, or a row of them for every step.
-    `spikes` has a row of (step, input) for each spike, in order of step. Rows may repeat.
     Clips that share an array share its storage, so reuse arrays where you can.
+
+    Args:
+        steps: Its length, in time steps.
+        label: Which chunk it is, as an index into `chunk_names`, or -1 for none. Only the scores
+            see it, never the network.
+        rates: Poisson rates in Hz: one for each channel, or a row of them for every step.
+        spikes: A row of (step, input) for each spike, in order of step. Rows may repeat.
+        levels: Input to rate neurons: one value for each channel, or a row for every step.
+
+    Example:
+        >>> import numpy as np
+        >>> tone = Clip(50, label=0, rates=np.array([20.0, 0.0]))  # channel 0 fires at 20 Hz
+        >>> volley = Clip(10, spikes=np.array([[0, 3], [5, 1]]))  # input 3 fires, then input 1
+        >>> tone.table.tolist(), volley.label
+        ([20.0, 0.0], -1)
     """
 
     steps: int
@@ -31,6 +44,7 @@ class Clip:
 
     @property
     def table(self) -> NDArray[np.floating] | None:
+        """Its levels, or else its rates."""
         return self.rates if self.levels is None else self.levels
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from brian_models.backends.cache import Cache, clear_cache, describe_cache
-from brian_models.errors import unknown
+from brian_models.errors import InputError, unknown
 from selfteach.api.arguments import PathLike, Settings, read_equations, seed_range
 from selfteach.api.catalogue import protocol_from
 from selfteach.api.running import draw_summary, if_scored, run_setup, setup_of
@@ -18,10 +18,14 @@ from selfteach.io.storage import results
 from selfteach.io.storage.ownership import claimed
 from selfteach.io.storage.results import Run
 from selfteach.protocols.experiments import all_protocols
+from selfteach.protocols.protocol import Protocol
 from selfteach.runs.continuation import continued
 from selfteach.runs.execution.workers import Workers
 from selfteach.runs.export import BACKEND, collect_trial, export_project
 from selfteach.runs.run_folder import RunFolder
+from selfteach.runs.used_equations import used_equations
+
+_COMMANDS = {kind.name: kind for kind in (Fit, MrilSymbols, ReservoirSymbols, Separate)}
 
 
 def list_protocols() -> dict[str, str]:
@@ -73,9 +77,7 @@ def parameters(
         >>> print(tau.value, tau.unit)
         10.0 ms
     """
-    commands = {kind.name: kind for kind in (Fit, MrilSymbols, ReservoirSymbols, Separate)}
-    chosen = (commands.get(str(protocol)) or protocol_from(protocol))()
-    setup = setup_of(chosen, settings, equations, preset)
+    setup = setup_of(_to_show(protocol), settings, equations, preset)
     return {
         name: Parameter(
             declaration.shown(setup.values[name]),
@@ -89,12 +91,48 @@ def parameters(
     }
 
 
-def equations(model: str) -> str:
-    """A model's equation text, ready to save and edit."""
-    models = {protocol.model.name: protocol.model for protocol in all_protocols().values()}
-    if model not in models:
-        raise unknown("model", model, models)
-    return models[model].text
+def equations(
+    model: PathLike,
+    *,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+) -> str:
+    """Equation text, ready to read, or to edit and give back to `run` as `equations`.
+
+    Args:
+        model: A model ("mril", "reservoir" or "stdp"), for its whole text with all our options. Or
+            a protocol, named as for `parameters`, for just what its run uses, with the values.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+
+    Example:
+        >>> text = selfteach.equations("assemblies", settings={"tau": "20ms"})
+        >>> "du/dt" in text and len(text) < len(selfteach.equations("mril"))
+        True
+        >>> edited = text.replace("tau = 20", "tau = 30")
+        >>> print(selfteach.parameters("assemblies", equations=edited)["tau"].value)
+        30.0
+    """
+    name, protocols = os.fspath(model), all_protocols()
+    models = {protocol.model.name: protocol.model for protocol in protocols.values()}
+    if name in models:
+        if settings or equations or preset:
+            example = next(own for own, kind in protocols.items() if kind.model.name == name)
+            raise InputError(
+                f"The text of {name} serves all settings. For just what a run uses, name its "
+                f"protocol instead, such as {example}."
+            )
+        return models[name].text
+    known = [*models, *protocols, *_COMMANDS]
+    if name not in known and not name.lower().endswith(".py"):
+        raise unknown("model or protocol", name, known)
+    return used_equations(setup_of(_to_show(name), settings, equations, preset))
+
+
+def _to_show(name: PathLike) -> Protocol:
+    return (_COMMANDS.get(str(name)) or protocol_from(name))()
 
 
 def run(

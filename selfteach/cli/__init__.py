@@ -145,8 +145,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     _model_options(add)
 
-    add = command("equations", "print a model's equations, to edit", "equations", printing.text)
-    add("model", help="mril, reservoir or stdp")
+    add = command("equations", "print the equations, to read or edit", "equations", printing.text)
+    add(
+        "model",
+        metavar="NAME",
+        help="a model (mril, reservoir or stdp) for its whole text, or a protocol for just what "
+        "its run uses",
+    )
+    _model_options(add)
 
     add = command("run", "train, test and score a protocol", "run", printing.run)
     add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")

@@ -55,7 +55,8 @@ def scored(setup: Setup, seed: int, outcome: Outcome) -> Trial:
         arrays = {f"recorded_{name}": values for name, values in outcome.recorded.items()} | {
             model.saved_as.get(name, name): values
             for name, values in outcome.state.items()
-            if name not in model.transient and not name.endswith(OVERRAN)
+            if name not in (*model.transient, *setup.blueprint.transient)
+            and not name.endswith(OVERRAN)
         }
         machine = outcome.processor, outcome.compiler
         return Trial(
