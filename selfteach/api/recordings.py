@@ -179,7 +179,9 @@ def apply(
         raise InputError("One of the run and the file is of spikes, and the other of symbols.")
     if isinstance(recording, Symbols):
         fresh = symbol_fit(_SYMBOL_MODELS[source.protocol], recording)
-        fresh = dataclasses.replace(fresh, source=learnt, unseen=_is_unseen(fresh, source))
+        fresh = dataclasses.replace(
+            fresh, source=learnt, unseen=_is_unseen(fresh, source), fit_settings=settings_of(source)
+        )
         setup = setup_of(fresh, None, None, None)
     else:
         protocol = Apply.to(recording, learnt, settings_of(source))
