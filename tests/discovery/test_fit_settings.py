@@ -60,6 +60,15 @@ def test_apply_uses_the_run_s_settings_and_saves_them_again(tmp_path):
     assert settings_of(applied) == FitSettings(profile_bins=7, most_shown_spikes=100)
 
 
+def test_apply_to_symbols_uses_the_run_s_settings(tmp_path):
+    folder = stored_with(tmp_path, "fit-symbols", most_shown_symbols="9")
+    symbols = selfteach.load(folder).trials[0].arrays["shown_symbols"]
+    (tmp_path / "text.txt").write_text("".join(symbols), "utf-8")
+    applied = selfteach.apply(folder, tmp_path / "text.txt", progress=False)
+    assert len(applied.trials[0].arrays["shown_symbols"]) == 9
+    assert settings_of(applied) == FitSettings(most_shown_symbols=9)
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [("novel", "1"), ("blocks", "many"), ("blocks", "[1]"), ("bins", "1"), ("alike", "NaN")],
