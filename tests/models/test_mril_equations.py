@@ -133,9 +133,7 @@ def test_inhibition_stays_within_its_bounds(istdp, bound):
 
 
 def test_somatic_spikes_are_poisson_at_f_times_phi0():
-    text = (
-        edited("seen : 1 (shared)", "seen : 1 (shared)\ncount : 1") + "[outputs: reset]\ncount += 1"
-    )
+    text = edited("inhibition : Hz", "inhibition : Hz\ncount : 1") + "[outputs: reset]\ncount += 1"
     settings = {**NETWORK, "N_out": 50, "adaptation": "none", "istdp": "fixed", "G_max": 0}
     outcome = replay([], 0, [], text=text, test=1000, theta0=0, phi0="200Hz", **settings)
     assert outcome.state["outputs.count"].mean() == pytest.approx(100, abs=4)  # f = 0.5

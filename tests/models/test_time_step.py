@@ -12,7 +12,7 @@ from brian_models.models.reservoir import RESERVOIR
 from selfteach.protocols.experiments.stdp_comparison import StdpDetector
 
 RESERVOIRS = {"N_G": 20, "n": 10, "window": "20ms", "sigma": 0, "g_G": 0.5}
-IN_OTHER_WORDS = edited("correction = c*k", "correction = k*c", model=RESERVOIR)
+IN_OTHER_WORDS = edited("error*c*k", "error*k*c", model=RESERVOIR)
 
 
 def notices(protocol, text=None, **settings):
