@@ -70,7 +70,7 @@ def flags(name: str, given: ArrayLike) -> NDArray[np.bool_]:
 
 
 def number(name: str, given: object, lowest: float, highest: float = np.inf) -> float:
-    if not isinstance(given, Real | np.ndarray) or getattr(given, "ndim", 0):
+    if not isinstance(given, Real | np.ndarray) or getattr(given, "shape", ()) != ():
         raise ValueError(f"{name} must be one number, not {given!r}.")
     value = float(numbers(name, np.asanyarray(given)))
     if not lowest <= value <= highest:
