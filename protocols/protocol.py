@@ -47,7 +47,7 @@ class Protocol(Parameters):
     presets: ClassVar[Presets] = {}
     default_preset: ClassVar[str | None] = None  # only where no published form exists
     file_content: ClassVar[bytes] = b""  # if it comes from the user's own file
-    _design: ClassVar[Design]
+    part_classes: ClassVar[Design]
 
     def __init_subclass__(
         cls,
@@ -61,10 +61,10 @@ class Protocol(Parameters):
         if model:
             stimuli = stimulus if isinstance(stimulus, tuple) else (stimulus,)
             scorers = scorer if isinstance(scorer, tuple) else (scorer,)
-            cls.model, cls._design = model, Design(model.parameters, stimuli, scorers)
+            cls.model, cls.part_classes = model, Design(model.parameters, stimuli, scorers)
         for name, default in (defaults or {}).items():
             setattr(cls, name, vars(cls).get(name, default))
-        super().__init_subclass__(adopted=cls._design.fields() if model else None)
+        super().__init_subclass__(adopted=cls.part_classes.fields() if model else None)
         cls.presets = vars(cls).get("presets", {})  # each is tuned for one protocol alone
 
     if TYPE_CHECKING:
@@ -73,42 +73,38 @@ class Protocol(Parameters):
 
     def __post_init__(self) -> None:
         # These parts only check. They are not kept, as a user's class may yet change a value.
-        self._design.parts_of(self)
+        self.part_classes.parts_of(self)
 
     @functools.cached_property
-    def _parts(self) -> Parts:
-        return self._design.parts_of(self)
-
-    @classmethod
-    def design(cls) -> Design:
-        return cls._design
+    def _own_parts(self) -> Parts:
+        return self.part_classes.parts_of(self)
 
     def part(self, kind: type[Kind]) -> Kind:
         """Its part of that class."""
-        every = (self._parts.network, *self._parts.stimuli, *self._parts.scorers)
+        every = (self._own_parts.network, *self._own_parts.stimuli, *self._own_parts.scorers)
         return next(part for part in every if isinstance(part, kind))
 
     def updated(self, given: Mapping[str, object]) -> Self:
         new = super().updated(given)
-        derived = new._parts.shown.derived(given)
+        derived = new._own_parts.shown.derived(given)
         derived = {name: value for name, value in derived.items() if name not in given}
         return dataclasses.replace(new, **derived) if derived else new
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
-        return self._parts.shown.stimulus(rng)
+        return self._own_parts.shown.stimulus(rng)
 
     def initial(self, rng: np.random.Generator) -> Arrays:
-        return self._parts.shown.initial(rng)
+        return self._own_parts.shown.initial(rng)
 
     def truth(self, rng: np.random.Generator) -> Arrays:
-        return self._parts.shown.truth(rng)
+        return self._own_parts.shown.truth(rng)
 
     def data(self) -> dict[str, str]:
-        return self._parts.shown.data()
+        return self._own_parts.shown.data()
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         wanted: dict[str, Recording] = {}
-        for scorer in self._parts.scorers:
+        for scorer in self._own_parts.scorers:
             wanted |= scorer.recordings(stimulus)
         return wanted
 
@@ -116,7 +112,7 @@ class Protocol(Parameters):
         """The arrays to keep, and the scores."""
         arrays: Arrays = {}
         scores: Scores = {}
-        for scorer in self._parts.scorers:
+        for scorer in self._own_parts.scorers:
             own_arrays, own_scores = scorer.analyse(recorded, arrays)
             arrays, scores = arrays | own_arrays, scores | own_scores
         return arrays, scores
@@ -126,14 +122,14 @@ class Protocol(Parameters):
         return simulate(self, 0, "")
 
     def cautions(self) -> list[str]:
-        of_scorers = [said for scorer in self._parts.scorers for said in scorer.cautions()]
-        return self._parts.network.cautions() + of_scorers
+        of_scorers = [said for scorer in self._own_parts.scorers for said in scorer.cautions()]
+        return self._own_parts.network.cautions() + of_scorers
 
     def moot(self) -> dict[str, str]:
-        return self._parts.network.moot()
+        return self._own_parts.network.moot()
 
     def longest_steps(self) -> dict[str, float]:
-        return self._parts.network.longest_steps()
+        return self._own_parts.network.longest_steps()
 
     @classmethod
     def origin(cls) -> dict[str, str]:

@@ -19,7 +19,15 @@ from selfteach.protocols.protocol import Protocol
 # The methods that `Protocol` hands on to its parts.
 _OF_STIMULI, _OF_SCORERS = ("stimulus", "initial", "truth", "data"), ("recordings", "analyse")
 _CHECKS = ("__post_init__", "cautions", "moot", "longest_steps")  # which change no result
-_OPAQUE = ("in_memory", "updated", "part", "_parts", "__dict__", "__getattribute__", "__class__")
+_OPAQUE = (
+    "in_memory",
+    "updated",
+    "part",
+    "_own_parts",
+    "__dict__",
+    "__getattribute__",
+    "__class__",
+)
 _COMPARISONS: dict[type, Callable[[Any, Any], Any]] = OPERATORS | {
     ast.In: lambda item, items: item in items,
     ast.NotIn: lambda item, items: item not in items,
@@ -50,7 +58,7 @@ class Reads:
         self._self = "self"
         self._holder = self._whole = _Holder(protocol, {})
 
-        design = protocol.design()
+        design = protocol.part_classes
         links = {"network": _Holder(design.network, {}), "experiment": self._whole}
         for kind in design.stimuli:
             links["inner"] = links["shown"] = _Holder(kind, dict(links))

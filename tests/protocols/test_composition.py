@@ -15,7 +15,7 @@ from selfteach.protocols.stimuli.letters import LetterSpikes
 
 def test_no_protocol_or_part_has_two_bases():
     for protocol in all_protocols().values():
-        for kind in (protocol, *protocol.design()):
+        for kind in (protocol, *protocol.part_classes):
             assert all(len(own.__bases__) <= 1 for own in kind.__mro__), kind
 
 

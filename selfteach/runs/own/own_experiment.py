@@ -46,7 +46,7 @@ class OwnExperiment(Protocol):
         """Workers get the code itself, and the data that it read at import."""
         packed = io.BytesIO()
         # Its parts lead back to it, and are made again where they are needed.
-        state = {name: value for name, value in vars(self).items() if name != "_parts"}
+        state = {name: value for name, value in vars(self).items() if name != "_own_parts"}
         with self.user_code.apart():
             _Packer(packed).dump((type(self), state))
         return _unpacked, (packed.getvalue(),)
