@@ -80,7 +80,7 @@ def stages(rows: Sequence[Axes], run: Run, trial: Trial, name: str) -> None:
         panels.shade_chunks(axes, times, labels[index])
         axes.set_ylabel("Read-outs" if name == "responses" else "Teaching signals")
         axes.set_title(f"Training: {stage}", loc="right")
-    rows[-1].set_xlabel("Training time (s)")
+        axes.set_xlabel("Training time (s)")
 
 
 def curves(axes: Axes, runs: Mapping[str, Run]) -> None:

@@ -49,9 +49,9 @@ def draw(figure: Figure, runs: Runs) -> None:
         panel.set(
             title=f"c  {stage.capitalize()} in learning", ylabel="Rate / φ₀", ylim=(-0.05, 1.05)
         )
+        panel.set_xlabel("Training time (s)")
     axes["0"].set_title(f"c  Early in learning (the median trial, seed {trial.seed})")
     axes["0"].legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
-    axes["2"].set_xlabel("Training time (s)")
     panels.learning_curve(axes["d"], run)
     axes["d"].set_title("d  Learning curve")
     shares = _outcomes(run) / len(run.trials)

@@ -39,15 +39,14 @@ def draw(figure: Figure, runs: Runs) -> None:
     arrays, dt = trial.arrays, run.value("dt")
     times = np.arange(arrays["components"].shape[1]) * dt - run.value("lead")
     axes["B"].plot(times, arrays["training_targets"].T, "k", lw=0.5)
-    axes["B"].set(
-        title="B  Synthetic lever, 18 trials", xlabel=TIME, ylabel="Position, of its peak"
-    )
+    axes["B"].set_title(f"B  Synthetic lever, {len(arrays['training_targets'])} trials")
+    axes["B"].set(xlabel=TIME, ylabel="Position, of its peak")
     offsets = -3 * np.arange(4)
     axes["C"].plot(times, arrays["components_unfiltered"].T + offsets, color=colour(3), lw=0.5)
     axes["C"].plot(times, arrays["components"].T + offsets, color=colour(2))
     axes["C"].set_yticks(offsets, list(runs)[1:])
     axes["C"].set(title="C  Components in one trial, and low-passed (blue)", xlabel=TIME)
-    held_out = np.arange(4 * len(times)) * dt
+    held_out = np.arange(len(arrays["target"]))[: 4 * len(times)] * dt
     for name, label, shade in [
         ("responses_shifted", "shifted input", CONTROL),
         ("responses", "output", colour(0)),
@@ -55,7 +54,7 @@ def draw(figure: Figure, runs: Runs) -> None:
         axes["T"].plot(held_out, arrays[name][0, : len(held_out)], color=shade, lw=1, label=label)
     axes["T"].plot(held_out, arrays["target"][: len(held_out)], "k--", lw=1, label="target")
     axes["T"].set(
-        title="Four held-out trials", xlabel="Time (s)", ylabel="Position", ylim=(-0.3, 1.4)
+        title="The first held-out trials", xlabel="Time (s)", ylabel="Position", ylim=(-0.3, 1.4)
     )
     axes["T"].legend(ncols=3, loc="upper left")
     for panel, name in zip("12345", runs, strict=True):
