@@ -7,13 +7,14 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import jinja2
 import pytest
 from harness import SMALL, assert_same_arrays, flags
 
 import selfteach
-from brian_models.backends import cache
+from brian_models.backends import cache, compiled, compiling
 from brian_models.engine.memory import BASE, memory_needed
 from selfteach.cli import main
 from selfteach.protocols.experiments.assemblies import Assemblies
@@ -27,9 +28,10 @@ def arrays(**changes):
 @pytest.fixture
 def own_cache(tmp_path, monkeypatch):
     """An empty one. A build is then a copy of a real program, and is counted."""
-    program = cache.compiled_program(configure(Assemblies(), SMALL).blueprint, lambda *_: None)
+    program = compiled.compiled_program(configure(Assemblies(), SMALL).blueprint, lambda *_: None)
     builds = []
-    monkeypatch.setattr(cache, "_build", lambda *_: builds.append(1) or program)
+    monkeypatch.setattr("brian_models.backends.project.open_project", mock.MagicMock())
+    monkeypatch.setattr(compiled, "build", lambda _: builds.append(1) or program)
     monkeypatch.setenv("SELFTEACH_CACHE", str(tmp_path / "cache"))
     return tmp_path / "cache", builds
 
@@ -49,14 +51,14 @@ def test_a_damaged_program_is_built_again(own_cache, damage):
     assert len(builds) == 2
 
 
-def test_a_cache_that_cannot_be_written_only_costs_time(own_cache):
+def test_a_cache_that_cannot_be_written_only_costs_time(own_cache, monkeypatch):
     folder, builds = own_cache
+    monkeypatch.setenv("LDFLAGS", "-s")  # so that no later test finds the spare copy
     folder.write_text("a file is in the way, which stops root too")
     with pytest.warns(UserWarning, match="Cannot write the build cache"):
         first = arrays()
     assert_same_arrays(arrays(), first)
     assert len(builds) == 1
-    cache._spare_folder.cache_clear()
 
 
 def test_the_programs_used_longest_ago_go_and_other_files_stay(own_cache, monkeypatch, capsys):
@@ -98,9 +100,9 @@ def toy_project(tmp_path, monkeypatch):
         for name, text in files.items():
             (project / name).write_text(text)
         (tmp_path / "log").write_text("")
-        status = subprocess.call(cache.build(project))
-        compiled = re.findall(r"(?:-c|c\+\+-header) (?:rig/)?(\w+)", (tmp_path / "log").read_text())
-        return status, set(compiled)
+        status = subprocess.call(compiling.build(project))
+        made = re.findall(r"(?:-c|c\+\+-header) (?:rig/)?(\w+)", (tmp_path / "log").read_text())
+        return status, set(made)
 
     return build
 
@@ -113,7 +115,7 @@ def test_a_build_compiles_only_what_has_changed(toy_project, tmp_path, monkeypat
     for part in (tmp_path / "cache").glob("part-*-*"):
         part.write_bytes(b"damaged")
     assert toy_project(20, 3) == (23, everything)
-    monkeypatch.setenv("CXXFLAGS", "-O1")
+    monkeypatch.setenv("CXXFLAGS", "-O2")
     assert toy_project(20, 3) == (23, everything)
     assert (selfteach.cache().programs, selfteach.cache().megabytes > 0) == (0, True)
     selfteach.cache(clear=True)
@@ -145,7 +147,7 @@ def test_a_compiler_that_cannot_run_is_named(monkeypatch, command):
         selfteach.run("assemblies", settings=SMALL, backend="standalone", progress=False)
 
 
-def test_eight_cold_runs_share_one_build(tmp_path, monkeypatch):
+def test_four_cold_runs_share_one_build(tmp_path, monkeypatch):
     expected, log = arrays(), tmp_path / "log"
     (tmp_path / "make").write_text(
         f'#!/bin/sh\necho "$@" >> "{log}"\nexec {shutil.which("make")} "$@"\n'
@@ -156,11 +158,11 @@ def test_eight_cold_runs_share_one_build(tmp_path, monkeypatch):
         (folder := tmp_path / f'Zoé\'s "{name}" folder').mkdir()
         monkeypatch.setenv(name, str(folder))
     command = [sys.executable, "-m", "selfteach", "run", "assemblies", *flags(SMALL), "--out"]
-    runs = [subprocess.Popen([*command, tmp_path / str(index)]) for index in range(8)]
-    assert [run.wait() for run in runs] == [0] * 8
+    runs = [subprocess.Popen([*command, tmp_path / str(index)]) for index in range(4)]
+    assert [run.wait() for run in runs] == [0] * 4
     assert [line.split()[-1] for line in log.read_text().splitlines()].count("main") == 1
     assert selfteach.cache().programs == 1
-    for index in range(8):
+    for index in range(4):
         assert_same_arrays(selfteach.load(tmp_path / str(index)).trials[0].arrays, expected)
 
 

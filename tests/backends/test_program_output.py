@@ -10,7 +10,7 @@ from test_backend_differences import TEXT
 from test_backends_agree import job_of
 
 from brian_models.backends import exchange
-from brian_models.backends.cache import compiled_program
+from brian_models.backends.compiled import compiled_program
 from brian_models.engine.job import no_progress
 
 

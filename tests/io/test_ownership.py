@@ -5,6 +5,7 @@ import math
 import os
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,7 +13,6 @@ from harness import SMALL
 
 import selfteach
 from selfteach import InputError, RunError
-from selfteach.api import studies
 from selfteach.figures import summary
 from selfteach.figures.claims import Claim
 from selfteach.figures.published import Need, mril_5
@@ -38,17 +38,19 @@ def computed(monkeypatch):
         value = 10 * task.setup.values["gamma"] + task.seed
         return Trial(task.seed, 1, 0.0, {"value": value}, "", "", {"x": np.full(2000, value)})
 
-    def draw(name, runs, *paths):
+    def new_figure(width, height, *paths):
         for path in paths:
             path.write_text("picture")
-        return [Claim("A claim", "", "", "", {"a": True})]
+        return mock.MagicMock()
 
     monkeypatch.setattr(trials, "attempt", attempt)
     monkeypatch.setattr(summary, "draw_summary", lambda _, path: path.write_text("picture"))
     monkeypatch.setattr(
         "selfteach.figures.sweep.draw_sweep", lambda _, path: path.write_text("picture")
     )
-    monkeypatch.setattr(studies, "_draw", draw)
+    monkeypatch.setattr("selfteach.figures.style.new_figure", new_figure)
+    monkeypatch.setattr(mril_5, "draw", lambda *_: None)
+    monkeypatch.setattr(mril_5, "claims", lambda _: [Claim("A claim", "", "", "", {"a": True})])
     monkeypatch.setattr(mril_5, "needs", lambda paper: {"walk": Need("communities", 2)})
     monkeypatch.setattr(os, "fsync", lambda _: None)
     return seeds
@@ -254,7 +256,9 @@ def test_whatever_finishing_writes_is_ours_and_goes_with_the_run(tmp_path, monke
 
 
 def test_a_recording_inside_the_folder_stays(tmp_path, monkeypatch):
-    monkeypatch.setattr("selfteach.recordings.write_tables", lambda _, f: plant(f, "events.csv"))
+    monkeypatch.setattr(
+        "selfteach.api.recordings.write_tables", lambda _, f: plant(f, "events.csv")
+    )
     monkeypatch.setattr("selfteach.figures.report.write_report", lambda *_: None)
     rng, spikes = np.random.default_rng(0), tmp_path / "trial-0/spikes.csv"
     spikes.parent.mkdir()
