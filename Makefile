@@ -13,7 +13,7 @@ demo: $(VENV)/installed
 	$(BIN)/selfteach run assemblies --preset selective --trials $(DEMO_TRIALS) --out runs/demo --overwrite
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/installed-dev $(LINKS)
 	$(BIN)/ruff check .

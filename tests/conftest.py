@@ -1,7 +1,17 @@
 import os
+import signal
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Each worker has one core. This must come before NumPy is imported.
+for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
+
+# A background job ignores Ctrl-C, and so would the commands that tests interrupt.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # The same examples at every run, and no verdict that depends on the machine's speed.
 settings.register_profile(
@@ -22,4 +32,38 @@ def build_cache(tmp_path_factory):
     folder = os.environ.get("SELFTEACH_TEST_CACHE", folder)  # to keep builds between runs
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SELFTEACH_CACHE", str(folder))
-        yield folder
+        if "SELFTEACH_TEST_CACHE" not in os.environ:
+            patch.setenv("SELFTEACH_CACHE_MB", "1000")  # so that nothing is built twice
+        yield Path(folder)
+
+
+@pytest.fixture
+def cache_without_programs(build_cache):
+    """Makes a new cache that has only the parts that all programs share, which are slow to make."""
+
+    def make(folder):
+        folder.mkdir()
+        for part in build_cache.absolute().glob("part-*-*"):
+            (folder / part.name).symlink_to(part)
+        return str(folder)
+
+    return make
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The figures that are saved. Each is rendered once and coarsely, as the layout is slow."""
+    from matplotlib.figure import Figure
+
+    figures, save = [], Figure.savefig
+
+    def coarsely(figure, path, **_):
+        if figure in figures:
+            path.touch()
+            return
+        figures.append(figure)
+        figure.set_layout_engine(None)
+        save(figure, path, dpi=20)
+
+    monkeypatch.setattr(Figure, "savefig", coarsely)
+    return figures

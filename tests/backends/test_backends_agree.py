@@ -2,7 +2,8 @@
 
 For a long search, which writes each failing text to a folder and goes on:
 
-    SELFTEACH_FUZZ_MINUTES=60 SELFTEACH_FUZZ_SEED=1000 python tests/test_backends_agree.py FOLDER
+    SELFTEACH_FUZZ_MINUTES=60 SELFTEACH_FUZZ_SEED=1000 \\
+        PYTHONPATH=tests python tests/backends/test_backends_agree.py FOLDER
 """
 
 import dataclasses

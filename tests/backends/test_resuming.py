@@ -1,5 +1,8 @@
 """Real processes that are killed, starved or confused, and the same command again."""
 
+import contextlib
+import functools
+import io
 import os
 import resource
 import shutil
@@ -7,6 +10,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 
 import numpy as np
 import psutil
@@ -14,6 +18,7 @@ import pytest
 from harness import SMALL, assert_same_arrays, flags
 
 import selfteach
+from selfteach.cli import main
 from selfteach.protocols.stimuli.planted import Planting
 
 # Each lasts a second or two, and draws noise. Most of the reservoir's time is recorded.
@@ -71,21 +76,35 @@ def finish(arguments, **options):
     return process.stdout + process.stderr
 
 
+def finish_here(arguments):
+    """What a selfteach command says. In this process, which has already loaded the libraries."""
+    with contextlib.redirect_stderr(io.StringIO()) as said, warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        status = main(arguments[arguments.index("selfteach") + 1 :])
+    assert status == 0, said.getvalue()
+    return said.getvalue()
+
+
+@functools.cache
+def unbroken(protocol, seed, **changes):
+    settings = RUNS[protocol] | changes
+    return selfteach.run(protocol, seed=seed, settings=settings, progress=False).trials[0].arrays
+
+
 def assert_as_unbroken(out, protocol="assemblies", **changes):
     for trial in selfteach.load(out).trials:
-        settings = RUNS[protocol] | changes
-        whole = selfteach.run(protocol, seed=trial.seed, settings=settings, progress=False)
-        assert_same_arrays(trial.arrays, whole.trials[0].arrays)
+        assert_same_arrays(trial.arrays, unbroken(protocol, trial.seed, **changes))
 
 
 @pytest.mark.parametrize("protocol", RUNS)
 def test_a_run_that_is_killed_again_and_again_gives_the_same_bits(tmp_path, protocol):
     out = tmp_path / 'Zoé\'s "run" 1'
     arguments, rng = run_command(out, protocol), np.random.default_rng(0)
+    unbroken(protocol, 0)  # which builds the program
     assert stopped(arguments, out) == -signal.SIGKILL
     for delay in rng.uniform(0, 0.1, 2):
         stopped(arguments, out, delay=delay)
-    assert "Resumed at step" in finish(arguments)
+    assert "Resumed at step" in finish_here(arguments)
     assert_as_unbroken(out, protocol)
     assert sorted(os.listdir(out)) == [".selfteach", "result.json", "summary.png", "trial-0"]
 
@@ -96,7 +115,7 @@ def test_a_signal_ends_every_process_and_the_run_goes_on(tmp_path, number, trial
     arguments = run_command(tmp_path, "assemblies", "--trials", trials, "--jobs", trials)
     assert stopped(arguments, tmp_path, number) == (-9 if number == signal.SIGKILL else 130)
     assert not (tmp_path / "result.json").exists()
-    assert "Resumed at step" in finish(arguments)
+    assert "Resumed at step" in (finish_here if trials == 1 else finish)(arguments)
     assert_as_unbroken(tmp_path)
 
 
@@ -112,19 +131,20 @@ def test_a_damaged_checkpoint_is_not_used(tmp_path, name, damage, said):
     stopped(run_command(tmp_path), tmp_path)
     [path] = tmp_path.rglob(name)
     path.write_bytes(damage(path.read_bytes()))
-    assert said in finish(run_command(tmp_path))
+    assert said in finish_here(run_command(tmp_path))
     assert_as_unbroken(tmp_path)
 
 
 def test_a_changed_command_starts_afresh_and_leaves_the_checkpoint(tmp_path):
     stopped(run_command(tmp_path), tmp_path)
-    assert "Resumed" not in finish(run_command(tmp_path, "assemblies", "--set", "gamma=3"))
+    assert "Resumed" not in finish_here(run_command(tmp_path, "assemblies", "--set", "gamma=3"))
     assert_as_unbroken(tmp_path, gamma=3)
-    assert "Resumed" in finish(run_command(tmp_path, "assemblies", "--overwrite"))
+    assert "Resumed" in finish_here(run_command(tmp_path, "assemblies", "--overwrite"))
 
 
-def test_a_disk_that_fills_and_a_cache_that_goes_lose_nothing(tmp_path, monkeypatch):
-    monkeypatch.setenv("SELFTEACH_CACHE", str(tmp_path / "cache"))
+def test_a_disk_that_fills_and_a_cache_that_goes_lose_nothing(
+    tmp_path, monkeypatch, cache_without_programs
+):
     out = tmp_path / "run"
     stopped(run_command(out), out)
     full = subprocess.run(
@@ -134,8 +154,8 @@ def test_a_disk_that_fills_and_a_cache_that_goes_lose_nothing(tmp_path, monkeypa
         text=True,
     )
     assert (full.returncode, "Cannot write" in full.stderr) == (1, True)
-    shutil.rmtree(tmp_path / "cache")
-    assert "Resumed" in finish(run_command(out))
+    monkeypatch.setenv("SELFTEACH_CACHE", cache_without_programs(tmp_path / "cache"))
+    assert "Resumed" in finish_here(run_command(out))
     assert_as_unbroken(out)
 
 
@@ -162,7 +182,7 @@ def test_a_killed_fit_keeps_its_finished_trainings(tmp_path):
     seconds = first.read_text().split()[1]
     first.write_text(first.read_text().replace(seconds, "9000", 1))
     stopped(arguments, out)
-    finish(arguments)
+    finish_here(arguments)
     whole = selfteach.fit(tmp_path / "spikes.npz", settings=settings, progress=False).trials[0]
     resumed = selfteach.load(out).trials[0]
     assert whole.scores["assemblies"] == 1 and resumed.simulate_seconds > 9000
@@ -170,8 +190,8 @@ def test_a_killed_fit_keeps_its_finished_trainings(tmp_path):
 
 
 def test_an_exported_project_resumes_only_its_own_command(tmp_path):
-    project = selfteach.export("assemblies", tmp_path, settings=MRIL)
-    finish(["make"], cwd=project)
+    project = selfteach.export("assemblies", tmp_path, settings=MRIL | {"duration": "200s"})
+    finish(["make", "CXXFLAGS=-O0"], cwd=project)
     finish(["./main", "--output", "whole"], cwd=project)
     assert stopped(["./main"], project, signal.SIGTERM, cwd=project) == 143
     shutil.copytree(project / "output", project / "other")

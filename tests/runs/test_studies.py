@@ -37,7 +37,7 @@ def written(folder):
 def test_a_grid_gives_a_row_for_each_trial_with_that_runs_scores(tmp_path):
     vary = ["--vary", "tau_syn=5ms,0.02s", "--vary", "gamma=1,5"]
     command = ["sweep", "assemblies", *flags(SMALL), *vary, "--trials", "2", "--out", str(tmp_path)]
-    assert main(command) == 0
+    assert main([*command, "--jobs", "1"]) == 0
     rows = table(tmp_path)
     assert [
         (float(r["tau_syn"]), r["tau_syn_unit"], float(r["gamma"]), r["seed"]) for r in rows
@@ -140,14 +140,14 @@ def test_killing_a_local_worker_loses_nothing(tmp_path, undisturbed):
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, cache_without_programs, undisturbed):
     """A real scheduler and two workers on loopback, each with its own folder and build cache."""
     dask, processes = Path(sys.executable).with_name("dask"), []
 
     def start(name, *arguments):
         home = tmp_path / name
-        home.mkdir()
-        environment = {**os.environ, "SELFTEACH_CACHE": str(home), "TMPDIR": str(home)}
+        cache = cache_without_programs(home)
+        environment = {**os.environ, "SELFTEACH_CACHE": cache, "TMPDIR": str(home)}
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         command = [dask, *arguments, *local]
         processes.append(
