@@ -1,5 +1,7 @@
 """The manual's commands, links and generated pages."""
 
+import contextlib
+import os
 import re
 import runpy
 import shlex
@@ -8,30 +10,18 @@ import subprocess
 from pathlib import Path
 
 import matplotlib
-import numpy as np
 import pytest
-import soundfile
+import users_files
+from harness import flags
+from tiny import TINY, tiny
 
 import selfteach
 from selfteach.cli import main
-from selfteach.protocols.stimuli.planted import Planting
-from selfteach.runs.execution.workers import Workers
+from selfteach.figures import published
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# These are followed only as far as their first trial, or the file that a user would bring.
-LONG = re.compile(r"figure|reproduce|scheduler|repetition|separat|force-|--symbols")
-USERS_FILES = re.compile(
-    r"kilosort|calcium|\.txt --symbols|a\.wav|my-(sounds|pictures)|vhdr|Bach10"
-)
-
-
-class Began(BaseException):
-    pass
-
-
-def begin(*_):
-    raise Began
+SHORT_FIT = {False: {"duration": "20s", "bin": "20ms"}, True: {"duration": "20s", "heard": 500}}
 
 
 def commands(page):
@@ -48,35 +38,67 @@ def desk(tmp_path, monkeypatch):
     return tmp_path
 
 
+@contextlib.contextmanager
+def scheduler():
+    """The address of one of our own, on loopback."""
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
+        yield cluster.scheduler_address
+
+
+def shortening(words):
+    """The flags that make a command brief. Those that come last count."""
+    command, protocol = (*words, "")[:2]
+    if command in ("figure", "reproduce"):
+        return ["--jobs=1"]
+    if command == "fit":
+        return flags(SHORT_FIT["--symbols" in words])
+    if command == "separate":
+        return flags({"duration": "20s"})
+    if command not in ("run", "sweep", "export"):
+        return []
+    few = ["--trials=1", *["--jobs=1"] * ("--scheduler" not in words)] * (command != "export")
+    return few + flags(TINY.get(protocol, {"duration": "20s"}))
+
+
+@pytest.fixture
+def short_figures(monkeypatch):
+    """Tiny runs, and for `reproduce` only the figures that the manual names."""
+    needs_of, manual = published.needs_of, "".join(page.read_text("utf-8") for page in PAGES)
+    named = re.findall(r"^selfteach figure ([a-z]+-[\w.]+)", manual, re.MULTILINE)
+    titles = {name: published.titles()[name] for name in named}
+    monkeypatch.setattr(published, "titles", lambda: titles)
+    monkeypatch.setattr(
+        published, "needs_of", lambda *asked: {k: tiny(n) for k, n in needs_of(*asked).items()}
+    )
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.usefixtures("short_figures", "drawn")
 @pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.stem)
 def test_the_manual_s_commands_run(page, desk, monkeypatch, capsys):
-    data = Planting(units=40, span=120, patterns=1, cells=15).draw(0)
-    for name in ("spikes.csv", "next-day.csv"):
-        np.savetxt(name, np.column_stack([data.units, data.seconds]), "%d,%.4f")
-    soundfile.write("duet.flac", np.random.default_rng(0).uniform(-0.5, 0.5, (9000, 2)), 8000)
-    Path("mine.txt").write_text(selfteach.equations("mril"), "utf-8")
     for line in commands(page):
         if line.startswith("cd "):
-            subprocess.run(line, shell=True, check=True, capture_output=True)
+            quick_build = os.environ | {"CXXFLAGS": "-O0"}
+            subprocess.run(line, shell=True, check=True, capture_output=True, env=quick_build)
             continue
-        words = shlex.split(line.partition(" > ")[0])[1:]
-        with monkeypatch.context() as patch:
+        command, _, redirected = line.partition(" > ")
+        words = shlex.split(command)[1:]
+        users_files.supply(command)
+        with monkeypatch.context() as patch, contextlib.ExitStack() as stack:
             if words[0] == "cache":
                 patch.setenv("SELFTEACH_CACHE", str(desk))
-            if USERS_FILES.search(line) or "--from" in line:
-                assert main(words) == 2, line
-                assert re.search("no (such )?file|not a finished", capsys.readouterr().err, re.I), (
-                    line
-                )
-            elif LONG.search(line):
-                patch.setattr(Workers, "compute", begin)
-                with pytest.raises(Began):
-                    main(words)
-            else:
-                brief = ["--set=duration=20s"] * (words[0] in ("run", "sweep", "export"))
-                few = ["--trials=1", "--jobs=1"] * (words[0] in ("run", "sweep"))
-                assert main([*words, *brief, *few]) == 0, line
+            if "--scheduler" in words:
+                words[words.index("--scheduler") + 1] = stack.enter_context(scheduler())
+            status = main([*words, *shortening(words)])
+        printed = capsys.readouterr()
+        assert status == 0 and printed.out, f"{line}\n{printed.err}"
+        if redirected:
+            Path(redirected).write_text(printed.out, "utf-8")
+        if "--out" in words:
+            assert any(Path(words[words.index("--out") + 1]).iterdir()), line
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
