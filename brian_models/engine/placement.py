@@ -19,7 +19,7 @@ def arranged(sections: Sequence[Section]) -> list[Section]:
         relation, anchors = section.placement
         above = [k for k in range(index) if sections[k].placement is None]
         found = [[k for k in above if _matches(sections[k], a, section)] for a in anchors]
-        if not all(found):
+        if not (all if relation == "instead of" else any)(found):
             continue
         hosts = sorted({k for own in found for k in own})
         host = hosts[-1] if relation == "after" else hosts[0]
