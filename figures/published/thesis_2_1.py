@@ -30,7 +30,7 @@ def _population(axes: Axes, trial: Trial) -> None:
     rows = panels.normalised(rates[np.ptp(rates, axis=1) > 0])
     extent = (times[0], times[-1], len(rows), 0)
     axes.imshow(rows[np.argsort(activation_phase(rows))], "cividis", aspect="auto", extent=extent)
-    axes.set_xlabel(TIME)
+    axes.set(xlabel=TIME, ylabel="Active neuron")
 
 
 def draw(figure: Figure, runs: Runs) -> None:
