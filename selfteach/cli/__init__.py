@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import selfteach
-import selfteach.cli.printing as printing  # `from selfteach import` would load the whole API
+from selfteach.cli import printing
 from selfteach.cli.interrupts import interruptible
 
 DEFAULT_OUT = "runs/{name}"

@@ -72,7 +72,7 @@ def test_warnings_stay_plain_after_a_users_file_imports_brian2(monkeypatch, caps
         warnings.warn("Mind this.", stacklevel=1)
 
     logging.captureWarnings(False)
-    monkeypatch.setattr("selfteach.printing.text", warn)
+    monkeypatch.setattr("selfteach.cli.printing.text", warn)
     warnings.simplefilter("always")
     assert main(["equations", "mril"]) == 0
     assert capsys.readouterr().err == "selfteach: Mind this.\n"
@@ -101,7 +101,7 @@ def test_an_interrupt_that_a_library_swallows_still_ends_the_command(monkeypatch
         time.sleep(30)
         pytest.fail("the command went on")
 
-    monkeypatch.setattr("selfteach.printing.text", swallow)
+    monkeypatch.setattr("selfteach.cli.printing.text", swallow)
     previous = signal.signal(number, signal.SIG_DFL)
     try:
         assert main(["equations", "mril"]) == 130
@@ -111,7 +111,7 @@ def test_an_interrupt_that_a_library_swallows_still_ends_the_command(monkeypatch
 
 
 def test_under_nohup_a_closed_terminal_changes_nothing(monkeypatch):
-    monkeypatch.setattr("selfteach.printing.text", lambda _: signal.raise_signal(signal.SIGHUP))
+    monkeypatch.setattr("selfteach.cli.printing.text", lambda _: signal.raise_signal(signal.SIGHUP))
     previous = signal.signal(signal.SIGHUP, signal.SIG_IGN)
     try:
         assert main(["equations", "mril"]) == 0
