@@ -12,8 +12,10 @@ from brian2.core.variables import ArrayVariable
 
 from brian_models.backends.snippets import Snippet
 from brian_models.dense.cpp import is_dense
+from brian_models.dense.layout import POST, PRE
 
 LEAST_ROWS, LEAST_COLUMNS = 3, 32  # below these, the copies cost what the pass saves
+_ENDS = (PRE, POST)  # mirrored code may need an index that the original does not
 
 
 class Deferral:
@@ -81,7 +83,7 @@ class Deferral:
         changes = {
             "name": f"{like}_{suffix}",
             "abstract_code": {None: snippet.code},
-            "variables": snippet.variables,
+            "variables": snippet.variables | {end: self._synapses.variables[end] for end in _ENDS},
             "variable_indices": collections.defaultdict(lambda: "_idx", snippet.indices),
             "template_kwds": {**(request.get("template_kwds") or {}), **keywords},
         }

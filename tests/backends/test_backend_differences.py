@@ -133,6 +133,26 @@ def test_no_two_input_files_differ_only_in_case(tmp_path):
     assert len(set(names)) == len(names)
 
 
+def test_a_symmetric_sum_of_postsynaptic_values_and_a_sum_that_crashes_gcc_12():
+    text = """
+    [a: NeuronGroup(32)]
+    total : 1
+    y : 1
+    [aa: Synapses(a, a)]
+    w : 1
+    total_post = w*(y_post + 1) : 1 (summed)
+    [aa: run_regularly]
+    w += 1
+    [b: NeuronGroup(1)]
+    count : integer
+    heard : 1
+    [s: Synapses(inputs, b)]
+    heard_post = X_pre*((count_post/k > -0.3)*(-3)) : 1 (summed)
+    """
+    state = backends.simulate(job_of(text), "standalone").state
+    assert (state["a.total"] == 32 * (STEPS - 1)).all() and state["b.heard"] == -3
+
+
 PAIR = "[a: NeuronGroup(4)]\ny : 1\nplace : integer\n[aa: Synapses(a, a)]\n"
 RING = "[a: equations]\nleft : 1 (linked)\n[a: linked]\nleft = a.y[place]\n"
 

@@ -16,8 +16,10 @@ main: unity.o rig/rig.o
 	mv main.partial main
 
 # As a whole program, GCC skips the functions that nothing calls.
+NETWORK = -fwhole-program -DCHECKSUM="\"$$(cat $(SOURCES) | cksum)\"" -c unity.cpp
+# With -ffast-math, GCC 12 crashes on some short sums of truth values.
 unity.o: $(SOURCES)
-	$(COMPILE) -fwhole-program -DCHECKSUM="\"$$(cat $(SOURCES) | cksum)\"" -c unity.cpp -o $@.partial
+	$(COMPILE) $(NETWORK) -o $@.partial || $(COMPILE) -fno-fast-math $(NETWORK) -o $@.partial
 	mv $@.partial $@
 
 rig/rig.o: $(wildcard rig/*.cpp rig/*.h) makefile
