@@ -13,6 +13,7 @@ from selfteach.api.runs import (
     parameters,
     run,
     separate,
+    synapse_paths,
 )
 from selfteach.api.studies import Reproduction, figure, list_figures, reproduce, sweep
 from selfteach.figures.claims import Claim
@@ -46,4 +47,5 @@ __all__ = [
     "run",
     "separate",
     "sweep",
+    "synapse_paths",
 ]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from brian_models.backends import toolchain
 from brian_models.backends.compiled import compiled_program
 from brian_models.backends.program import run_program, run_resumably
+from brian_models.engine.blueprint import Blueprint
 from brian_models.engine.job import Job, Outcome, Progress, no_progress
 from brian_models.engine.loading import load_brian2
 from brian_models.engine.memory import check_memory
@@ -73,3 +74,10 @@ def open_simulation(
     from brian_models.backends.project import open_compiled
 
     return open_compiled(job, stock=backend == "stock")
+
+
+def synapse_paths_of(blueprint: Blueprint) -> dict[str, str]:
+    load_brian2()
+    from brian_models.backends.project import describe_paths
+
+    return describe_paths(blueprint)

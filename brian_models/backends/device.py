@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from brian2 import prefs
+from brian2 import Function, NeuronGroup, prefs
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from brian_models.backends.at_spikes.paths import Paths
 from brian_models.backends.fusion import deferrals
 from brian_models.backends.names import RenamingDevice
 from brian_models.dense.cpp import is_threaded
@@ -27,11 +28,15 @@ _BRIANS_GENERATOR = r"(brian::)?_random_generators\[\w+\]"
 _ANY_GENERATOR = r"\b_random_generator|\.(randn?|seed)\("
 _PARAMETER = r"const double (?=ms = |\w+ = _ptr_array_(protocol_\w+|\w+_clock_dt)\[0\])"
 _ANY_PARAMETER = r"\bdouble \w+ *=.*_array_(protocol_\w+|\w+_clock_dt)\[0\]"
+_NEURON_LOOP, _ANY_LOOP = r"for ?\(int _idx ?= ?0; _idx ?< ?_N;", r"\bfor ?\(.*\b_idx\b"
+# With many arrays in a loop, GCC gives up checking that they do not overlap.
+_VECTORISED_LOOP = r'_Pragma("GCC ivdep") \g<0>'
 _NEEDS_DIGITS = re.compile(r"timestep|trained_steps|_clock_t\b|" + IN_DOUBLE.pattern)
 
 
 class LeanDevice(RenamingDevice):
     threaded_from = 250_000  # synapses in a dense loop; with fewer, waking a thread costs too much
+    circuit: Any  # that the project builds on it
 
     def network_run(self, net: Any, duration: Any, *arguments: Any, **options: Any) -> None:
         """Brian2's scheduler searches its clocks for every object, and 2.9 also reads the time."""
@@ -44,6 +49,8 @@ class LeanDevice(RenamingDevice):
             for code in obj.code_objects
             if obj.active
         }
+        self.paths = Paths(self, self.circuit)
+        at_spikes = list(self.paths.generated())
         waiting = list(deferrals(self, step, net["protocol"]))
         for deferral in waiting:
             del self.code_objects[deferral.update]
@@ -51,6 +58,7 @@ class LeanDevice(RenamingDevice):
             periods=_periods(clocks, net["protocol"].clock),
             step=step,
             deferrals=waiting,
+            at_spikes=at_spikes,
             changing_arrays=sorted(self._changing_arrays()),
         )
         lines = [
@@ -68,6 +76,17 @@ class LeanDevice(RenamingDevice):
             vector = self.dynamic_arrays.get(variable)
             yield (f"{vector}.data()", f"{vector}.size()") if vector else (name, str(variable.size))
 
+    def _is_independent(self, name: str) -> bool:
+        """Whether it is a loop over neurons, each of which uses only its own and shared values."""
+        request = self.requests[name]
+        variables = request["variables"]
+        return (
+            request["template_name"] == "stateupdate"
+            and isinstance(request["owner"], NeuronGroup)
+            and {request["variable_indices"][own] for own in variables} <= {"_idx", "0"}
+            and all(own.stateless for own in variables.values() if isinstance(own, Function))
+        )
+
     def generate_makefile(self, writer: Any, *arguments: Any, **options: Any) -> None:
         """Brian2's makefile names this machine's paths, and parses the same headers 40 times."""
         functions = {
@@ -78,12 +97,15 @@ class LeanDevice(RenamingDevice):
                 *((block, f"{block}_{name}") for block in code_object.before_after_blocks),
             ]
         }
+        independent = {name for name in self.code_objects if self._is_independent(name)}
         for name in ["main.cpp", *functions.values()]:
             path = Path(writer.project_dir, name)
             source = rewritten(path.read_text(), _BRIANS_GENERATOR, "rig::random", _ANY_GENERATOR)
             # One double in a loop would make it convert every value. Times need their digits.
             if prefs.core.default_float_dtype == np.float32 and not _NEEDS_DIGITS.search(source):
                 source = rewritten(source, _PARAMETER, "const float ", _ANY_PARAMETER)
+            if name.removeprefix("code_objects/").removesuffix(".cpp") in independent:
+                source = rewritten(source, _NEURON_LOOP, _VECTORISED_LOOP, _ANY_LOOP)
             path.write_text(source)
         if "set_variable_by_name(" not in Path(writer.project_dir, "main.cpp").read_text():
             raise unexpected("main.cpp has no set_variable_by_name")  # which unity.cpp takes out

@@ -14,6 +14,7 @@ from brian_models.backends.brian_state import borrowed
 from brian_models.backends.device import LeanDevice
 from brian_models.backends.names import RenamingDevice
 from brian_models.backends.program import run_program
+from brian_models.backends.traces import traces_solved_apart
 from brian_models.dense import DenseSynapses
 from brian_models.engine.blueprint import INPUT, Blueprint
 from brian_models.engine.exact_functions import IN_DOUBLE
@@ -27,6 +28,7 @@ class Project:
     def __init__(self, blueprint: Blueprint, device: Any, stock: bool) -> None:
         self.device = device
         self.circuit = Circuit(blueprint, all_to_all if stock else DenseSynapses)
+        device.circuit = self.circuit
         device.headers += ['"rig/rig.h"', '"rig/exact.h"']
         if self.circuit.find(INPUT).variable in self.circuit.written:
             self._insert("rig::note_that_equations_write_input();")
@@ -133,3 +135,11 @@ def open_compiled(job: Job, stock: bool) -> Iterator[CompiledSimulation]:
         open_project(job.blueprint, stock) as project,
     ):
         yield CompiledSimulation(job, project, Path(folder))
+
+
+def describe_paths(blueprint: Blueprint) -> dict[str, str]:
+    """How `standalone` computes each set of synapses, in words. Nothing is compiled."""
+    with open_project(blueprint) as project, traces_solved_apart():
+        project.circuit.run(1)
+        paths = project.device.paths
+        return {name: paths.explained(name) for name in paths.by_synapses}

@@ -33,6 +33,7 @@ class Blueprint:
     dt: float
     observed: tuple[str, ...]  # recordable even if the text makes them subexpressions
     single_precision: bool = False
+    loops: str = "auto"
 
     def of(self, group: str, *kinds: str) -> list[Section]:
         return [s for s in self.sections if s.group == group and s.kind in kinds]
@@ -69,7 +70,8 @@ def draw_blueprint(
     }
     unconditional = tuple(_unconditional(s) for s in active if s.lines or s.kind != "equations")
     single = values["precision"] == "single"
-    return Blueprint(unconditional, shapes, constants, float(values["dt"]), observed, single)
+    loops = str(values.get("loops", "auto"))
+    return Blueprint(unconditional, shapes, constants, float(values["dt"]), observed, single, loops)
 
 
 def _unconditional(section: Section) -> Section:

@@ -27,6 +27,9 @@ def memory_needed(blueprint: Blueprint, recordings: Mapping[str, Recording]) -> 
         pathways = len({section.kind for section in blueprint.of(group, "on_pre", "on_post")})
         links = INDEX_BYTES * (len(blueprint.shapes[group]) == 2) + PATHWAY_BYTES * pathways
         running += size * (stored * (4 if blueprint.single_precision else 8) + links)
+        # Work at spikes keeps the weights once more, in its own order.
+        is_summed = any("(summed)" in line.code for line in lines) and blueprint.loops != "dense"
+        running += size * 8 * (is_summed and bool(stored))
         results += size * stored * 8
     for own in recordings.values():
         if not own.events:

@@ -11,6 +11,9 @@ from brian_models.engine.parameters import OURS, Parameters, choice, quantity
 class ModelParameters(Parameters):
     dt: float = quantity("1ms", "time step", OURS, above=0)
     precision: str = choice(("double", "single"), "floating point; single is faster", OURS)
+    loops: str = choice(
+        ("auto", "dense", "spikes"), "synapses work at every step, or at spikes if they can", OURS
+    )
 
     def cautions(self) -> list[str]:
         """What is allowed, and yet likely to give a meaningless result."""

@@ -84,6 +84,9 @@ class Circuit:
             raise InputError(f"The equations must store {name}, and do not.")
         return self.observable[name]
 
+    def section_of(self, runner: Any) -> Section | None:
+        return self._scheduled.get(runner.name)
+
     def initialise(self) -> None:
         """Run the `initially` sections."""
         for section in self._sections("initially"):

@@ -2,10 +2,12 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from brian_models.backends import synapse_paths_of
 from brian_models.backends.cache import Cache, clear_cache, describe_cache
 from brian_models.errors import InputError, unknown
 from selfteach.api.arguments import PathLike, Settings, read_equations, seed_range
@@ -89,6 +91,34 @@ def parameters(
         )
         for name, declaration in setup.declarations.items()
     }
+
+
+def synapse_paths(
+    protocol: PathLike,
+    *,
+    settings: Settings = None,
+    equations: PathLike | None = None,
+    preset: str | None = None,
+) -> dict[str, str]:
+    """How the standalone backend computes each set of synapses. Nothing is compiled.
+
+    Args:
+        protocol: As for `parameters`.
+        settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
+        equations: The path of an edited equation file, or its text.
+        preset: The name of one of our improvements on the published model.
+
+    Returns:
+        For each set's name, "at spikes", or "dense loops" with the line that prevents the former.
+
+    Example:
+        >>> selfteach.synapse_paths("assemblies")["feedforward"]
+        'at spikes, unless they come so often that dense loops cost less'
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # `parameters` and the run itself give the notices
+        setup = setup_of(_to_show(protocol), settings, equations, preset)
+    return synapse_paths_of(setup.blueprint)
 
 
 def equations(

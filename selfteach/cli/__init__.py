@@ -130,15 +130,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
-    def command(name: str, summary: str, function: str, show: Any) -> Any:
-        """Each flag's name is an argument of the API's `function`, whose result goes to `show`."""
+    def command(name: str, summary: str, function: str, show: Any, **others: Any) -> Any:
+        """Each flag's name is an argument of the API's `function`, whose result goes to `show`.
+
+        `others` are further functions to call, each with what shows its result.
+        """
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        sub.set_defaults(function=function, show=show)
+        sub.set_defaults(calls={function: show, **others})
         return sub.add_argument
 
     command("list", "list the protocols and figures", "list_protocols", printing.catalogue)
 
-    add = command("show", "show a protocol's parameters", "parameters", printing.parameters)
+    summary, paths = "show a protocol's parameters and synapses", printing.synapse_paths
+    add = command("show", summary, "parameters", printing.parameters, synapse_paths=paths)
     add(
         "protocol",
         help="a name from `selfteach list`, fit, fit-symbols, fit-symbols-reservoir or separate",
@@ -248,7 +252,7 @@ def _obey(arguments: Sequence[str] | None) -> None:
 
         print(f"selfteach {version('selfteach')}")
         return
-    if "function" not in options:
+    if "calls" not in options:
         parser.print_help()
         return
     if "settings" in options:
@@ -258,5 +262,5 @@ def _obey(arguments: Sequence[str] | None) -> None:
         options["vary"] = {name: list(map(str.strip, values.split(","))) for name, values in lists}
         if len(options["vary"]) < len(lists):
             parser.error("--vary names a parameter twice")
-    function, show = getattr(selfteach, options.pop("function")), options.pop("show")
-    show(function(**options))
+    for function, show in options.pop("calls").items():
+        show(getattr(selfteach, function)(**options))

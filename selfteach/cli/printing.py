@@ -41,6 +41,11 @@ def parameters(entries: "Mapping[str, Parameter]") -> None:
     _table([("parameter", "value", "unit", "source", "meaning"), *rows])
 
 
+def synapse_paths(paths: Mapping[str, str]) -> None:
+    print()
+    _table([("synapses", "on the standalone backend"), *paths.items()])
+
+
 def cache(state: "Cache") -> None:
     print(f"{state.programs} programs in {state.folder}")
     print(f"{state.megabytes:.1f} MB, of at most {state.limit_megabytes:g} MB")

@@ -6,6 +6,7 @@
 
 #include "checkpoint.h"
 #include "variables.h"
+#include "vector_math.h"
 
 namespace rig {
 
@@ -17,6 +18,14 @@ struct Cue {
 
 struct Spike {
     int32_t step, input;
+};
+
+// For each of the next candidates: the inputs skipped before it, and the rate it needs to spike.
+struct Draws {
+    static constexpr int SIZE = 64;
+    int64_t skips[SIZE];
+    double least_rates[SIZE];
+    int32_t next;
 };
 
 class Player {
@@ -52,9 +61,11 @@ public:
         step++;
     }
 
+    const std::vector<int32_t>* spikes_now() const { return cue.has_levels ? nullptr : &spiking; }
+
     void exchange(Archive& archive) {
         archive & playlist & table_file & spike_file & cue & row & spikes & spiking;
-        archive & counter & step & trained & candidate & spikes_left & next_spike;
+        archive & counter & draws & step & trained & candidate & spikes_left & next_spike;
     }
 
 private:
@@ -73,8 +84,8 @@ private:
         row.resize(cue.table_columns);
         if (cue.peak_rate > 0) {
             counter = mix(mix(seed) ^ cue.key);
-            candidate = -1;
-            jump();
+            draw();
+            candidate = draws.skips[0];
         }
     }
 
@@ -95,12 +106,36 @@ private:
     // Jump between candidate inputs at the cue's peak rate, and thin each to its own rate.
     void add_poisson_spikes() {
         const int64_t size = channels.size();
-        for (; candidate < size; jump())
-            if (uniform() * cue.peak_rate <= row[channels[candidate]]) spiking.push_back(candidate);
+        while (candidate < size) {
+            // Without a branch on the thinning, which could not be predicted.
+            int32_t found[Draws::SIZE], count = 0, next = draws.next;
+            int64_t place = candidate;
+            do {
+                found[count] = place;
+                count += draws.least_rates[next] <= row[channels[place]];
+            } while (++next < Draws::SIZE && (place += 1 + draws.skips[next]) < size);
+            for (int n = 0; n < count; n++) spiking.push_back(found[n]);
+            draws.next = next;
+            if (next == Draws::SIZE) {
+                draw();
+                place += 1 + draws.skips[0];
+            }
+            candidate = place;
+        }
         candidate -= size;
     }
 
-    void jump() { candidate += 1 + int64_t(std::min(std::log(uniform()) * cue.jump_scale, 1e18)); }
+    __attribute__((noinline)) void draw() {
+        const uint64_t first = counter;
+        const double scale = cue.jump_scale, peak = cue.peak_rate;
+        #pragma omp simd
+        for (int n = 0; n < Draws::SIZE; n++) {
+            draws.skips[n] = std::min(log(uniform(first + 2 * n * GOLDEN)) * scale, 1e18);
+            draws.least_rates[n] = uniform(first + (2 * n + 1) * GOLDEN) * peak;
+        }
+        counter += 2 * Draws::SIZE * GOLDEN;
+        draws.next = 0;
+    }
 
     // SplitMix64, in (0, 1].
     static constexpr uint64_t GOLDEN = 0x9E3779B97F4A7C15;
@@ -110,11 +145,7 @@ private:
         z = (z ^ z >> 27) * 0x94D049BB133111EB;
         return z ^ z >> 31;
     }
-    double uniform() {
-        const int64_t bits = mix(counter) >> 11;
-        counter += GOLDEN;
-        return (bits + 1) * 0x1p-53;
-    }
+    static double uniform(uint64_t counter) { return (int64_t(mix(counter) >> 11) + 1) * 0x1p-53; }
 
     static double* scalar(const char* name) { return static_cast<double*>(find(name).data); }
 
@@ -127,6 +158,7 @@ private:
     std::vector<double> row;  // of rates or levels
     std::vector<Spike> spikes;
     Cue cue{};
+    Draws draws{};
     uint64_t seed, counter = 0;
     const bool is_input_written;  // by the equations too
     int64_t step = 0, trained = 0, candidate = 0, spikes_left = 0;

@@ -130,7 +130,7 @@ void expose(const char* name, void* data, Type type, std::initializer_list<size_
 
 void settle_before_reading(void* data, void (*settle)()) {
     for (Variable& variable : variables)
-        if (variable.data == data) variable.settle = settle;
+        if (variable.data == data) variable.settlers.push_back(settle);
 }
 
 void keep(void* data, size_t bytes) { kept.push_back({data, bytes}); }
@@ -215,6 +215,8 @@ int32_t play(int64_t) {
     player->play();
     return 0;
 }
+
+const std::vector<int32_t>* input_spikes() { return player->spikes_now(); }
 
 int32_t record(int64_t step) {
     for (auto& recorder : recorders) recorder->record(step);

@@ -30,4 +30,7 @@ int32_t play(int64_t step);    // first in each step
 int32_t record(int64_t step);  // last in each step
 void finish();
 
+// The inputs that spike in this step, once for each spike. Null while they get levels instead.
+const std::vector<int32_t>* input_spikes();
+
 }  // namespace rig

@@ -17,7 +17,7 @@ struct Variable {
     void* data;
     Type type;
     std::vector<size_t> shape;
-    void (*settle)() = nullptr;
+    std::vector<void (*)()> settlers = {};  // what brings it up to date
 
     size_t size() const {
         size_t elements = 1;
@@ -35,7 +35,7 @@ struct Variable {
     }
 
     void get(std::vector<double>& values) const {
-        if (settle) settle();
+        for (const auto settle : settlers) settle();
         visit([&](auto* array) { values.assign(array, array + size()); });
     }
 

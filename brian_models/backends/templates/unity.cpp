@@ -1,4 +1,5 @@
 // All but the rig as one translation unit, so that headers are parsed once.
+#include "rig/at_spikes.h"
 #include "rig/random.h"
 #include "rig/sources.h"
 #include "rig/symmetry.h"
