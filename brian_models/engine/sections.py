@@ -9,6 +9,7 @@ from brian_models.errors import InputError
 
 GROUP_KINDS = ("NeuronGroup", "Synapses")
 EQUATION_KINDS = (*GROUP_KINDS, "equations")
+INPUT_GROUP, INPUT_COUNT = "inputs", "X"  # where the stimulus arrives
 ASSIGNMENT = re.compile(r"([A-Za-z]\w*)\s*=\s*([^=].*)", re.ASCII)
 
 
@@ -63,6 +64,7 @@ class Section:
     placement: Placement | None = field(repr=False, default=None)
     layout: Layout = field(repr=False, default=Layout())
     is_transient: bool = field(repr=False, default=False)  # its variables are not saved
+    is_copy: bool = field(repr=False, default=False)  # made for a layer, from another section
 
     @property
     def code(self) -> str:

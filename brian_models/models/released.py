@@ -60,7 +60,7 @@ def is_built_in(text: EquationText, model: Model) -> bool:
 def edited_sections(text: EquationText, model: Model) -> list[Section]:
     """Those that the user has changed or added."""
     ours = {*_SECTIONS.split(), *map(_section_digest, parse(model.text, model.name).written)}
-    return [section for section in text.written if _section_digest(section) not in ours]
+    return [s for s in text.written if not s.is_copy and _section_digest(s) not in ours]
 
 
 def fault_at_other_steps(section: Section) -> str | None:
