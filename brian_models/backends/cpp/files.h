@@ -52,14 +52,15 @@ public:
     // The words of each line that has any, without what follows a #.
     std::vector<std::vector<std::string>> table() {
         std::vector<std::vector<std::string>> rows;
-        char line[4096];
-        while (std::fgets(line, sizeof line, handle)) {
+        char* line = nullptr;
+        for (size_t room = 0; getline(&line, &room, handle) >= 0;) {
             line[std::strcspn(line, "#")] = 0;
             std::vector<std::string> words;
             for (char* word = std::strtok(line, " \t\r\n"); word; word = std::strtok(nullptr, " \t\r\n"))
                 words.push_back(word);
             if (!words.empty()) rows.push_back(words);
         }
+        std::free(line);
         return rows;
     }
 

@@ -38,6 +38,15 @@ public:
         }
     }
 
+    void protect(const std::vector<std::string>& inputs) const {
+        struct stat read, written;
+        for (const std::string& input : inputs)
+            for (const std::string& file : files)
+                if (!stat(input.c_str(), &read) && !stat(path(file).c_str(), &written) &&
+                    read.st_dev == written.st_dev && read.st_ino == written.st_ino)
+                    fail(input + " would be replaced by a result. Choose another folder with --output.", BAD_INPUT);
+    }
+
     void claim() {
         for (const std::string& file : files) digests[file] = UNFINISHED;
         write_list();

@@ -32,6 +32,7 @@ bool is_input_written;
 std::unique_ptr<Player> player;
 std::vector<std::unique_ptr<Recorder>> recorders;
 std::vector<std::pair<void*, size_t>> kept;
+std::vector<std::vector<int32_t>*> kept_lists;
 uint64_t key;
 int64_t total_steps, steps_done, next_report = 1, pause_steps = 1;
 double started, last_pause, next_checkpoint, next_check;
@@ -74,6 +75,7 @@ void exchange_state(Archive& archive) {
     player->exchange(archive);
     for (auto& recorder : recorders) recorder->exchange(archive);
     for (const auto& [data, bytes] : kept) archive.bytes(data, bytes);
+    for (auto* list : kept_lists) archive & *list;
 }
 
 void save_checkpoint() {
@@ -135,13 +137,16 @@ void settle_before_reading(void* data, void (*settle)()) {
 
 void keep(void* data, size_t bytes) { kept.push_back({data, bytes}); }
 
+void keep(std::vector<int32_t>& values) { kept_lists.push_back(&values); }
+
 void note_that_equations_write_input() { is_input_written = true; }
 
 void configure(const std::vector<std::string>& arguments) {
     // Brian2's own handler would end the run early with status 0.
     for (int signal_number : {SIGINT, SIGTERM}) std::signal(signal_number, interrupted);
     std::signal(SIGXFSZ, SIG_IGN);  // so that the write fails, and says why
-    settings.read(arguments);
+    if (read_command) read_command(settings, arguments);
+    else settings.read(arguments);
     for (const Parameter& known : settings.parameters)
         if (known.name != "steps" && known.name != "noise_seed" && known.name != "export-id")
             find("protocol." + known.name).set({known.value});
@@ -153,6 +158,17 @@ uint32_t seed() {
     if (value < 0 || value > UINT32_MAX || value != std::floor(value))
         fail("noise_seed must be a whole number from 0 to 4294967295.", BAD_INPUT);
     return value;
+}
+
+std::vector<double> initial_values(const std::string& name) {
+    for (const auto& row : settings.table("initial.txt", 2)) {
+        if (row[0] != name) continue;
+        File file(settings.input + "/" + row[1], "rb");
+        std::vector<double> values(file_size(settings.input + "/" + row[1]) / sizeof(double));
+        file.read(values.data(), values.size() * sizeof(double));
+        return values;
+    }
+    fail(settings.input + "/initial.txt lacks " + name + ".", BAD_INPUT);
 }
 
 void load_initial_state() {
@@ -177,12 +193,14 @@ void start() {
     const auto recordings = settings.table("recordings.txt", 7);
     const auto paths = plan_output(recordings);
     if (!settings.parent) {
+        output.protect(settings.users_files);
         output.check(settings.overwrite);
         output.claim();
     }
     make_folder(in_output("state"));
     std::remove(in_output("finished.txt").c_str());
     for (size_t i = 0; i < paths.size(); i++) recorders.push_back(std::make_unique<Recorder>(recordings[i], paths[i]));
+    if (settings.release_input) settings.release_input();
     started = now();
     if (settings.checkpoints && file_size(in_output("checkpoint.bin")) >= 0) {
         if (const char* problem = resume()) std::printf("The checkpoint %s, so the run starts afresh.\n", problem);
@@ -245,7 +263,7 @@ void finish() {
         std::snprintf(value, sizeof value, " %.17g\n", known.value);
         summary.write(known.name + value);
     }
-    summary.write(output.index + "run-key " + std::to_string(key) + "\n");
+    summary.write(settings.notes + output.index + "run-key " + std::to_string(key) + "\n");
     summary.close();
     rename_file(in_output("finished.partial"), in_output("finished.txt"));
     for (const char* name : {"checkpoint.bin", "checkpoint.partial"}) std::remove(in_output(name).c_str());

@@ -20,9 +20,11 @@ void expose(const char* name, void* data, Type type, std::initializer_list<size_
 void note_that_equations_write_input();
 void configure(const std::vector<std::string>& arguments);
 uint32_t seed();
-void load_initial_state();
+std::vector<double> initial_values(const std::string& name);  // however many the input folder has
+void load_initial_state();                                    // may be repeated
 void settle_before_reading(void* data, void (*settle)());  // for an array whose update may wait
 void keep(void* data, size_t bytes);                       // in checkpoints
+void keep(std::vector<int32_t>& values);                   // likewise, of changing length
 void start();
 int64_t steps_so_far();
 int64_t next_pause();          // looks after signals and checkpoints; returns the step to run up to

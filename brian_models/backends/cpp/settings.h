@@ -13,10 +13,7 @@ namespace rig {
 
 inline const char* const USAGE =
     "Usage: ./main [--input DIR] [--output DIR] [--no-checkpoints] [--reuse] [--overwrite] [NAME=VALUE ...]\n"
-    "Values are in SI units. input/parameters.txt lists the names.\n"
-    "To change a duration, a size or the stimulus, export again.\n"
-    "With --reuse, a finished output of the same command is left as it is.\n"
-    "With --overwrite, an earlier output is replaced even if you have edited it.";
+    "Values are in SI units. input/parameters.txt lists the names, and ./main --help says more.";
 
 inline double number(const std::string& name, const std::string& text) {
     char* end;
@@ -38,6 +35,10 @@ struct Settings {
     bool checkpoints = true, reuse = false, overwrite = false;
     double checkpoint_seconds = 5;
     int parent = 0;  // a process that this one must not outlive, and whose own folder the output is
+    // An exported project's command line sets these.
+    std::string notes;                     // lines for finished.txt
+    std::vector<std::string> users_files;  // that were read
+    void (*release_input)() = nullptr;     // once the input folder is no longer needed
 
     void read(const std::vector<std::string>& arguments) {
         std::vector<std::string> changes;
@@ -50,7 +51,7 @@ struct Settings {
             else if (arguments[i] == "--reuse") reuse = true;
             else if (arguments[i] == "--overwrite") overwrite = true;
             else if (arguments[i].find('=') != std::string::npos) changes.push_back(arguments[i]);
-            else fail(USAGE, arguments[i] == "--help" ? 0 : BAD_INPUT);
+            else fail("Cannot use '" + arguments[i] + "' as it stands.\n" + USAGE, BAD_INPUT);
         }
         if (const char* given = std::getenv("SELFTEACH_CHECKPOINT_SECONDS"))
             checkpoint_seconds = number("SELFTEACH_CHECKPOINT_SECONDS", given);
@@ -94,6 +95,7 @@ struct Settings {
     uint64_t key() const {
         Digest digest;
         digest.add(RIG_SOURCES, sizeof RIG_SOURCES);
+        digest.add(notes.data(), notes.size());
         for (const Parameter& known : parameters) {
             digest.add(known.name.data(), known.name.size());
             digest.add(&known.value, sizeof known.value);
@@ -104,5 +106,8 @@ struct Settings {
         return digest.value;
     }
 };
+
+// Takes the place of `Settings::read` in an exported project: see command/command.cpp.
+inline void (*read_command)(Settings&, const std::vector<std::string>&) = nullptr;
 
 }  // namespace rig

@@ -8,11 +8,13 @@ FLAGS += -fvariable-expansion-in-unroller --param max-variable-expansions-in-unr
 FLAGS += $(shell echo 'int main() {}' | $(CXX) -fopenmp -x c++ - -o main.probe 2>/dev/null && echo -fopenmp; rm -f main.probe)
 {% endif %}
 COMPILE = $(CXX) $(FLAGS) $(ARCH) $(CXXFLAGS)
-SOURCES = $(sort $(wildcard *.cpp *.h code_objects/* rig/*.cpp rig/*.h brianlib/*)) makefile
+SOURCES = $(sort $(wildcard *.cpp *.h code_objects/* rig/*.cpp rig/*.h command/*.cpp command/*.h brianlib/*)) makefile
+# Only an exported project has command/, which reads the user's tables and arrays.
+OBJECTS = unity.o rig/rig.o $(patsubst %.cpp,%.o,$(wildcard command/command.cpp))
 
 # A checkpoint fits only a program of the same sources. `main` appears whole or not at all.
-main: unity.o rig/rig.o
-	$(COMPILE) unity.o rig/rig.o -o main.partial $(LDFLAGS)
+main: $(OBJECTS)
+	$(COMPILE) $(OBJECTS) -o main.partial $(LDFLAGS)
 	mv main.partial main
 
 # As a whole program, GCC skips the functions that nothing calls.
@@ -26,7 +28,11 @@ rig/rig.o: $(wildcard rig/*.cpp rig/*.h) makefile
 	$(COMPILE) -include rig/sources.h -c rig/rig.cpp -o $@.partial
 	mv $@.partial $@
 
-.INTERMEDIATE: unity.o rig/rig.o
+command/command.o: $(wildcard command/*.cpp command/*.h rig/*.h) makefile
+	$(COMPILE) -O1 -fno-fast-math -ffp-contract=off -c command/command.cpp -o $@.partial
+	mv $@.partial $@
+
+.INTERMEDIATE: $(OBJECTS)
 .PHONY: clean
 clean:
 	rm -f main
