@@ -251,11 +251,10 @@ def check_ends(sections: Sequence[Section]) -> None:
                     f"Write {stem} : {unit} under [{neurons}: equations]"
                 )
             if name in theirs and "summed" not in equation.flags:
-                total = (
-                    f"To sum into it, write {name}{suffix} = ... : {theirs[name].unit} (summed). "
-                )
+                total = f"{name}{suffix} = ... : {theirs[name].unit} (summed)"
+                to_sum = f"To sum into it, write {total}. " * (equation.type == SUBEXPRESSION)
                 raise line.error(
-                    f"'{name}' is a variable of {neurons}. {total * (equation.type == SUBEXPRESSION)}"
+                    f"'{name}' is a variable of {neurons}. {to_sum}"
                     f"For a variable of the synapses, write another name, like {name}_syn"
                 )
 

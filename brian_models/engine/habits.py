@@ -53,8 +53,8 @@ _FORMS = {(name, n): form for (names, n), form in _REWRITES.items() for name in 
 _OVER_A_GROUP = ("sum", "mean", "average", "std", "var", "max", "min")
 _SIGNS = {
     r"\^": "write powers with **, not ^",
-    r"&": "write 'and', not &",
-    r"\|": "write 'or', not |, and abs(x) for |x|",
+    r"&(?!=)": "write 'and', not &",
+    r"\|(?!=)": "write 'or', not |, and abs(x) for |x|",
     r"~=": "write != for 'not equal'",
     r"!(?!=)|~": "write 'not', not ! or ~",
     r"\?": "write int(c)*a + int(not c)*b in place of c ? a : b",
