@@ -76,6 +76,21 @@ def in_unit(si: float, unit: str) -> float:
     return _rounded(si / parse_unit(unit).si)
 
 
+def unit_of(dimensions: Dimensions) -> str:
+    """An SI unit of these dimensions, as `parse_unit` reads it: `second`, `/second**2`, `volt`."""
+    if any(dimensions[:2] + dimensions[3:]):
+        for name in ("volt", "amp", "siemens", "farad", "ohm"):
+            if _brian_unit(name).dimensions == dimensions:
+                return name
+    names = ("metre", "kilogram", "second", "amp", "kelvin", "mole", "candle")
+    factors = [
+        f"{'*' if power > 0 else '/'}{name}" + f"**{abs(power):.15g}" * (abs(power) != 1)
+        for name, power in zip(names, dimensions, strict=True)
+        if power
+    ]
+    return "".join(sorted(factors)).removeprefix("*")
+
+
 def _rounded(number: float) -> float:
     return float(f"{number:.15g}")
 
