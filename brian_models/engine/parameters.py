@@ -66,9 +66,11 @@ class Declaration:
     def _text(self, name: str, given: str) -> str:
         if not self.choices:
             return given
-        if given.strip().lower() not in self.choices:
+        word = given.strip().strip("'\"")
+        alike = [choice for choice in self.choices if choice.lower() == word.lower()]
+        if not alike:
             raise unknown(name, given, self.choices)
-        return given.strip().lower()
+        return word if word in alike else alike[0]
 
     def _number(self, given: Any) -> float:
         if hasattr(given, "dim"):

@@ -3,15 +3,31 @@
 from collections.abc import Mapping
 
 from brian_models.engine.equation_text import EquationText, parse
-from brian_models.engine.parameters import USER
+from brian_models.engine.parameters import USER, Declaration
 from brian_models.errors import InputError
 from brian_models.models.released import is_built_in
 from selfteach.io.storage.results import Run
 from selfteach.protocols.protocol import Protocol
-from selfteach.runs.setups import Setup, configure
+from selfteach.runs.notices import announce
+from selfteach.runs.setups import Setup, prepare
+from selfteach.runs.text_parameters import followed
 
 
 def continued(
+    source: Run,
+    seed: int,
+    protocol: Protocol,
+    settings: Mapping[str, object] | None,
+    equations: EquationText | None,
+    preset: str | None,
+) -> Setup:
+    """`prepare_from`, with its notices."""
+    setup = prepare_from(source, seed, protocol, settings, equations, preset)
+    announce([setup], settings or {})
+    return setup
+
+
+def prepare_from(
     source: Run,
     seed: int,
     protocol: Protocol,
@@ -24,21 +40,32 @@ def continued(
     if not trials:
         raise InputError(f"The run to start from has several trials, and none with seed {seed}.")
     check_equations(source, protocol, equations)
-    asked = list(settings or {})
     if source.protocol == protocol.name:
         # A line under [parameters] wins only if it is new since the source run.
-        old = {line.code for line in parse(source.equations, "the run's equations").parameters}
-        lines = equations.parameters if equations else ()
+        earlier = parse(source.equations, "the run's equations")
+        old = {line.code for line in earlier.parameters}
+        lines = (equations or parse(protocol.model.text, "the equations")).parameters
         known = {*protocol.declarations(), *(line.assignment()[0] for line in lines)}
         in_text = {line.assignment()[0] for line in lines if line.code not in old}
+        in_text |= _following(source, earlier) & {line.assignment()[0] for line in lines}
         inherited = {
             name: source.shown(name)
             for name, entry in source.parameters.items()
             if entry["source"] == USER and name in known and name not in in_text
         }
         settings, preset = {**inherited, **(settings or {})}, preset or source.preset
-    setup = configure(protocol, settings, equations, preset, asked=asked)
-    return setup.starting_from(source, trials[0])
+    return prepare(protocol, settings, equations, preset).starting_from(source, trials[0])
+
+
+def _following(run: Run, text: EquationText) -> set[str]:
+    """The parameters that followed from others in a run, and so go on doing that."""
+    declarations = {
+        name: Declaration(
+            str if isinstance(entry["value"], str) else float, entry["unit"], "", USER
+        )
+        for name, entry in run.parameters.items()
+    }
+    return set(followed(text, {name: run.value(name) for name in declarations}, declarations))
 
 
 def check_equations(source: Run, protocol: Protocol, given: EquationText | None) -> None:

@@ -16,9 +16,10 @@ from brian_models.engine.equation_text import Section, identifiers, parse
 from brian_models.engine.model import ModelParameters
 from brian_models.engine.parameters import GENERATED, Value
 from brian_models.engine.time_step import Limit
-from brian_models.errors import InputError
+from brian_models.errors import InputError, nearest
 from brian_models.models import released
 from selfteach.runs.parameter_use import Reads
+from selfteach.runs.text_parameters import compared_words, followed, formulas_among
 from selfteach.runs.trial_setup import Setup
 
 # How a text begins that holds just one run's equations, and its settings under [parameters].
@@ -28,7 +29,7 @@ PRINTED = "# Just what "
 def announce(setups: Sequence[Setup], asked: Collection[str], live: bool = False) -> None:
     """`asked` names the settings that the user gave. `live` objects may yet get monitors."""
     _warn([*_overrides(setups[0], asked), *_idle(setups, asked, live), *_inactive(setups)])
-    _warn(_left_out(setups))
+    _warn([*_left_out(setups), *_stray_words(setups[0])])
     warn_of_risks(setups)
 
 
@@ -83,8 +84,12 @@ def _overrides(setup: Setup, asked: Collection[str]) -> Iterator[str]:
     protocol = setup.protocol
     known, of_model = protocol.declarations(), protocol.model.parameters.declarations()
     used = identifiers(" ".join(section.code for section in setup.equations.sections))
+    # In a user's whole model, these lines are the model's own defaults.
+    own = {line.assignment()[0] for line in parse(protocol.model.text, "").parameters}
     for line in setup.equations.parameters:
         name, _ = line.assignment()
+        if name in own:
+            continue
         if name not in known or (name in asked and (name in of_model or name not in used)):
             continue
         said = f"{name} ({known[name].meaning})"
@@ -101,6 +106,20 @@ def _overrides(setup: Setup, asked: Collection[str]) -> Iterator[str]:
             yield (
                 f"{line.place}: {said} belongs to the stimulus or the scoring of {protocol.name}, "
                 f"and is now {value} there too. If you meant a new parameter, give it another name."
+            )
+
+
+def _stray_words(setup: Setup) -> Iterator[str]:
+    """A default that no condition names is right for "none of these", unless it is a slip."""
+    for line in setup.equations.parameters:
+        name, value = line.assignment()
+        words, compared = setup.declarations[name].choices, compared_words(name, setup.equations)
+        if not words or name in setup.protocol.declarations() or " or " in value:
+            continue
+        if words[0] not in compared and (close := nearest(words[0], compared)):
+            yield (
+                f"{line.place}: no condition names '{words[0]}'. Is it, or '{close}', a slip? "
+                f"If not, write {name} = {' or '.join(map(repr, words))}"
             )
 
 
@@ -131,9 +150,11 @@ def _left_out(setups: Sequence[Setup]) -> Iterator[str]:
     if not _is_printed(first):
         return
     fresh = type(first.protocol)()
-    given = dict(line.assignment() for line in first.equations.parameters)
+    given: dict[str, object] = dict(line.assignment() for line in first.equations.parameters)
+    worked = formulas_among(given, first.declarations)
     usual = {**fresh.presets.get(fresh.default_preset or "", {}), **given}
-    known, switches = fresh.declarations(), _switches(first)
+    known = fresh.declarations()
+    switches = _switches(first) & known.keys() - worked.keys()
     as_printed = {
         name: known[name].parse(name, str(usual[name]).strip("'\""))
         if name in usual
@@ -155,7 +176,10 @@ def _left_out(setups: Sequence[Setup]) -> Iterator[str]:
 
 def _inactive(setups: Sequence[Setup]) -> Iterator[str]:
     first = setups[0]
+    own = first.values.keys() - first.protocol.declarations().keys()
     for section in released.edited_sections(first.equations, first.protocol.model):
+        if identifiers(section.condition) & own:  # the user's own switch is meant to turn it off
+            continue
         if not any(is_active(section, setup.values) for setup in setups):
             names = sorted(identifiers(section.condition) & first.values.keys())
             present = "".join(f" {_setting(first, n, first.values[n])}," for n in names)
@@ -196,7 +220,11 @@ def _counting(setup: Setup, values: Mapping[str, Value], live: bool) -> set[str]
     for section in active:
         if live or section.kind != "threshold" or _spikes_matter(section.group, active):
             names |= _names_in(section)
-    return names | Reads(type(setup.protocol), values).names | ModelParameters.declarations().keys()
+    names |= Reads(type(setup.protocol), values).names | ModelParameters.declarations().keys()
+    holding = followed(setup.equations, setup.values, setup.declarations)
+    for _ in holding:
+        names |= identifiers(" ".join(holding.get(name, "") for name in names))
+    return names
 
 
 def _names_in(section: Section) -> set[str]:
@@ -237,6 +265,9 @@ def _remedy(setup: Setup, name: str, live: bool) -> str:
         return f"The equations use it only if {', or if '.join(conditions)}{rider}."
     if users:
         return "It only sets spikes that nothing receives."
+    for line in setup.equations.parameters:
+        if name in identifiers(line.assignment()[1]):
+            return f"Only `{line.code}` uses it, and that is overridden or has no effect either."
     if name in setup.protocol.model.parameters.declarations():
         if _is_printed(setup):
             return f"This text leaves out what uses it. {_whole_text(setup)}"
@@ -246,7 +277,7 @@ def _remedy(setup: Setup, name: str, live: bool) -> str:
 
 def _changes(setup: Setup) -> Iterator[tuple[str, str, Value]]:
     """What would choose other sections or branches: how to say it, the name, and a value."""
-    known = setup.protocol.declarations()
+    known = setup.declarations
     conditions = " ".join(section.condition for section in setup.equations.sections)
     in_python = Reads(type(setup.protocol), setup.values).switches
     for name in sorted((identifiers(conditions) | in_python) & known.keys()):
@@ -260,7 +291,8 @@ def _changes(setup: Setup) -> Iterator[tuple[str, str, Value]]:
 
 
 def _allows(setup: Setup, changed: Mapping[str, Value]) -> bool:
-    words: dict[str, Any] = {n: v for n, v in changed.items() if setup.declarations[n].choices}
+    known = setup.protocol.declarations()
+    words: dict[str, Any] = {n: v for n, v in changed.items() if n in known and known[n].choices}
     try:
         dataclasses.replace(setup.protocol, **words)
     except InputError:

@@ -3,17 +3,18 @@
 import dataclasses
 from collections.abc import Collection, Mapping
 
-from brian_models.engine import equation_text, units
+from brian_models.engine import equation_text, formulas
 from brian_models.engine.blueprint import Blueprint, draw_blueprint
 from brian_models.engine.equation_text import EQUATION_KINDS, EquationText, identifiers
 from brian_models.engine.model import Model
-from brian_models.engine.parameters import OURS, USER, Declaration
-from brian_models.errors import InputError, nearest, suggestion, unknown
+from brian_models.engine.parameters import OURS, USER, Declaration, Value
+from brian_models.errors import InputError, unknown
 from selfteach.protocols.protocol import Protocol
 from selfteach.runs.notices import announce
+from selfteach.runs.text_parameters import followed, formulas_among, read_parameters, worked_out
 from selfteach.runs.trial_setup import MAX_SEED, Setup, check_seed
 
-__all__ = ["MAX_SEED", "Setup", "check_seed", "configure", "prepare"]
+__all__ = ["MAX_SEED", "Setup", "check_seed", "configure", "leading_names", "prepare"]
 
 
 def configure(
@@ -43,15 +44,13 @@ def prepare(
     _check_model(model, equations)
     from_preset = protocol.presets[preset] if preset else {}
     declarations = protocol.declarations()
-    from_text = _read_parameters(equations, declarations)
+    from_text = read_parameters(equations, declarations)
     given = {**from_preset, **from_text, **(settings or {})}
     for name in given.keys() - declarations.keys():
         raise unknown("parameter", name, declarations)
 
     known = protocol.declarations()
-    changed = protocol.updated({name: value for name, value in given.items() if name in known})
-    values = {name: getattr(changed, name) for name in known}
-    values |= {n: declarations[n].parse(n, value) for n, value in given.items() if n not in known}
+    changed, values = _values(protocol, given, from_text, declarations, equations)
     for name in given.keys() & known.keys():
         if values[name] != getattr(protocol, name):
             as_preset = name in from_preset and values[name] == known[name].parse(
@@ -67,6 +66,61 @@ def prepare(
     blueprint = draw_blueprint(sections, values, visible, model.observed)
     _check_saved_variables(model, blueprint)
     return Setup(changed, equations, declarations, values, blueprint, preset)
+
+
+def _values(
+    protocol: Protocol,
+    given: Mapping[str, object],
+    from_text: Mapping[str, str],
+    declarations: dict[str, Declaration],
+    text: EquationText,
+) -> tuple[Protocol, dict[str, Value]]:
+    """The protocol as it is changed, and every parameter's value, with formulas worked out."""
+    known, following = protocol.declarations(), formulas_among(given, declarations)
+    own = {n: f for n, f in formulas_among(from_text, declarations).items() if n not in known}
+    values = {name: getattr(protocol, name) for name in known}
+    plain = {name: value for name, value in given.items() if name not in following}
+    values |= {
+        n: _parsed(n, v, declarations[n], n in known) for n, v in plain.items() if n not in own
+    }
+    if any(following.get(name) != formula for name, formula in own.items()):
+        # An overridden formula still says what unit the value must have.
+        written = {
+            n: declarations[n].parse(n, v)
+            for n, v in from_text.items()
+            if n not in {*own, *values, *known}
+        }
+        worked_out(own, values | written, declarations, text, set(own))
+    values |= {n: declarations[n].parse(n, value) for n, value in plain.items() if n in own}
+    unitless = {name for name in own if following.get(name) == own[name]}
+    results = worked_out(following, values, declarations, text, unitless)
+    # The protocol works out some sizes itself, and a formula may read those.
+    for _ in range(len(following) + 1):
+        changed = protocol.updated({n: v for n, v in (plain | results).items() if n in known})
+        values |= {name: getattr(changed, name) for name in known}
+        earlier, results = results, worked_out(following, values, declarations, text, unitless)
+        if results == earlier:
+            values |= {name: declarations[name].parse(name, v) for name, v in results.items()}
+            return changed, {name: values[name] for name in declarations}
+    raise InputError(
+        f"{', '.join(following)} and the protocol's sizes follow each other in a circle."
+    )
+
+
+def _parsed(name: str, given: object, declaration: Declaration, is_known: bool) -> Value:
+    try:
+        return declaration.parse(name, given)
+    except InputError as error:
+        if is_known or not declaration.choices:
+            raise
+        words = " or ".join(map(repr, [*declaration.choices, str(given)]))
+        raise InputError(f"{error} To allow it, write {name} = {words}") from None
+
+
+def leading_names(setup: Setup) -> set[str]:
+    """The parameters from which others follow."""
+    holding = followed(setup.equations, setup.values, setup.declarations).values()
+    return {name for formula in holding for name in formulas.names_in(formula, setup.values)}
 
 
 def _check_model(model: Model, text: EquationText) -> None:
@@ -94,34 +148,3 @@ def _probes(protocol: Protocol) -> tuple[equation_text.Section, ...]:
         return ()
     origin = f"what {protocol.name} measures (it needs these names)"
     return equation_text.parse(protocol.model.probes, origin).sections
-
-
-def _read_parameters(text: EquationText, declarations: dict[str, Declaration]) -> dict[str, str]:
-    """The values under `[parameters]`. Those with new names are added to `declarations`."""
-    values: dict[str, str] = {}
-    used = identifiers(" ".join(f"{s.header.code} {s.code}" for s in text.sections))
-    for line in text.parameters:
-        name, value = line.assignment()
-        if name in values:
-            raise line.error(f"'{name}' is given twice")
-        try:
-            if name not in declarations and name not in used:
-                advice = _slip(name, text, used - declarations.keys())
-                advice = advice or suggestion(name, declarations)
-                raise InputError(f"no equation uses '{name}'.{advice}")
-            if name not in declarations:
-                _, unit = units.split_value(value)
-                declarations[name] = Declaration(float, unit, line.comment, USER)
-            values[name] = value.strip("'\"")
-            declarations[name].parse(name, values[name])
-        except InputError as error:
-            raise line.error(error) from None
-    return values
-
-
-def _slip(name: str, text: EquationText, others: set[str]) -> str:
-    """A sentence that points to where the equations may have mistyped the name."""
-    close = nearest(name, others, likeness=0.75)
-    lines = (line for section in text.sections for line in (section.header, *section.lines))
-    places = [line.place for line in lines if close in identifiers(line.code)]
-    return f" Is '{close}' a slip for it, in {places[0]}?" if places else ""

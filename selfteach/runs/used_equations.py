@@ -10,6 +10,7 @@ from brian_models.engine.parameters import IN_MEMORY
 from brian_models.errors import InputError
 from selfteach.runs.notices import PRINTED
 from selfteach.runs.setups import Setup, prepare
+from selfteach.runs.text_parameters import followed
 
 _COMMENT_COLUMN = 42
 
@@ -20,14 +21,15 @@ def used_equations(setup: Setup) -> str:
     So the text repeats the run, and yet leaves the protocol free to work out its sizes.
     """
     sections = [s for s in setup.equations.written if is_active(s, setup.values)]
-    changed = _changed(setup)
+    holding = followed(setup.equations, setup.values, setup.declarations)
+    changed = _to_write(setup, sections, holding)
     rows = [
         f"{PRINTED}{setup.protocol.name} uses, in steps of {_value(setup, 'dt')}. "
         "Edit it, and run it with --equations.",
         "# The values in comments are the protocol's: change them with --set, or just below.",
         "",
         "[parameters]",
-        *_parameters(setup, changed, sections),
+        *_parameters(setup, changed, sections, holding),
     ]
     unshown = set(setup.protocol.model.parameters.declarations()) - {*changed, "dt"}
     heading = ""
@@ -41,6 +43,18 @@ def used_equations(setup: Setup) -> str:
         rows += section.layout.preface
         rows += (_annotated(r, setup, unshown) for r in (section.bare_header, *section.layout.body))
     return "\n".join(rows) + "\n"
+
+
+def _to_write(setup: Setup, sections: list[Section], holding: dict[str, str]) -> list[str]:
+    """The protocol's changed parameters, and those of the text's own that are still used."""
+    known = setup.protocol.declarations()
+    names = {name for name in (*_changed(setup), *holding) if name in known}
+    used = identifiers(" ".join(f"{section.bare_header} {section.code}" for section in sections))
+    names |= used & setup.values.keys() - known.keys()
+    for _ in holding:
+        read = identifiers(" ".join(holding.get(name, "") for name in names))
+        names |= read & setup.values.keys() - known.keys()
+    return [name for name in setup.values if name in names]
 
 
 def _changed(setup: Setup) -> list[str]:
@@ -62,12 +76,14 @@ def _changed(setup: Setup) -> list[str]:
     return changed
 
 
-def _parameters(setup: Setup, names: list[str], sections: list[Section]) -> Iterator[str]:
+def _parameters(
+    setup: Setup, names: list[str], sections: list[Section], holding: dict[str, str]
+) -> Iterator[str]:
     in_code = identifiers(" ".join(section.code for section in sections))
     visible = {*setup.protocol.model.parameters.declarations()}
     visible |= {line.assignment()[0] for line in setup.equations.parameters}
     for name in names:
-        declaration, value = setup.declarations[name], _value(setup, name)
+        declaration, value = setup.declarations[name], holding.get(name) or _value(setup, name)
         is_plain = value == " ".join(value.split()).strip("'\"") and not re.search("#|^=", value)
         hides_variable = name in in_code and name not in visible
         if is_plain and value != IN_MEMORY and not hides_variable:
