@@ -108,9 +108,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
-    parser.add_argument(
-        "--sizes", type=int, default=3, help="how many for each model, up to 3"
-    )
+    parser.add_argument("--sizes", type=int, default=3, help="how many for each model, up to 3")
     options = parser.parse_args()
     rounds, peers = options.rounds, options.peers
     show(f"Median (range), n = {rounds}", "standalone, µs", *peers, "Largest difference")

@@ -1,10 +1,13 @@
 """Synapses that work only at spikes give what Brian2's own loops give."""
 
 import dataclasses
+import os
 
+import hypothesis
 import numpy as np
 import pytest
-from harness import assert_same_arrays, edited, random_spikes
+from harness import assert_same_arrays, edited, random_spikes, replay
+from random_rules import rules
 
 from brian_models import backends
 from brian_models.backends.project import describe_paths
@@ -85,6 +88,7 @@ count : 1
 w = cos(i*j)
 """
 TEXT = FILTER + RECURRENT + OTHERS
+BACKENDS = ("standalone", "stock")
 RECORDED = {"a.v": 1, "b.heard": 1, "d.sum": 1, "d.count": 1, "inputs.psp": 7, "first.w": 50}
 
 
@@ -139,6 +143,34 @@ def test_the_form_is_found_however_it_is_written():
 def test_at_spikes_gives_brian_s_answer(clip, changes):
     job = job_of([clip], **changes)
     assert_same_arrays(arrays_of(job), arrays_of(job, "runtime"), 1e-9)
+
+
+# For a longer search, set SELFTEACH_RULE_BATCHES.
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SELFTEACH_RULE_BATCHES", "1"))))
+def test_random_rules_give_brian_s_answer(seed):
+    drawn = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(max_examples=32, derandomize=False, phases=[hypothesis.Phase.generate])
+    @hypothesis.given(rules(INPUTS))
+    def collect(text):
+        drawn.append(text)
+
+    collect()  # it often varies the last text a little, so most are skipped
+    text = "".join(own.replace("@", f"t{n}_") for n, own in enumerate(drawn[7::8]))
+    text += f"[inputs: NeuronGroup({INPUTS})]\nX : 1"
+    recorded = {f"t{n}_{name}": 9 for n in range(4) for name in ("s.w", "a.y")}
+    job = job_of([spiking(0.02, 250)], text, recorded=recorded)
+    assert list(describe_paths(job.blueprint).values()).count("at spikes") >= 3, text
+    assert_same_arrays(arrays_of(job), arrays_of(job, "runtime"), 1e-9)
+
+
+def test_mril_at_spikes_agrees_with_stock():
+    settings = {"N_in": 200, "N_out": 4, "t0": "100ms", "eta": 1e-4, "loops": "spikes"}
+    spikes, record = random_spikes(3000, 200, 0.005), ["outputs.v", "outputs.f"]
+    ours, stock = (replay(spikes, 3000, record, backend=own, **settings) for own in BACKENDS)
+    assert_same_arrays(ours.state, stock.state, 1e-9)
+    assert_same_arrays(ours.recorded, stock.recorded, 1e-9)
 
 
 def test_recordings_leave_the_result_as_it_is():

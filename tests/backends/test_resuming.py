@@ -22,7 +22,8 @@ from selfteach.cli import main
 from selfteach.protocols.stimuli.planted import Planting
 
 # Each lasts a second or two, and draws noise. Most of the reservoir's time is recorded.
-MRIL = {**SMALL, "duration": "2000s", "g": 0.1, "background": 0.5, "curve_interval": "2s"}
+MRIL = {**SMALL, "g": 0.1, "background": 0.5, "curve_interval": "2s"}
+MRIL |= {"loops": "spikes", "duration": "3000s"}
 RESERVOIR = {"N_G": 42, "n": 42, "duration": "200s", "window": "1s", "test_duration": "60s"}
 RUNS = {"assemblies": MRIL, "reservoir-one-chunk": RESERVOIR}
 OFTEN = {"SELFTEACH_CHECKPOINT_SECONDS": "0.05"}

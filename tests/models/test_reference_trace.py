@@ -22,6 +22,7 @@ def test_mril_follows_the_authors_trace(backend):
         theta0=trace["theta0"],
         beta0=trace["beta0"],
         istdp="fixed",
+        loops="spikes",
         # The authors decay after the update, which is one Euler step with these values.
         eta=eta * (1 - eta * gamma),
         gamma=gamma / (1 - eta * gamma),
