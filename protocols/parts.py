@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from brian_models.engine.blueprint import Blueprint
 from brian_models.engine.job import Arrays, Recording
 from brian_models.engine.model import ModelParameters
 from brian_models.engine.parameters import Parameters
@@ -71,6 +72,13 @@ class Scorer(Part):
     """What is recorded, and what is made of it."""
 
     shown: StimulusPart = link()
+
+    def observed(self) -> tuple[str, ...]:
+        """What it records that the text may make a subexpression, beside the model's own."""
+        return ()
+
+    def check_network(self, blueprint: Blueprint) -> None:
+        """Refuses a network that lacks what it scores."""
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         return {}

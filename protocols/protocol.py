@@ -3,11 +3,12 @@
 import dataclasses
 import functools
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
+from brian_models.engine.blueprint import Blueprint
 from brian_models.engine.job import Arrays, Recording
 from brian_models.engine.model import Model
 from brian_models.engine.parameters import Parameters
@@ -46,6 +47,7 @@ class Protocol(Parameters):
     model: ClassVar[Model]
     presets: ClassVar[Presets] = {}
     default_preset: ClassVar[str | None] = None  # only where no published form exists
+    record: ClassVar[Sequence[str]] = ()  # what it always records, written as for --record
     file_content: ClassVar[bytes] = b""  # if it comes from the user's own file
     part_classes: ClassVar[Design]
 
@@ -87,7 +89,8 @@ class Protocol(Parameters):
     def updated(self, given: Mapping[str, object]) -> Self:
         new = super().updated(given)
         derived = new._own_parts.shown.derived(given)
-        derived = {name: value for name, value in derived.items() if name not in given}
+        free = {own.name for own in dataclasses.fields(self)} - given.keys()
+        derived = {name: value for name, value in derived.items() if name in free}
         return dataclasses.replace(new, **derived) if derived else new
 
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
@@ -101,6 +104,15 @@ class Protocol(Parameters):
 
     def data(self) -> dict[str, str]:
         return self._own_parts.shown.data()
+
+    def observed(self) -> tuple[str, ...]:
+        """What must be recordable, even if the text makes it a subexpression."""
+        of_scorers = [name for scorer in self._own_parts.scorers for name in scorer.observed()]
+        return tuple(dict.fromkeys([*self.model.observed, *of_scorers]))
+
+    def check_network(self, blueprint: Blueprint) -> None:
+        for scorer in self._own_parts.scorers:
+            scorer.check_network(blueprint)
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         wanted: dict[str, Recording] = {}

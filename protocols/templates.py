@@ -1,25 +1,65 @@
-"""The protocols that a user's experiment starts from. It writes their stimulus as two methods."""
+"""The protocols that a user's experiment starts from."""
+
+import dataclasses
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, ClassVar
 
 import numpy as np
 
-from brian_models.engine.parameters import CODE, override
+from brian_models.engine.parameters import CODE, OURS, override
 from brian_models.engine.stimulus import Stream
+from brian_models.errors import InputError, unknown
 from brian_models.models.mril import MRIL
 from brian_models.models.reservoir import RESERVOIR
+from selfteach.io.readers.signals import read_signal
+from selfteach.io.readers.spikes.indexed import in_si, indexed_spikes
+from selfteach.protocols.experiments import all_protocols
+from selfteach.protocols.own_model import UNWRITTEN, model_from
+from selfteach.protocols.parts import LINKS, Design
 from selfteach.protocols.protocol import Protocol
-from selfteach.protocols.scorers.chunks import CHUNK_SCORING
+from selfteach.protocols.scorers.chunks import CHUNK_SCORING, MODEL_SCORING
 from selfteach.protocols.scorers.reservoirs import READOUT_SCORING
+from selfteach.protocols.stimuli import own_data
 from selfteach.protocols.stimuli.own_stream import OwnStream
+from selfteach.protocols.stimuli.phases import Endless
 
 
 class Template(Protocol):
+    """It may name its `equations`, and borrow the stimulus of a protocol that it `plays`."""
+
+    _folder: ClassVar[Path] = Path()  # of the user's file
+
+    def __init_subclass__(cls, **design: Any) -> None:
+        file = getattr(sys.modules.get(cls.__module__), "__file__", None) or "experiment.py"
+        cls._folder = Path(file).absolute().parent
+        # In a file written before they had a meaning, these may be parameters.
+        plays, equations = (vars(cls).get(name) for name in ("plays", "equations"))
+        plays, equations = (
+            own if isinstance(own, str | Path) else "" for own in (plays, equations)
+        )
+        if plays or equations:
+            model, stimuli, defaults = cls.model, cls.part_classes.stimuli, {}
+            scorers = cls.part_classes.scorers
+            if plays:
+                stimuli, defaults = _borrowed(str(plays), model.name)
+            if equations:
+                known = Design(model.parameters, stimuli, scorers).fields()
+                taken = {*dir(cls), *LINKS, "scores"}
+                model, of_text = model_from(equations, _as_shown(file), model, known, taken)
+                defaults |= of_text
+            design = {"model": model, "stimulus": stimuli, "scorer": scorers, "defaults": defaults}
+        super().__init_subclass__(**design)
+
     def chunk_names(self) -> list[str]:
         """Write this to name the chunks that the outputs are scored on.
 
-        A clip's label is an index into the list. With [], the responses and weights are saved
-        without chunk scores.
+        A clip's label is an index into the list. Without it there are no chunk scores.
         """
-        raise NotImplementedError
+        shown = self._own_parts.shown
+        is_borrowed = isinstance(shown, Endless) and not isinstance(shown, OwnStream)
+        return shown.chunk_names() if isinstance(shown, Endless) and is_borrowed else []
 
     def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
         """Write this to give the input.
@@ -33,12 +73,107 @@ class Template(Protocol):
         """
         raise NotImplementedError
 
+    def from_spikes(
+        self,
+        spikes: Any,
+        times: Any = None,
+        *,
+        start: Any = None,
+        stop: Any = None,
+        labels: Iterable[Any] = (),
+        inputs: int | None = None,
+        **hints: str,
+    ) -> tuple[Stream, np.ndarray]:
+        """What `stream` returns to play spike times, over and over. `N_in` follows from them.
+
+        Args:
+            spikes: A list or dict with a train for each input, the input of each of `times`, a
+                SpikeMonitor, or a file that `fit` reads. Plain numbers are seconds.
+            times: The time of each spike, if `spikes` are indices.
+            start: The time to play from. By default 0 or, if the first spike is before 0 or after
+                10 s, the whole second before it.
+            stop: The time at which they start again. By default, just after the last spike.
+            labels: Rows of (start, stop, chunk), where chunk is one of `chunk_names` or its index.
+            inputs: The number of inputs, if the last ones are silent.
+            **hints: As for `fit`: `time_unit`, `time_column`, `unit_column`, `variable`, `rate`.
+        """
+        if self.model.name == RESERVOIR.name:
+            raise InputError("Reservoirs take levels, not spikes. Bin them, and use from_signal.")
+        found = indexed_spikes(self._beside(spikes), times, hints)
+        first = own_data.usual_start(found) if start is None else float(in_si(start, "s", "start"))
+        last = None if stop is None else float(in_si(stop, "s", "stop"))
+        timeline = own_data.Timeline(first, self.dt, labels, self.chunk_names())
+        return own_data.spike_stream(found, timeline, last, inputs)
+
+    def from_signal(
+        self,
+        signal: Any,
+        sampling_rate: Any = None,
+        *,
+        play: str | None = None,
+        labels: Iterable[Any] = (),
+        inputs: int | None = None,
+    ) -> tuple[Stream, np.ndarray]:
+        """What `stream` returns to play a signal, over and over. `N_in` follows from it.
+
+        Args:
+            signal: Samples × channels or the reverse, as time is the longer axis. Or a .npy file,
+                an object of MNE or Neo, or a file that MNE reads. Each step gets its mean.
+            sampling_rate: In Hz, or like "250Hz". MNE and Neo know their own.
+            play: "rates", of Poisson spikes in Hz, or "levels", which is the default for
+                reservoirs. MRIL takes a level as spikes in a millisecond, at any `dt`.
+            labels: Rows of (start, stop, chunk), in seconds from the first sample.
+            inputs: The number of inputs, if several are to share each channel.
+        """
+        kinds = ["levels"] if self.model.name == RESERVOIR.name else ["rates", "levels"]
+        if (play := play or kinds[0]) not in kinds:
+            raise unknown("value of play", play, kinds)
+        rate = 0 if sampling_rate is None else float(in_si(sampling_rate, "Hz", "sampling_rate"))
+        if sampling_rate is not None and not 0 < rate < np.inf:
+            raise InputError(f"sampling_rate must be above 0, and is {sampling_rate}.")
+        samples, rate = read_signal(self._beside(signal), rate)
+        if play == "levels" and self.model.name == MRIL.name:
+            samples = samples * (self.dt / 1e-3)
+        timeline = own_data.Timeline(0, self.dt, labels, self.chunk_names())
+        return own_data.signal_stream(samples, rate, play, timeline, inputs)
+
+    def _beside(self, data: Any) -> Any:
+        """A file is looked for beside the experiment, and then in the working folder."""
+        if not isinstance(data, str | Path):
+            return data
+        return self._folder / data if (self._folder / data).exists() else Path(data)
+
+
+def _as_shown(file: str) -> Path:
+    path = Path(file)
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def _borrowed(name: str, model: str) -> tuple[tuple[Any, ...], dict[str, Any]]:
+    """A protocol's stimulus, and the defaults that the protocol gives it."""
+    lenders: Mapping[str, type[Protocol]] = {
+        own: kind
+        for own, kind in all_protocols().items()
+        if issubclass(kind.part_classes.stimuli[-1], Endless)
+        if kind.model.name == model or (model != RESERVOIR.name and kind.model is MRIL)
+    }
+    if name not in lenders:
+        raise InputError(f"plays={name!r} must be one of: {', '.join(lenders)}.")
+    lender = lenders[name]
+    stimuli, declarations = lender.part_classes.stimuli, lender.declarations()
+    values = {own.name: own.default for own in dataclasses.fields(lender) if own.metadata}
+    return stimuli, {
+        own: override(declarations[own].with_unit(values[own]), declarations[own].source)  # type: ignore[arg-type]
+        for own in ("N_in", *(own for stage in stimuli for own in stage.declarations()))
+    }
+
 
 class MrilExperiment(Template, model=MRIL, stimulus=OwnStream, scorer=CHUNK_SCORING):
     """The base of an experiment in which MRIL neurons learn from your own spikes or rates.
 
-    Give it a `name`, `chunk_names` and `stream`. The network is tested, trained for `duration`
-    and tested again. Each parameter is an attribute in SI units, such as `self.N_in` or `self.dt`:
+    Give it a `name` and `stream`, and `chunk_names` or `scores(self, arrays)`. The network is
+    tested, trained for `duration` and tested again.
+    Each parameter is an attribute in SI units, such as `self.N_in` or `self.dt`:
     `selfteach show FILE` lists them. `presets` maps a name to some settings, and `__post_init__`
     can check parameters against each other, after calling that of `super()`.
 
@@ -67,6 +202,10 @@ class MrilExperiment(Template, model=MRIL, stimulus=OwnStream, scorer=CHUNK_SCOR
         (50, [0, 0, 1, 1])
         >>> Halves().chunk_names()
         ['left', 'right']
+        >>> len(Halves().from_spikes([[0.1, 0.2], [], [0.15]])[1])
+        3
+        >>> len(Halves().from_signal(np.ones((500, 2)), "100Hz")[1])
+        2
     """
 
 
@@ -99,6 +238,48 @@ class ReservoirExperiment(Template, model=RESERVOIR, stimulus=OwnStream, scorer=
         (200, 26)
         >>> Pulses().chunk_names(), Pulses().duration
         (['pulse'], 100.0)
+        >>> len(Pulses().from_signal(np.ones((500, 2)), "100Hz")[1])  # from_spikes is refused
+        2
     """
 
     duration: float = override("500s", CODE)
+
+
+class ModelExperiment(Template, model=UNWRITTEN, stimulus=OwnStream, scorer=MODEL_SCORING):
+    """The base of an experiment on a model of your own, which needs only the group `inputs`.
+
+    `equations` names its text, a file beside the experiment's. What stands there under
+    [parameters] becomes a parameter, such as `self.N_in`. `scored` names the variable that answers
+    the stimulus. The rest is written as in a `MrilExperiment`. See `docs/own-model.md`.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from selfteach.experiment import ModelExperiment
+        >>> text = Path("leak.txt").absolute()
+        >>> _ = text.write_text('''
+        ... [parameters]
+        ... tau = 20*ms    # time constant (ours)
+        ... [inputs: NeuronGroup(N_in)]
+        ... X : 1
+        ... dy/dt = X/ms - y/tau : 1
+        ... ''')
+        >>> class Leak(ModelExperiment):
+        ...     name = "leak"
+        ...     equations = text
+        ...     scored = "inputs.y"
+        ...
+        ...     def stream(self, rng):  # or from_signal
+        ...         return self.from_spikes([[0.01, 0.02], [0.015]])
+        ...
+        ...     def scores(self, arrays):
+        ...         return {"peak": arrays["responses"].max()}
+        >>> Leak().tau, Leak().chunk_names()
+        (0.02, [])
+    """
+
+    duration: float = override("100s", OURS)
+
+    def cautions(self) -> list[str]:
+        is_unscored = self.scored == "none" and not callable(getattr(type(self), "scores", None))
+        advice = 'Nothing is scored. Name a variable, as in scored = "GROUP.VARIABLE".'
+        return super().cautions() + [advice] * (is_unscored and bool(self.chunk_names()))

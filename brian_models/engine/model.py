@@ -1,11 +1,16 @@
 """A model is its equation text, the parameters that the text may use, and what is read from it."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from brian_models.engine.equation_text import EquationText, parse
 from brian_models.engine.parameters import OURS, Parameters, choice, quantity
+
+# How a text begins that holds just one run's equations, and its settings under [parameters].
+PRINTED = "# Just what "
 
 
 class ModelParameters(Parameters):
@@ -44,6 +49,17 @@ class Model:
     on_runtime: Callable[[Any], None] | None = None
     # Variables that only follow a slower one, and so stay accurate until a step overshoots.
     followers: tuple[str, ...] = ()
+    # Of a user's model: its file, and the lines under [parameters] that `parameters` was made of.
+    file: str = ""
+    declaring: frozenset[tuple[str, str]] = frozenset()  # each as its code and its comment
+
+    def equations(self, given: EquationText | None = None) -> EquationText:
+        """The text given, or its own. A line that only declares a parameter overrides nothing."""
+        text = given or parse(self.text, self.file or f"the {self.name} equations")
+        if given and PRINTED in given.text:
+            return given
+        lines = (own for own in text.parameters if (own.code, own.comment) not in self.declaring)
+        return dataclasses.replace(text, parameters=tuple(lines))
 
     def state_in(self, arrays: Mapping[str, Any]) -> dict[str, Any]:
         """The state among a trial's arrays, by `group.variable`."""

@@ -6,7 +6,7 @@ from brian_models.engine.job import Arrays
 from selfteach.analysis.chunks import chunk_scores, preferred_pattern
 from selfteach.protocols.parts import Scorer, Scores
 from selfteach.protocols.scorers.learning import LearningCurve
-from selfteach.protocols.scorers.responses import Responses
+from selfteach.protocols.scorers.responses import ModelResponses, Responses
 from selfteach.protocols.stimuli.phases import Endless
 
 
@@ -14,7 +14,7 @@ class ChunkScores(Scorer):
     shown: Endless
 
     def analyse(self, recorded: Arrays, kept: Arrays) -> tuple[Arrays, Scores]:
-        if not (names := self.shown.chunk_names()):
+        if not (names := self.shown.chunk_names()) or "responses" not in kept:
             return {}, {}
         labels, chunks = kept["labels"], len(names)
         preferred, runner_up = preferred_pattern(kept["responses"], labels, chunks)
@@ -24,4 +24,15 @@ class ChunkScores(Scorer):
         return arrays, scores | {f"{name}_before": value for name, value in control.items()}
 
 
+class ModelChunkScores(ChunkScores):
+    """A chunk's best neuron comes first, as most neurons of a large network follow none."""
+
+    def analyse(self, recorded: Arrays, kept: Arrays) -> tuple[Arrays, Scores]:
+        arrays, scores = super().analyse(recorded, kept)
+        if names := self.shown.chunk_names():
+            arrays["chunk_names"] = np.array(names)
+        return arrays, dict(sorted(scores.items(), key=lambda s: s[0] != "target_correlation"))
+
+
+MODEL_SCORING = (ModelResponses, ModelChunkScores)
 CHUNK_SCORING = (Responses, LearningCurve, ChunkScores)

@@ -109,7 +109,7 @@ class TrainingCourse(ReservoirTraining):
         }
 
 
-class ReadoutScores(Scorer):
+class ReadoutScores(Readouts):
     shown: Endless
 
     def analyse(self, recorded: Arrays, kept: Arrays) -> tuple[Arrays, Scores]:
@@ -120,7 +120,8 @@ class ReadoutScores(Scorer):
             found = chunk_scores(responses, kept["labels"], len(names)) if names else {}
             if found:  # a chunk's best read-out is the papers' measure, so it comes first
                 found = {"target_correlation": found.pop("target_correlation"), **found}
-            found["agreement"] = _agreement(responses)
+            if self.variable.startswith("outputs."):  # other neurons have no partners
+                found["agreement"] = _agreement(responses)
             scores |= {f"{name}{when}": value for name, value in found.items()}
         return {"chunk_names": np.array(names)} if names else {}, scores
 

@@ -62,6 +62,17 @@ def read_field_recording(signals: Any, target: Any, onsets: Any, rate: float) ->
     return FieldRecording(inputs, movement, np.unique(found), channels.rate)
 
 
+def read_signal(given: Any, rate: float) -> tuple[Array, float]:
+    """Samples × channels, and their rate, which MNE's and Neo's objects know themselves."""
+    if isinstance(given, Path) and given.suffix.lower() == ".npy":
+        given = np.load(given, allow_pickle=False)
+    channels = _channels("The signal", str(given) if isinstance(given, Path) else given, rate)
+    kept = [row for row, name in enumerate(channels.names) if name not in channels.not_input]
+    if not kept:
+        raise InputError("The signal has only triggers, and channels that are marked as bad.")
+    return channels.values[kept].T, channels.rate
+
+
 def _matching(kind: str, given: str, names: tuple[str, ...]) -> str:
     same = [name for name in names if name.lower() == given.strip().lower()]
     if given not in names and len(same) != 1:

@@ -2,16 +2,17 @@
 
 import hashlib
 import re
+import warnings
 from pathlib import Path
 
-from brian_models.errors import InputError, suggestion
+from brian_models.errors import InputError, nearest, suggestion
+from selfteach.protocols.own_model import UNWRITTEN
 from selfteach.protocols.protocol import Protocol
+from selfteach.protocols.stimuli.own_stream import OwnStream
 from selfteach.protocols.templates import Template
 from selfteach.runs.own.local_modules import MAIN
 from selfteach.runs.own.own_experiment import OwnExperiment
 from selfteach.runs.own.user_code import UserCode
-
-_UNWRITTEN = {"stream(self, rng)": Template.stream, "chunk_names(self)": Template.chunk_names}
 
 
 def load_protocol(path: Path, taken: set[str]) -> type[Protocol]:
@@ -35,7 +36,11 @@ def load_protocol(path: Path, taken: set[str]) -> type[Protocol]:
     name = protocol.name
     if not isinstance(name, str) or name in taken or not re.fullmatch(r"[\w-]+", name):
         raise InputError(f"{path} needs a `name` of its own, of letters, digits and hyphens.")
-    _check_methods(protocol, path, source)
+    heading = re.search(rf"(?m)^\s*?class {protocol.__name__}\b".encode(), source)
+    place = f"{path}, line {1 + source.count(10, 0, heading.end())}" if heading else str(path)
+    if fault := _fault(protocol):
+        raise InputError(f"{place}: {protocol.__name__} {fault}")
+    _warn_of_slips(protocol, place, source)
     helpers = code.helpers()
     attributes = {
         "__module__": MAIN,
@@ -46,17 +51,35 @@ def load_protocol(path: Path, taken: set[str]) -> type[Protocol]:
         "user_class": protocol,
         "helpers_digest": hashlib.sha256(repr(helpers).encode()).hexdigest() if helpers else "",
     }
-    return type(protocol.__name__, (OwnExperiment, protocol), attributes)
+    return type(protocol.__name__, (OwnExperiment, protocol), attributes | _record(protocol))
 
 
-def _check_methods(protocol: type[Protocol], path: Path, source: bytes) -> None:
-    if protocol.stimulus.__module__ == MAIN:  # it may then have no use for them
-        return
-    for signature, unwritten in _UNWRITTEN.items():
-        name = signature.partition("(")[0]
-        if getattr(protocol, name, None) is unwritten:
-            heading = re.search(rf"(?m)^\s*?class {protocol.__name__}\b".encode(), source)
-            line = f", line {1 + source.count(10, 0, heading.end())}" if heading else ""
-            own = [other for other, member in vars(protocol).items() if callable(member)]
-            slip = suggestion(name, own).replace(" Did you mean", " Did you mistype it as")
-            raise InputError(f"{path}{line}: {protocol.__name__} needs a method {signature}.{slip}")
+def _fault(protocol: type[Protocol]) -> str | None:
+    """What the class lacks, as the end of a sentence about it."""
+    own = [name for name, member in vars(protocol).items() if callable(member)]
+    if protocol.model is UNWRITTEN:
+        return 'needs the name of its equation file, as in equations = "model.txt".'
+    if not issubclass(protocol, Template) or protocol.stimulus.__module__ == MAIN:
+        return None  # it may then have no use for a stream
+    has_stream = protocol.stream is not Template.stream
+    if OwnStream not in protocol.part_classes.stimuli:
+        return "has both `plays` and a stream. Remove one." if has_stream else None
+    if not has_stream:
+        slip = suggestion("stream", own).replace(" Did you mean", " Did you mistype it as")
+        return f"needs a method stream(self, rng).{slip}"
+    return None
+
+
+def _record(protocol: type[Protocol]) -> dict[str, tuple[str, ...]]:
+    """One string is as good as a list of one."""
+    return {"record": (protocol.record,)} if isinstance(protocol.record, str) else {}
+
+
+def _warn_of_slips(protocol: type[Protocol], place: str, source: bytes) -> None:
+    """These are optional, so one that is mistyped would just never be used."""
+    for meant in ("chunk_names", "scores", "record"):
+        is_written = any(meant in vars(own) for own in protocol.__mro__ if own.__module__ == MAIN)
+        others = vars(protocol).keys() - {*dir(Template), *protocol.declarations()}
+        slip = nearest(meant, others, likeness=0.85)
+        if slip and not is_written and f".{slip}".encode() not in source:
+            warnings.warn(f"{place}: '{slip}' is never used. Did you mean '{meant}'?", stacklevel=2)

@@ -9,18 +9,27 @@ import marshal
 import numbers
 import pickle
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from types import CodeType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import cloudpickle  # type: ignore[import-untyped]
 import numpy as np
 
 from brian_models.engine.job import Arrays, Recording
-from brian_models.engine.stimulus import NO_CHUNK, Clip, Phase, Stimulus, Stream, check_clip
+from brian_models.engine.stimulus import (
+    NO_CHUNK,
+    Clip,
+    Phase,
+    Stimulus,
+    Stream,
+    check_clip,
+    generator,
+)
 from brian_models.errors import InputError
+from selfteach.protocols.own_model import EXPORTED
 from selfteach.protocols.protocol import Protocol, Scores
-from selfteach.runs.own.user_code import UserCode, place_of
+from selfteach.runs.own.user_code import UserCode, place_of, without_method
 
 MOST_EMPTY_CLIPS = 10_000  # in a row
 _STREAM = (
@@ -38,7 +47,7 @@ class OwnExperiment(Protocol):
 
     def __post_init__(self) -> None:
         if self.user_defines("__post_init__"):
-            self._call_user("__post_init__")
+            self.call_user("__post_init__")
         else:
             super().__post_init__()
 
@@ -51,21 +60,52 @@ class OwnExperiment(Protocol):
             _Packer(packed).dump((type(self), state))
         return _unpacked, (packed.getvalue(),)
 
-    def _call_user(self, method: str, *arguments: Any) -> Any:
+    def call_user(self, method: str, *arguments: Any) -> Any:
         function = getattr(self.user_class, method)
         with self.user_code.guarded(lambda: place_of(function)), self.user_code.visible():
             return getattr(super(), method)(*arguments)
 
     @classmethod
     def source_files(cls) -> dict[str, bytes]:
-        return cls.user_code.helpers() | {"experiment.py": cls.file_content}
+        text = {EXPORTED: cls.model.text.encode()} if cls.model.file else {}
+        return cls.user_code.helpers() | text | {"experiment.py": cls.file_content}
+
+    @classmethod
+    def has_scores(cls) -> bool:
+        """A `scores` that the experiment's own `analyse` calls is only a helper of that."""
+        is_helper = cls.user_defines("analyse") and cls.user_code.mentions(b"self.scores(")
+        return callable(getattr(cls.user_class, "scores", None)) and not is_helper
+
+    @classmethod
+    def origin(cls) -> dict[str, str]:
+        """Without `scores`, which is always run again, so that editing it costs no training."""
+        content = cls.file_content
+        content = without_method(content, "scores") if cls.has_scores() else content
+        return {"experiment_digest": hashlib.sha256(content).hexdigest()}
+
+    def updated(self, given: Mapping[str, object]) -> Self:
+        new = super().updated(given)
+        inputs = new._needed_inputs("N_in" in given)
+        return dataclasses.replace(new, N_in=inputs) if inputs else new  # type: ignore[call-arg]
+
+    def _needed_inputs(self, is_given: bool) -> int | None:
+        """`N_in`, where it follows from the equations, or from the data unless the user sets it."""
+        if size := getattr(self.model.parameters, "inputs_by", ""):
+            return int(getattr(self, size))
+        plays_data = self.user_code.mentions(b".from_spikes(", b".from_signal(")
+        if is_given or not plays_data or not self.user_defines("stream"):
+            return None
+        with self.user_code.leaving_no_trace():
+            pair = self.call_user("stream", generator(0, "stimulus"))
+        is_pair = isinstance(pair, tuple | list) and len(pair) == 2
+        return len(pair[1]) if is_pair and isinstance(pair[1], Sized) else None
 
     @classmethod
     def user_defines(cls, method: str) -> bool:
         return getattr(cls.user_class, method).__module__ in cls.user_code.sources
 
     def data(self) -> dict[str, str]:
-        found = dict(self._call_user("data"))
+        found = dict(self.call_user("data"))
         if hasattr(self.user_class, "chunk_names"):
             names = repr(self.chunk_names()).encode()
             found["chunk_names_digest"] = hashlib.sha256(names).hexdigest()
@@ -80,7 +120,7 @@ class OwnExperiment(Protocol):
         with self.user_code.guarded(
             lambda: place_of(getattr(self.user_class, "chunk_names", None))
         ):
-            names = self._call_user("chunk_names")
+            names = self.call_user("chunk_names")
             if isinstance(names, str | set) or not isinstance(names, Iterable):
                 raise InputError(
                     'chunk_names must return a list, like ["a", "b"], or [] if there are no '
@@ -92,7 +132,7 @@ class OwnExperiment(Protocol):
     def stream(self, rng: np.random.Generator) -> tuple[Stream, np.ndarray]:
         function = getattr(self.user_class, "stream", None)
         with self.user_code.guarded(lambda: place_of(function)):
-            pair = self._call_user("stream", rng)
+            pair = self.call_user("stream", rng)
             if not isinstance(pair, tuple | list) or len(pair) != 2:
                 raise InputError(f"{_STREAM} It returned {_kind(pair)}.")
             if not callable(pair[0]):
@@ -139,7 +179,7 @@ class OwnExperiment(Protocol):
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         if not self.user_defines("stimulus"):
             return super().stimulus(rng)
-        whole = self._call_user("stimulus", rng)
+        whole = self.call_user("stimulus", rng)
         phases = (dataclasses.replace(p, stream=self._guarded_stream(p)) for p in whole.phases)
         return Stimulus(tuple(phases), whole.channels)
 
@@ -159,20 +199,20 @@ class OwnExperiment(Protocol):
         return clips
 
     def cautions(self) -> list[str]:
-        return list(self._call_user("cautions"))
+        return list(self.call_user("cautions"))
 
     def initial(self, rng: np.random.Generator) -> Arrays:
-        return dict(self._call_user("initial", rng))
+        return dict(self.call_user("initial", rng))
 
     def truth(self, rng: np.random.Generator) -> Arrays:
-        return dict(self._call_user("truth", rng))
+        return dict(self.call_user("truth", rng))
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
-        return dict(self._call_user("recordings", stimulus))
+        return dict(self.call_user("recordings", stimulus))
 
     def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
         with self.user_code.guarded(lambda: place_of(self.user_class.analyse)):
-            arrays, scores = self._call_user("analyse", recorded)
+            arrays, scores = self.call_user("analyse", recorded)
             return dict(arrays), {name: float(value) for name, value in scores.items()}
 
 
@@ -227,7 +267,9 @@ def _check_kind(clip: Clip, chunks: int, spiking: bool) -> None:
     if isinstance(clip.label, np.ndarray) and clip.label.ndim:
         raise InputError("A clip's second argument is its label. Name the array: rates=….")
     if clip.label not in range(NO_CHUNK, chunks):
-        allowed = f"so they go from 0 to {chunks - 1}" if chunks else "which is empty"
+        allowed = (
+            f"so they go from 0 to {chunks - 1}" if chunks else "which is empty or not written"
+        )
         raise InputError(
             f"A clip has the label {clip.label!r}. Labels index chunk_names(), {allowed}. "
             "Leave the label out between chunks."

@@ -1,5 +1,6 @@
 """Running the user's own Python, so that whatever goes wrong names their file and line."""
 
+import ast
 import contextlib
 import inspect
 import random
@@ -21,6 +22,9 @@ class UserCodeError(InputError):
 
 
 class UserCode(LocalModules):
+    def mentions(self, *pieces: bytes) -> bool:
+        return any(piece in own.content for own in self.sources.values() for piece in pieces)
+
     @contextlib.contextmanager
     def guarded(self, place: Callable[[], Place | None] = lambda: None) -> Iterator[None]:
         """`place` is blamed for an error that was not raised from a line of the user's."""
@@ -70,6 +74,19 @@ class UserCode(LocalModules):
         callers = [place for place in own if place[0] != file]
         caller = "\nIt was reached from {}, line {}.".format(*callers[-1]) if callers else ""
         return f"{file}, line {line}: {said}\n    {code.strip()[:200]}{caller}"
+
+
+def without_method(source: bytes, name: str) -> bytes:
+    """The file as it would be had no class ever got that method."""
+    rows = source.splitlines(keepends=True)
+    classes = [node for node in ast.parse(source).body if isinstance(node, ast.ClassDef)]
+    for method in reversed([member for own in classes for member in own.body]):
+        if isinstance(method, ast.FunctionDef) and method.name == name:
+            first = method.lineno - 1
+            while first and not rows[first - 1].strip():
+                first -= 1
+            del rows[first : method.end_lineno]
+    return b"".join(rows)
 
 
 def place_of(thing: Any) -> Place | None:
