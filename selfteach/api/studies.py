@@ -1,11 +1,17 @@
 """The API for many runs at once: sweeps and published figures."""
 
+import hashlib
+import math
+import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from brian_models.engine.equation_text import EquationText, parse
+from brian_models.engine.model import Model
 from brian_models.errors import InputError, unknown
 from selfteach.api.arguments import (
     MAX_TRIALS,
@@ -21,13 +27,16 @@ from selfteach.figures import published
 from selfteach.figures.claims import Claim
 from selfteach.figures.folder import FigureFolder
 from selfteach.io.storage.ownership import claimed
+from selfteach.io.storage.results import Run, load_run
 from selfteach.runs import sweep as sweeps
+from selfteach.runs.continuation import prepare_from
 from selfteach.runs.execution.progress import progress_bar
 from selfteach.runs.execution.workers import Workers, failure_report
 from selfteach.runs.fingerprint import trial_key
-from selfteach.runs.notices import announce
+from selfteach.runs.grid import EQUATIONS, Grid, Text, checked, label
+from selfteach.runs.initial_values import each_with_initial
 from selfteach.runs.run_folder import SWEEP_RECORD
-from selfteach.runs.setups import prepare
+from selfteach.runs.setups import Setup, prepare
 from selfteach.runs.study import Answer, Request, Study
 from selfteach.runs.sweep import Sweep
 
@@ -39,12 +48,15 @@ def sweep(
     protocol: PathLike,
     vary: Mapping[str, Sequence[object]],
     *,
-    seed: int = 0,
+    seed: int | None = None,
     trials: int = 1,
     settings: Settings = None,
     equations: PathLike | None = None,
     preset: str | None = None,
+    initial: Mapping[str, object] | None = None,
+    record: Sequence[str] = (),
     backend: str | None = None,
+    start_from: Run | PathLike | None = None,
     out: PathLike = "runs/{name}",
     overwrite: bool = False,
     jobs: int | None = None,
@@ -57,14 +69,22 @@ def sweep(
 
     Args:
         protocol: A name from `list_protocols`, or the path of your own experiment's Python file.
-        vary: The values to try, as a list for each parameter's name.
-        seed: The first trial's seed, at every combination.
+        vary: The values to try, as a list for each parameter's name. Under "equations", files or
+            texts to compare, of which one may be "built-in". Under "preset", names of presets, of
+            which one may be "published".
+        seed: The first trial's seed, at every combination. By default it is 0, or the first seed
+            of `start_from`.
         trials: How many trials to run at each combination. Their seeds count up from `seed`.
         settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
         equations: The path of an edited equation file, or its text.
         preset: The name of one of our improvements on the published model.
+        initial: Starting values by "group.variable": arrays, Brian2 quantities, numbers, or files
+            such as "w0.npy" and "tau.csv*ms". Synapses are targets × sources.
+        record: What to record, such as "outputs.u", "outputs.spikes" or "feedforward.w@1s".
         backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
             default it is standalone, or runtime where there is no compiler.
+        start_from: A finished run or its folder, whose network every trial trains further. In the
+            same protocol, its settings hold unless you give others.
         out: The folder to write. If its last part is "{name}", a name is made from the protocol,
             the settings and the seed.
         overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
@@ -82,35 +102,75 @@ def sweep(
         >>> [(row["gamma"], row["status"]) for row in sweep.rows]
         [(1.0, 'finished'), (5.0, 'finished')]
     """
-    defaults, text, points = protocol_from(protocol)(), read_equations(equations), sweeps.grid(vary)
-    for name in vary.keys() & (settings or {}).keys():
-        raise InputError(f"{name} is both set and varied.")
-    seeds, workers = seed_range(seed, trials), Workers(jobs, scheduler)
-    if len(points) * trials > MAX_TRIALS:
+    defaults, workers = protocol_from(protocol)(), Workers(jobs, scheduler)
+    source = start_from if isinstance(start_from, Run | None) else load_run(Path(start_from))
+    if seed is None:
+        seed = source.trials[0].seed if source else 0
+    seeds, vary = seed_range(seed, trials), checked(vary)
+    if math.prod(map(len, vary.values())) * trials > MAX_TRIALS:
         raise InputError(f"The sweep has more than the limit of {MAX_TRIALS:,} trials.")
-    setups = [prepare(defaults, {**(settings or {}), **point}, text, preset) for point in points]
-    announce(setups, {*(settings or {}), *vary})
+    if EQUATIONS in vary:
+        vary[EQUATIONS] = _models(vary[EQUATIONS], defaults.model)
+
+    def setup_at(given: Settings, text: EquationText | None, chosen: str | None) -> Setup:
+        if source:
+            return prepare_from(source, seeds[0], defaults, given, text, chosen)
+        return prepare(defaults, given, text, chosen or defaults.default_preset)
+
+    grid = Grid(defaults, vary, settings or {}, read_equations(equations), preset)
+    points, setups = grid.prepared(setup_at, given={*(initial or {})})
+    setups = [setup.recording(record) for setup in each_with_initial(setups, initial)]
     requests, chosen = [Request(setup, seeds) for setup in setups], workers.backend(backend)
     names = sweeps.trial_names(requests, chosen)
-    stem = f"{defaults.name}-sweep-{'-'.join(vary)}"
-    folder = output_folder(
-        out, lambda: f"{stem}-{trial_key(setups[0], chosen, seed)[:6]}-seed{seed}"
-    )
+
+    def folder_name() -> str:
+        key = trial_key(setups[0], chosen, seeds[0])
+        if EQUATIONS in vary:  # the next comparison with the same first model gets its own folder
+            key = hashlib.sha256(f"{key} {setups[-1].fingerprint(chosen)}".encode()).hexdigest()
+        return f"{defaults.name}-sweep-{'-'.join(vary)}-{key[:6]}-seed{seed}"
+
+    folder = output_folder(out, folder_name)
+    compares = any(isinstance(level.value, str) for level in points[0].values())
     with claimed(folder):
-        files = sweeps.own_files(folder, names, overwrite)
+        files = sweeps.own_files(folder, names, overwrite, compares)
         answers = _compute(requests, folder, chosen, overwrite, workers, progress)
-        runs = tuple(answer.run for answer in answers)
-        result = Sweep(tuple(vary), runs, sweeps.tidy_rows(list(vary), answers), folder)
+        runs, rows = tuple(answer.run for answer in answers), sweeps.tidy_rows(points, answers)
+        differences = sweeps.paired_differences(points, runs)
+        result = Sweep(tuple(vary), runs, rows, folder, tuple(points), differences)
         with files.staging() as staged:
             sweeps.save_table(staged, result, names)
-            if any(run.trials for run in runs):
-                from selfteach.figures.sweep import draw_sweep
-
-                with optional_picture(staged / sweeps.PLOT):
-                    draw_sweep(result, staged / sweeps.PLOT)
+            _draw_sweep(result, staged)
             files.take(staged, stale=files, mark=SWEEP_RECORD)
-    _raise_failures([", ".join(f"{n}={v}" for n, v in point.items()) for point in points], answers)
+    _raise_failures([label(point) for point in points], answers)
     return result
+
+
+def _models(given: Sequence[Any], model: Model) -> list[Text]:
+    """Each under the name of its file, or its path where names are alike."""
+    texts = []
+    for number, item in enumerate(given, 1):
+        if item is None or (item in ("built-in", "builtin", "default", model.name) and not os.path.isfile(item)):
+            texts.append(Text("built-in", parse(model.text, f"the {model.name} equations")))
+        elif not isinstance(item, str | os.PathLike) or not item:
+            raise InputError("The equations to compare are files, texts, or the word built-in.")
+        else:
+            is_alike = sum(Path(str(own)).name == Path(item).name for own in given) > 1
+            name = os.fspath(item) if is_alike else Path(item).name
+            text = read_equations(item)
+            assert text
+            texts.append(Text(f"text {number}" if "\n" in str(item) else name, text))
+    return texts
+
+
+def _draw_sweep(result: Sweep, folder: Path) -> None:
+    from selfteach.figures import sweep as pictures
+
+    if any(run.trials for run in result.runs):
+        with optional_picture(folder / sweeps.PLOT):
+            pictures.draw_sweep(result, folder / sweeps.PLOT)
+    if result.differences:
+        with optional_picture(folder / sweeps.DIFFERENCES_PLOT):
+            pictures.draw_differences(result, folder / sweeps.DIFFERENCES_PLOT)
 
 
 def _compute(

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,15 +10,16 @@ from typing import Any
 from brian_models.errors import InputError
 from selfteach.io.storage import results, unrecorded
 from selfteach.io.storage.ownership import OwnFiles, occupied
-from selfteach.io.storage.results import Run
+from selfteach.io.storage.results import CONTROLS, Run
 from selfteach.io.storage.spreadsheets import write_csv
 from selfteach.runs.fingerprint import code_digest
+from selfteach.runs.grid import Point, label
 from selfteach.runs.run_folder import SWEEP_RECORD
 from selfteach.runs.saved_trials import why_outdated
 from selfteach.runs.study import Answer, Request
 
 TABLE, PLOT = "sweep.csv", "sweep.png"
-MAX_POINTS = 10_000
+DIFFERENCES_TABLE, DIFFERENCES_PLOT = "differences.csv", "differences.png"
 
 
 @dataclass(frozen=True)
@@ -30,38 +31,74 @@ class Sweep:
         runs: One for each combination of values. The last parameter changes fastest.
         rows: Those of `sweep.csv`, one for each trial, ready for `pandas.DataFrame`.
         folder: Where the sweep is saved.
+        points: For each run, the varied parameters' values, as pairs of `value` and `unit`.
+        differences: The rows of `differences.csv`. Where words, presets or equations were varied,
+            each is compared with the first, seed by seed: the mean `difference` in a `score`, its
+            95% interval from `ci_low` to `ci_high`, and `n`.
 
     Example:
         >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
         >>> sweep = selfteach.sweep("assemblies", {"gamma": [1, 5]}, settings=tiny, jobs=1)
         >>> sweep.varied, [run.shown("gamma") for run in sweep.runs]
         (('gamma',), ['1', '5'])
+        >>> sweep.points[1]["gamma"].value, sweep.differences
+        (5.0, ())
     """
 
     varied: tuple[str, ...]
     runs: tuple[Run, ...]
     rows: tuple[dict[str, Any], ...]
     folder: Path
-
-
-def grid(vary: Mapping[str, Sequence[object]]) -> list[dict[str, object]]:
-    if not vary or any(isinstance(values, str) or not len(values) for values in vary.values()):
-        raise InputError("A sweep needs a list of values for each parameter: --vary NAME=A,B,C")
-    if math.prod(map(len, vary.values())) > MAX_POINTS:
-        raise InputError(f"The grid has more than the limit of {MAX_POINTS:,} points.")
-    return [dict(zip(vary, point, strict=True)) for point in itertools.product(*vary.values())]
+    points: tuple[Point, ...] = ()
+    differences: tuple[dict[str, Any], ...] = ()
 
 
 def trial_names(requests: Sequence[Request], backend: str) -> list[str]:
-    prints = [request.setup.fingerprint(backend) for request in requests]
-    if len(set(prints)) < len(prints):
-        raise InputError("--vary gives the same value twice.")
-    return [
-        f"{p}/{seed}" for p, request in zip(prints, requests, strict=True) for seed in request.seeds
-    ]
+    prints = [(request.setup.fingerprint(backend), request.seeds) for request in requests]
+    return list(dict.fromkeys(f"{own}/{seed}" for own, seeds in prints for seed in seeds))
 
 
-def own_files(folder: Path, trials: Sequence[str], overwrite: bool) -> OwnFiles:
+def scores_of(runs: Sequence[Run]) -> dict[str, list[str]]:
+    """Every score of any trial, with the kinds of control that it has, such as "before"."""
+    names = dict.fromkeys(name for run in runs for trial in run.trials for name in trial.scores)
+    controls = {name: [kind for kind in CONTROLS if f"{name}_{kind}" in names] for name in names}
+    taken = {f"{name}_{kind}" for name, kinds in controls.items() for kind in kinds}
+    return {name: kinds for name, kinds in controls.items() if name not in taken or kinds}
+
+
+def paired_differences(points: Sequence[Point], runs: Sequence[Run]) -> tuple[dict[str, Any], ...]:
+    """Each word against the first of its list, seed by seed, where all else is the same."""
+    words = [name for name, (value, _) in points[0].items() if isinstance(value, str)]
+    if not words:
+        return ()
+    from selfteach.analysis.statistics import paired_difference  # SciPy is slow to import
+
+    by_point = {tuple(point.values()): run for point, run in zip(points, runs, strict=True)}
+    rows = []
+    for score, name in itertools.product(scores_of(runs), words):
+        first = points[0][name]
+        for point, run in (pair for pair in zip(points, runs, strict=True) if pair[0][name] != first):
+            other = by_point[tuple({**point, name: first}.values())]
+            ours, theirs = ({t.seed: t.scores.get(score, math.nan) for t in r.trials} for r in (run, other))
+            seeds = sorted(ours.keys() & theirs.keys())
+            found = paired_difference([ours[s] for s in seeds], [theirs[s] for s in seeds])
+            rows.append(
+                {
+                    "score": score,
+                    "varied": name,
+                    "value": point[name].value,
+                    "baseline": first.value,
+                    "at": label({own: point[own] for own in point if own != name}),
+                    "n": found.n,
+                    "difference": found.mean,
+                    "ci_low": found.low,
+                    "ci_high": found.high,
+                }
+            )
+    return tuple(rows)
+
+
+def own_files(folder: Path, trials: Sequence[str], overwrite: bool, compares: bool) -> OwnFiles:
     """A sweep may replace the table of an earlier one only if it has all of that one's rows."""
     if any(OwnFiles(folder, "run", False, unrecorded.of_run)):
         raise InputError(f"{folder} holds a run. A sweep needs another --out.")
@@ -72,19 +109,17 @@ def own_files(folder: Path, trials: Sequence[str], overwrite: bool) -> OwnFiles:
             raise occupied(folder, reason)
         if not set(record["trials"]) <= set(trials):
             raise occupied(folder, "its table has rows that this sweep lacks")
-    files.check([SWEEP_RECORD, TABLE, PLOT])
+    files.check([SWEEP_RECORD, TABLE, PLOT, *[DIFFERENCES_TABLE, DIFFERENCES_PLOT] * compares])
     return files
 
 
-def tidy_rows(varied: Sequence[str], answers: Sequence[Answer]) -> tuple[dict[str, Any], ...]:
+def tidy_rows(points: Sequence[Point], answers: Sequence[Answer]) -> tuple[dict[str, Any], ...]:
     rows = []
-    for answer in answers:
+    for levels, answer in zip(points, answers, strict=True):
         run = answer.run
         point: dict[str, Any] = {}
-        for name in varied:
-            point[name] = run.parameters[name]["value"]
-            if unit := run.parameters[name]["unit"]:
-                point[f"{name}_unit"] = unit
+        for name, (value, unit) in levels.items():
+            point |= {name: value} | ({f"{name}_unit": unit} if unit else {})
         by_seed: dict[int, dict[str, Any]] = {
             seed: {"status": "failed", "error": reason} for seed, reason in answer.failures.items()
         }
@@ -92,7 +127,9 @@ def tidy_rows(varied: Sequence[str], answers: Sequence[Answer]) -> tuple[dict[st
             record = trial.record()
             del record["scores"], record["scoring_error"]
             place = f"{run.folder.parent.name}/{run.folder.name}" if run.folder else ""
-            by_seed[trial.seed] = {"status": "finished", **trial.scores, **record, "run": place}
+            taken = {*point, *record, "status", "run", "error"}
+            scores = {"score_" * (name in taken) + name: v for name, v in trial.scores.items()}
+            by_seed[trial.seed] = {"status": "finished", **scores, **record, "run": place}
             if trial.scoring_error:
                 by_seed[trial.seed] |= {"status": "unscored", "error": trial.scoring_error}
         rows += [{**point, "seed": seed, **by_seed[seed]} for seed in sorted(by_seed)]
@@ -106,3 +143,6 @@ def save_table(folder: Path, sweep: Sweep, trials: Sequence[str]) -> None:
     columns = dict.fromkeys(name for row in finished_first for name in row)
     cells = ([row.get(name, "") for name in columns] for row in sweep.rows)
     write_csv(folder / TABLE, list(columns), cells)
+    if sweep.differences:
+        header = list(sweep.differences[0])
+        write_csv(folder / DIFFERENCES_TABLE, header, (row.values() for row in sweep.differences))

@@ -11,7 +11,7 @@ from selfteach.protocols.experiments.assemblies import Assemblies
 from selfteach.runs.setups import leading_names, prepare
 
 TINY = {"N_in": 12, "N_out": 3, "t0": "10ms", "duration": "20ms", "test_duration": "20ms"}
-SLOW = "[outputs: equations]\ndslow/dt = (u - slow)/tau_slow : 1\n"
+SLOW = "[trace: NeuronGroup(1)]\ndslow/dt = -slow/tau_slow : 1\n"
 RULES = """
 [outputs: equations] if rule == 'oja'
 oja : 1
