@@ -43,7 +43,7 @@ def simulate(
     if backend != "runtime":
         _require_compiler()
     if backend == "standalone":
-        check_memory(job.blueprint, job.recordings)
+        check_memory(job.blueprint, job.recordings, job.shapes)
         program = functools.partial(compiled_program, job.blueprint, progress)
         if checkpoints:
             return run_resumably(program, job, progress, checkpoints)
@@ -65,7 +65,7 @@ def open_simulation(
     job: Job, backend: str
 ) -> "AbstractContextManager[RuntimeSimulation | CompiledSimulation]":
     """The live Brian2 objects. Their device is the active one until the context ends."""
-    check_memory(job.blueprint, job.recordings)
+    check_memory(job.blueprint, job.recordings, job.shapes)
     load_brian2()
     if backend == "runtime":
         from brian_models.backends.runtime import open_runtime

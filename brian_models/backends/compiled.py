@@ -17,7 +17,7 @@ from brian_models.engine.loading import load_brian2
 
 def compiled_program(blueprint: Blueprint, progress: Progress) -> Path:
     compiler, limit = toolchain.require_compiler(), cache.size_limit()
-    name = f"program-{cache.key_of(compiler, blueprint, _generator_digest())}"
+    name = f"program-{cache.key_of(compiler, blueprint.as_compiled(), _generator_digest())}"
     if program := cache.find(name):
         return program
     progress("compiling", 0)

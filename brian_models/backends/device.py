@@ -10,6 +10,7 @@ from brian2 import Function, NeuronGroup, prefs
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from brian_models.backends.at_spikes.paths import Paths
+from brian_models.backends.cpp_wiring import spikes_in_flight
 from brian_models.backends.fusion import deferrals
 from brian_models.backends.names import RenamingDevice
 from brian_models.dense.cpp import is_threaded
@@ -63,6 +64,7 @@ class LeanDevice(RenamingDevice):
         )
         lines = [
             *self.code_lines["before_network_run"],
+            *spikes_in_flight(self.circuit),
             *loop.splitlines(),
             *self.code_lines["after_network_run"],
         ]

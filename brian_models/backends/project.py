@@ -9,7 +9,7 @@ from typing import Any
 
 import brian2
 
-from brian_models.backends import compiling, toolchain
+from brian_models.backends import compiling, cpp_wiring, toolchain
 from brian_models.backends.brian_state import borrowed
 from brian_models.backends.device import LeanDevice
 from brian_models.backends.names import RenamingDevice
@@ -30,16 +30,22 @@ class Project:
         self.circuit = Circuit(blueprint, all_to_all if stock else DenseSynapses)
         device.circuit = self.circuit
         device.headers += ['"rig/rig.h"', '"rig/exact.h"']
+        if blueprint.wiring or blueprint.delayed or self.circuit.counted_pathways():
+            device.headers.append('"rig/wiring.h"')
         if self.circuit.find(INPUT).variable in self.circuit.written:
             self._insert("rig::note_that_equations_write_input();")
-        self._insert(*(self._expose(name) for name in self.circuit.observable))
+        sparse = [name for name, own in self.circuit.observable.items() if own.shape == (-1,)]
+        self._insert(
+            *(self._expose(name) for name in self.circuit.observable if name not in sparse)
+        )
         self._insert(
             "rig::configure(args);",
             "args.clear();  // or Brian2 would take them for run_args",
             "_random_generators[0].seed(rig::seed());",
         )
-        self.circuit.initialise()
-        self._insert("rig::load_initial_state();")
+        self._insert(*cpp_wiring.connections(self.circuit, device), *map(self._expose, sparse))
+        self.circuit.initialise(lambda: self._insert("rig::load_initial_state();"))
+        self._insert("rig::load_initial_state();", *cpp_wiring.delay_checks(self.circuit, device))
         self._hook("play", when="start", order=-100)
         self._hook("record", when="end", order=100)
 
@@ -57,6 +63,7 @@ class Project:
         self.device.build(
             directory=str(folder), compile=False, run=False, additional_source_files=["rig/rig.cpp"]
         )
+        cpp_wiring.count_input_spikes(self.circuit, self.device, folder)
         for path in folder.glob("code_objects/*.cpp"):
             source = path.read_text()
             if IN_DOUBLE.search(source):  # so must be what Brian2 has taken out of the loop
@@ -68,8 +75,10 @@ class Project:
 
     def _expose(self, name: str) -> str:
         variable, shape = self.circuit.observable[name]
-        data = f"&{self.device.get_array_name(variable, access_data=False)}[0]"
-        lengths = ", ".join(map(str, shape))
+        array = self.device.get_array_name(variable, access_data=False)
+        data, lengths = f"&{array}[0]", ", ".join(map(str, shape))
+        if shape == (-1,):
+            data, lengths = f"{array}.data()", f"{array}.size()"
         return f'rig::expose("{name}", {data}, rig::type_of({data}), {{{lengths}}});'
 
     def _hook(self, name: str, when: str, order: int) -> None:
@@ -142,4 +151,5 @@ def describe_paths(blueprint: Blueprint) -> dict[str, str]:
     with open_project(blueprint) as project, traces_solved_apart():
         project.circuit.run(1)
         paths = project.device.paths
-        return {name: paths.explained(name) for name in paths.by_synapses}
+        dense = {name: paths.explained(name) for name in paths.by_synapses}
+    return dense | {name: f"sparse: {wiring}" for name, wiring in blueprint.wiring.items()}

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from brian_models.backends import toolchain
 from brian_models.backends.brian_state import borrowed
+from brian_models.backends.runtime_wiring import connect, settle_delays
 from brian_models.dense import DenseSynapses
 from brian_models.engine.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES
 from brian_models.engine.job import Job, Outcome, Progress, Recording, no_progress
@@ -38,10 +39,12 @@ class RuntimeSimulation:
         self.circuit = Circuit(job.blueprint, DenseSynapses)
         for name, value in job.constants.items():
             self._array(f"{PROTOCOL}.{name}")[:] = value
+        connect(self.circuit, job.initial)
         brian2.seed(job.seed)
         self.circuit.initialise()
         for name, values in job.initial.items():
             self._array(name)[:] = np.ravel(values)
+        settle_delays(self.circuit)
         if job.on_runtime:
             job.on_runtime(self.circuit)
         self._steps_done = 0

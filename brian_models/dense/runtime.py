@@ -1,7 +1,6 @@
 """Dense synapses for Brian2's NumPy target: broadcasting and BLAS, in place of index arrays."""
 
 import ast
-import math
 from typing import Any
 
 import numpy as np
@@ -23,15 +22,8 @@ def row_sums(shape: tuple[int, int, int], first: Any, second: Any = 1) -> NDArra
     return np.broadcast_to(first * second, shape).sum(axis=2).ravel()
 
 
-class DenseNumpyGenerator(NumpyCodeGenerator):
-    """Every array is seen as blocks × rows × columns, with a length of 1 where it does not vary."""
-
-    def translate_statement_sequence(self, scalar: Any, vector: Any) -> tuple[Any, Any, Any]:
-        scalar_code, vector_code, keywords = super().translate_statement_sequence(scalar, vector)
-        keywords["dense"] = None
-        if can_be_dense(self, vector.get(None)):
-            vector_code[None], keywords["dense"] = self._broadcast(vector[None]), self.owner.layout
-        return scalar_code, vector_code, keywords
+class InTurnGenerator(NumpyCodeGenerator):
+    """For synapses of any layout."""
 
     def vectorise_code(self, statements: list[Any], *arguments: Any, **options: Any) -> Any:
         """For code that writes to neurons. If the synapses' order matters, it is that of C++."""
@@ -40,7 +32,7 @@ class DenseNumpyGenerator(NumpyCodeGenerator):
             return super().vectorise_code(statements, *arguments, **options)
         # Brian2's loop needs a list of synapses, which only spikes give it.
         self.iterate_all: set[str] = set()
-        every_synapse = f"_idx = _numpy.arange({math.prod(self.owner.layout[:3])})"
+        every_synapse = f"_idx = _numpy.arange({len(self.owner)})"
         return [every_synapse, *super().vectorise_code(statements, *arguments, **options)]
 
     def write_arrays(self, statements: Any, read: Any, write: Any, *arguments: Any) -> Any:
@@ -55,6 +47,21 @@ class DenseNumpyGenerator(NumpyCodeGenerator):
                 if variable in read or signs.setdefault(variable, use) != use:
                     return True
         return False
+
+
+class InTurnCodeObject(NumpyCodeObject):
+    generator_class = InTurnGenerator
+
+
+class DenseNumpyGenerator(InTurnGenerator):
+    """Every array is seen as blocks × rows × columns, with a length of 1 where it does not vary."""
+
+    def translate_statement_sequence(self, scalar: Any, vector: Any) -> tuple[Any, Any, Any]:
+        scalar_code, vector_code, keywords = super().translate_statement_sequence(scalar, vector)
+        keywords["dense"] = None
+        if can_be_dense(self, vector.get(None)):
+            vector_code[None], keywords["dense"] = self._broadcast(vector[None]), self.owner.layout
+        return scalar_code, vector_code, keywords
 
     def _broadcast(self, statements: list[Any]) -> str:
         read, write, _, _ = self.arrays_helper(statements)

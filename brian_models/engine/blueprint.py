@@ -6,14 +6,16 @@ import math
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from brian_models.engine import units
 from brian_models.engine.equation_text import GROUP_KINDS, Line, Section, identifiers
 from brian_models.engine.parameters import Declaration, Value
+from brian_models.engine.pathways import check_delays, delayed_groups
 from brian_models.engine.placement import why_unplaced
 from brian_models.engine.sections import declared
+from brian_models.engine.wiring import ARGUMENTS, Wiring
 from brian_models.errors import unknown
 
 MAX_ELEMENTS = 2**31 - 1  # Brian2 indexes neurons and synapses with int32
@@ -34,9 +36,22 @@ class Blueprint:
     observed: tuple[str, ...]  # recordable even if the text makes them subexpressions
     single_precision: bool = False
     loops: str = "auto"
+    # Of sparse synapses. Their variables are 1-D, of a length that a job's `shapes` has.
+    wiring: Mapping[str, Wiring] = field(default_factory=dict)
+    given: tuple[str, ...] = ()  # variables that are set from outside, and that `initially` reads
 
     def of(self, group: str, *kinds: str) -> list[Section]:
         return [s for s in self.sections if s.group == group and s.kind in kinds]
+
+    @property
+    def delayed(self) -> set[str]:
+        """The synapses that have the variable `delay`."""
+        return delayed_groups(self.sections)
+
+    def as_compiled(self) -> object:
+        """Without the rules for connections, which a program gets as lists of pairs."""
+        sections = tuple(_unwired(s) if _is_sparse(s) else s for s in self.sections)
+        return dataclasses.replace(self, sections=sections, wiring={}), sorted(self.wiring)
 
     @property
     def transient(self) -> set[str]:
@@ -71,7 +86,19 @@ def draw_blueprint(
     unconditional = tuple(_unconditional(s) for s in active if s.lines or s.kind != "equations")
     single = values["precision"] == "single"
     loops = str(values.get("loops", "auto"))
-    return Blueprint(unconditional, shapes, constants, float(values["dt"]), observed, single, loops)
+    check_delays(active, list(constants))
+    wiring = {s.group: Wiring.of(s, shapes[s.group], values) for s in active if _is_sparse(s)}
+    dt = float(values["dt"])
+    return Blueprint(unconditional, shapes, constants, dt, observed, single, loops, wiring)
+
+
+def _is_sparse(section: Section) -> bool:
+    return section.kind == "Synapses" and any(name in section.arguments for name in ARGUMENTS)
+
+
+def _unwired(section: Section) -> Section:
+    arguments = {name: text for name, text in section.arguments.items() if name not in ARGUMENTS}
+    return dataclasses.replace(section, header=section.header.rewritten(""), arguments=arguments)
 
 
 def _unconditional(section: Section) -> Section:
@@ -86,8 +113,9 @@ def is_active(section: Section, values: Mapping[str, Value]) -> bool:
 
 
 def structural_names(sections: tuple[Section, ...]) -> set[str]:
-    """The names that choose sections or set sizes, which a compiled program cannot change."""
-    sizes = [s.arguments.get(name, "") for s in sections for name in ("size", "blocks")]
+    """The names that choose sections, sizes or connections, which a program cannot change."""
+    deciding = ("size", "blocks", "p", "condition")
+    sizes = [s.arguments.get(name, "") for s in sections for name in deciding]
     return identifiers(" ".join([*sizes, *(section.condition for section in sections)]))
 
 
@@ -115,7 +143,7 @@ def _shapes(
             if blocks not in range(1, rows + 1) or rows % blocks or columns % blocks:
                 raise section.header.error(f"the groups do not split into {blocks} equal blocks")
             shapes[section.group] = (rows, columns // int(blocks))
-        if math.prod(shapes[section.group]) > MAX_ELEMENTS:
+        if math.prod(shapes[section.group]) > MAX_ELEMENTS and not _is_sparse(section):
             raise section.header.error(f"more than Brian2's limit of {MAX_ELEMENTS:,} elements")
     for section in sections:
         if section.group not in shapes:

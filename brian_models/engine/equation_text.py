@@ -2,7 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
+from brian_models.engine.habits import check_parameter_names
+from brian_models.engine.layers import expand_layers
 from brian_models.engine.least_squares import expand_least_squares
 from brian_models.engine.placement import arranged
 from brian_models.engine.sections import (
@@ -31,7 +34,8 @@ __all__ = [
 # What a section can be, with the arguments that it takes by position and by name.
 KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "NeuronGroup": (("size",), ("method", "refractory", "every")),
-    "Synapses": (("source", "target"), ("method", "blocks", "every")),
+    "Synapses": (("source", "target"), ("p", "condition", "pairs", "method", "blocks", "every")),
+    "Layer": (("source", "size"), ("like",)),
     "Subgroup": (("source", "size"), ("blocks",)),
     "LeastSquares": (("synapses",), ("every",)),
     "equations": ((), ()),
@@ -58,9 +62,10 @@ class EquationText:
     parameters: tuple[Line, ...]
     sections: tuple[Section, ...]  # plain Brian2, in the order in which they run
     written: tuple[Section, ...]  # in their places, but with nothing expanded
+    folder: Path | None = None  # where the files that it names are
 
 
-def parse(text: str, origin: str) -> EquationText:
+def parse(text: str, origin: str, folder: Path | None = None) -> EquationText:
     """`origin` is what error messages call the text: usually its file's name."""
     rows = text.splitlines()
     blocks: list[dict[int, Line]] = []  # by row
@@ -86,9 +91,10 @@ def parse(text: str, origin: str) -> EquationText:
             sections.append(_section(header, lines, Layout(heading, _preface(above), tuple(body))))
     if not sections:
         raise InputError(f"{origin} has no equations. Start from `selfteach equations MODEL`.")
-    written = arranged(sections)
+    check_parameter_names(parameters, sections)
+    written = expand_layers(arranged(sections))
     plain = expand_sliding(expand_least_squares(written))
-    return EquationText(text, tuple(parameters), tuple(plain), tuple(written))
+    return EquationText(text, tuple(parameters), tuple(plain), tuple(written), folder)
 
 
 def _preface(above: list[str]) -> tuple[str, ...]:
@@ -118,16 +124,32 @@ def _section(header: Line, lines: list[Line], layout: Layout) -> Section:
 
 def _arguments(header: Line, kind: str, text: str) -> dict[str, str]:
     positional, optional = KINDS[kind]
-    parts = [part.strip() for part in re.split(r",(?![^()]*\))", text) if part.strip()]
+    parts = _between_commas(text)
     arguments = dict(zip(positional, parts, strict=False))
     named = [ASSIGNMENT.fullmatch(part) for part in parts[len(positional) :]]
-    arguments.update({m[1]: m[2].strip("'\"") for m in named if m and m[1] in optional})
+    arguments.update({m[1]: _unquoted(m[2]) for m in named if m and m[1] in optional})
     if len(parts) < len(positional) or len(arguments) != len(parts):
         usage = ", ".join([*positional, *(f"{name}=..." for name in optional)])
         raise header.error(f"expected {kind}({usage})" if usage else f"{kind} takes no arguments")
     if not re.fullmatch(r"[1-9][0-9]{0,8}", arguments.get("every", "1")):
         raise header.error("every= is a whole number of time steps")
     return arguments
+
+
+def _between_commas(text: str) -> list[str]:
+    """Other than those in brackets or quotes."""
+    parts, depth = [""], 0
+    for token in re.findall(r"""'[^']*'|"[^"]*"|.""", text):
+        depth += (token == "(") - (token == ")")
+        if token == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return [part.strip() for part in parts if part.strip()]
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1].strip() if re.fullmatch(r"""'[^']*'|"[^"]*\"""", text) else text
 
 
 def _joined(first: Line, second: Line) -> Line:

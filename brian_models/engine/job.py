@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from brian_models.engine.blueprint import INPUT, Blueprint
 from brian_models.engine.playlist_size import PlaylistSize
-from brian_models.engine.stimulus import Cue, Stimulus, check_clip
+from brian_models.engine.stimulus import Cue, Stimulus, check_clip, generator
+from brian_models.engine.wiring import pairs_of
 from brian_models.errors import InputError
 
 Arrays = dict[str, NDArray[Any]]
@@ -51,7 +52,10 @@ class Job:
     on_runtime: Callable[[Any], None] | None = None  # as in `Model`
 
     def __post_init__(self) -> None:
-        shapes = self.blueprint.shapes
+        for group, wiring in self.blueprint.wiring.items():
+            i, j = pairs_of(group, wiring, self.initial, generator(self.seed, f"pairs of {group}"))
+            object.__setattr__(self, "initial", self.initial | {f"{group}.i": i, f"{group}.j": j})
+        shapes = self.shapes
         inputs, (group, _) = len(self.stimulus.channels), INPUT.split(".")
         if shapes.get(group) != (inputs,):
             raise InputError(f"The stimulus needs a NeuronGroup '{group}' of {inputs} neurons.")
@@ -62,6 +66,12 @@ class Job:
                     f"The starting values of {name} have shape {np.shape(values)}, "
                     f"and this network needs {shape}."
                 )
+
+    @property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """Of each group's variables. The pairs of sparse synapses are always among `initial`."""
+        sparse = {group: self.initial[f"{group}.i"].shape for group in self.blueprint.wiring}
+        return self.blueprint.shapes | sparse
 
     def cues(self) -> Iterator[Cue]:
         """The playlist, checked: the C++ player indexes arrays with what is in it."""

@@ -21,7 +21,7 @@ class Links:
 
     def add(self, section: Section) -> None:
         for line in section.lines:
-            self._add(self._groups[section.group], line)
+            self._add(section.group, line)
 
     def check_complete(self, sections: Sequence[Section]) -> None:
         synapses = {section.group for section in sections if section.kind == "Synapses"}
@@ -38,7 +38,8 @@ class Links:
                     f"with the line {name} = GROUP.VARIABLE"
                 )
 
-    def _add(self, group: Any, line: Line) -> None:
+    def _add(self, owner: str, line: Line) -> None:
+        group = self._groups[owner]
         name, target = line.assignment()
         match = re.fullmatch(r"(\w+)\.(\w+)(?:\[(\w+)\])?", target)
         if not match:
@@ -47,20 +48,19 @@ class Links:
         if source not in self._groups:
             raise line.error(unknown("neuron group", source, self._groups))
         if name not in group.equations or "linked" not in group.equations[name].flags:
-            raise line.error(f"declare it in the equations of {group.name}: {name} : UNIT (linked)")
+            raise line.error(f"declare it in the equations of {owner}: {name} : UNIT (linked)")
         if variable not in self._groups[source].variables:
             raise line.error(
                 unknown(f"variable of {source}", variable, self._groups[source].equations)
             )
         with blamed_on(line):
             setattr(group, name, brian2.linked_var(self._groups[source], variable, index))
-        self._made.add((group.name, name))
+        self._made.add((owner, name))
         if not index:
             return
-        # Neurons that write through a link must not share an element. Brian2 cannot know
-        # that they don't, and would warn and give up vectorising.
+        # Or Brian2 would give up vectorising. `LinkWritingGenerator` looks at each step's indices.
         group.variables[index].unique = True
-        key, size = (group.name, index), len(self._groups[source])
+        key, size = (owner, index), len(self._groups[source])
         if key not in self._limits:
             group.variables.add_array(index + OVERRAN, len(group), dtype=np.float64)
         self._limits[key] = min(self._limits.get(key, size), size)

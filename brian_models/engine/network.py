@@ -1,5 +1,6 @@
 """Build the Brian2 objects that a blueprint describes, on whichever device is active."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from brian_models.engine.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES, B
 from brian_models.engine.equation_text import EQUATION_KINDS, GROUP_KINDS, Section
 from brian_models.engine.exact_functions import FUNCTIONS
 from brian_models.engine.links import Links
+from brian_models.engine.pathways import DELAY, counted_pathways
 from brian_models.engine.portable import Portable, with_explicit_types
 from brian_models.errors import InputError
 
@@ -29,26 +31,56 @@ def all_to_all(source: Any, target: Any, model: Any, blocks: int = 1, **argument
     return synapses
 
 
+def _unconnected(source: Any, target: Any, model: Any, blocks: int, **arguments: Any) -> Any:
+    """Sparse synapses, to which the backend gives a job's pairs."""
+    synapses = brian2.Synapses(source, target, model, **arguments)
+    synapses.connect(False)
+    return synapses
+
+
+def _add_delay(synapses: Any, connected: int) -> None:
+    """Brian2 keeps it with `on_pre`, where the text could neither set nor read it."""
+    if hasattr(synapses, "pre"):
+        synapses.variables.add_reference(DELAY, synapses.pre, DELAY, index="_idx")
+        return
+    synapses.variables.add_dynamic_array(DELAY, 0, brian2.second.dim, constant=True)
+    synapses.register_variable(synapses.variables[DELAY])
+    synapses.variables[DELAY].resize(connected)
+
+
 class Stored(NamedTuple):
     """A variable that can be set, recorded and saved."""
 
     variable: Any
-    shape: tuple[int, ...]
+    shape: tuple[int, ...]  # (-1,) for sparse synapses
 
 
 class Circuit:
     """The groups and synapses of a blueprint, scheduled in the order of its text."""
 
-    def __init__(self, blueprint: Blueprint, synapses: Callable[..., Any] = all_to_all) -> None:
-        self.blueprint = blueprint
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        synapses: Callable[..., Any] = all_to_all,
+        *,
+        clock: Any = None,
+        prefix: str = "",
+        is_exact: bool = True,
+    ) -> None:
+        """In a user's network, it takes their `clock`, and a `prefix` for Brian2's names."""
+        self.blueprint, self._prefix = blueprint, prefix
         self._text = blueprint = with_explicit_types(blueprint)
-        self.clock = brian2.Clock(blueprint.dt * brian2.second, name="step_clock")
+        if clock is None:
+            clock = brian2.Clock(blueprint.dt * brian2.second, name=f"{prefix}step_clock")
+        self.clock = clock
+        self._counted = counted_pathways(blueprint.sections)
         self._clocks = {1: self.clock}
         self._shared_names = (*PROTOCOL_VARIABLES, *blueprint.constants)
+        checks.check_ends(blueprint.sections)
         self.protocol = self._protocol_group()
         self.groups: dict[str, Any] = {}
         self._scheduled: dict[str, Section] = {}
-        self._links, self._portable = Links(self.groups), Portable(blueprint)
+        self._links, self._portable = Links(self.groups), Portable(blueprint, is_exact)
         for section in self._sections("NeuronGroup"):
             self._add_group(section, self._neurons)
         for section in self._sections("linked"):
@@ -73,10 +105,10 @@ class Circuit:
         self.stored = dict(self._stored_variables())
         self.observable = {**self.stored, **dict(self._observed_subexpressions())}
         self.find(INPUT)
-        self.network = brian2.Network(self.protocol, *self.groups.values(), name="network")
+        self.network = brian2.Network(self.protocol, *self.groups.values(), name=f"{prefix}network")
         names = [part.name for part in self.network.sorted_objects]
         for section in blueprint.sections:
-            if section.kind in GROUP_KINDS and names.count(section.group) > 1:
+            if section.kind in GROUP_KINDS and names.count(prefix + section.group) > 1:
                 raise section.header.error("Brian2 gives this name to a part of another group")
 
     def find(self, name: str) -> Stored:
@@ -87,8 +119,26 @@ class Circuit:
     def section_of(self, runner: Any) -> Section | None:
         return self._scheduled.get(runner.name)
 
-    def initialise(self) -> None:
-        """Run the `initially` sections."""
+    def delays(self) -> dict[str, tuple[Any, float]]:
+        """Each `group.delay`, with the time step that it is counted in."""
+        groups = {name: self.groups[name] for name in sorted(self.blueprint.delayed)}
+        return {
+            f"{name}.{DELAY}": (group.variables[DELAY], float(group.source.clock.dt_))
+            for name, group in groups.items()
+        }
+
+    def counted_pathways(self) -> list[tuple[Any, Any]]:
+        """Those that act once for each spike of an input, with the variable that counts them."""
+        return [
+            (getattr(self.groups[name], end), self.groups[inputs].variables["X"])
+            for name, end, inputs in self._counted
+            if f"{inputs}.X" in self.stored
+        ]
+
+    def initialise(self, load: Callable[[], None] = lambda: None) -> None:
+        """Run the `initially` sections. `load` sets the variables that are given from outside."""
+        if self.blueprint.given:
+            load()
         for section in self._sections("initially"):
             pairs = zip(section.lines, self._portable[section].lines, strict=True)
             own = [(line, line.assignment()[0], new.assignment()[1]) for line, new in pairs]
@@ -97,6 +147,8 @@ class Circuit:
                 with checks.blamed_on(line):
                     view = self.groups[section.group].state(name)
                     view.set_item(slice(None), expression, namespace={})
+                if f"{section.group}.{name}" in self.blueprint.given:
+                    load()
 
     def run(self, steps: int) -> None:
         try:
@@ -114,7 +166,9 @@ class Circuit:
         return [section for section in self._text.sections if section.kind == kind]
 
     def _protocol_group(self) -> Any:
-        group = brian2.NeuronGroup(1, "hook : integer", clock=self.clock, name=PROTOCOL)
+        group = brian2.NeuronGroup(
+            1, "hook : integer", clock=self.clock, name=self._prefix + PROTOCOL
+        )
         for name in PROTOCOL_VARIABLES:
             group.variables.add_array(name, size=1, scalar=True, dtype=np.float64)
         for name, powers in self.blueprint.constants.items():
@@ -143,9 +197,9 @@ class Circuit:
                 # In single precision, a long sum would soon be too large to add to.
                 dtype={name: np.float64 for name in equations.names if name.startswith("sum_")},
                 namespace=dict(FUNCTIONS),
-                name=section.group,
+                name=self._prefix + section.group,
             )
-        self._scheduled[section.group] = section
+        self._scheduled[self._prefix + section.group] = section
 
     def _clock_of(self, section: Section) -> Any:
         """The clock that a header asks for with `every=`, if it does."""
@@ -153,7 +207,9 @@ class Circuit:
             return None
         every = int(section.arguments["every"])
         if every not in self._clocks:
-            self._clocks[every] = brian2.Clock(every * self.clock.dt, name=f"every_{every}_clock")
+            self._clocks[every] = brian2.Clock(
+                every * self.clock.dt, name=f"{self._prefix}every_{every}_clock"
+            )
         return self._clocks[every]
 
     def _code(self, group: str, kind: str) -> str | None:
@@ -164,7 +220,9 @@ class Circuit:
 
     def _neurons(self, section: Section, **arguments: Any) -> Any:
         threshold = self._code(section.group, "threshold")
-        return brian2.NeuronGroup(
+        if any(inputs == section.group for _, _, inputs in self._counted):
+            threshold = "X > 0"
+        group = brian2.NeuronGroup(
             self.blueprint.shapes[section.group][0],
             threshold=threshold,
             # An empty reset tells Brian2 that a threshold without one is meant.
@@ -172,10 +230,13 @@ class Circuit:
             refractory=section.arguments.get("refractory", False),
             **arguments,
         )
+        if threshold and not self._text.of(section.group, "threshold"):
+            group.thresholder["spike"].when = "start"  # just after the stimulus
+        return group
 
     def _synapses(self, section: Section, make: Callable[..., Any], **arguments: Any) -> Any:
         source, target = (self.groups[section.arguments[end]] for end in ("source", "target"))
-        return make(
+        synapses = (_unconnected if section.group in self.blueprint.wiring else make)(
             source,
             target,
             blocks=len(source) // self.blueprint.shapes[section.group][1],
@@ -183,6 +244,12 @@ class Circuit:
             on_post=self._code(section.group, "on_post"),
             **arguments,
         )
+        if section.group in self.blueprint.delayed:
+            is_sparse = section.group in self.blueprint.wiring
+            _add_delay(
+                synapses, 0 if is_sparse else math.prod(self.blueprint.shapes[section.group])
+            )
+        return synapses
 
     def _schedule(self, section: Section, order: int) -> None:
         """Brian2 would otherwise order objects by their kind and then by their names."""
@@ -196,7 +263,7 @@ class Circuit:
         group, kind = self.groups[section.group], section.kind
         neurons = isinstance(group, brian2.NeuronGroup)
         if kind == "run_regularly":
-            name, clock = f"{section.group}_step_{order}", self._clock_of(section)
+            name, clock = f"{group.name}_step_{order}", self._clock_of(section)
             return [group.run_regularly(self._statements(section), clock=clock, name=name)]
         if kind in EQUATION_KINDS:
             summed, integrated = checks.what_runs(section)
@@ -214,12 +281,18 @@ class Circuit:
         for name in self._shared_names:
             yield f"{PROTOCOL}.{name}", Stored(self.protocol.variables[name], ())
         for group_name, group in self.groups.items():
+            is_sparse = group_name in self.blueprint.wiring
+            shape = (-1,) if is_sparse else self.blueprint.shapes[group_name]
+            if is_sparse:
+                yield f"{group_name}.i", Stored(group.variables["_synaptic_pre"], shape)
+                yield f"{group_name}.j", Stored(group.variables["_synaptic_post"], shape)
+            if group_name in self.blueprint.delayed:
+                yield f"{group_name}.{DELAY}", Stored(group.variables[DELAY], shape)
             for name, equation in group.equations.items():
                 is_own = equation.type != "subexpression" and "linked" not in equation.flags
                 if is_own and name not in _ON_THE_RUNS_CLOCK:
                     variable = group.variables[name]
-                    shape = () if variable.scalar else self.blueprint.shapes[group_name]
-                    yield f"{group_name}.{name}", Stored(variable, shape)
+                    yield f"{group_name}.{name}", Stored(variable, () if variable.scalar else shape)
         for name, variable in self._links.overrun_counts().items():
             yield name, Stored(variable, (variable.size,))
 

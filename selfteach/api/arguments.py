@@ -19,9 +19,9 @@ def read_equations(equations: PathLike | None) -> EquationText | None:
     if equations is None:
         return None
     if isinstance(equations, str) and "\n" in equations:
-        return equation_text.parse(equations, "the equations")
+        return equation_text.parse(equations, "the equations", Path.cwd())
     content = read_text(Path(equations), max_bytes=1_000_000).content
-    return equation_text.parse(content, Path(equations).name)
+    return equation_text.parse(content, Path(equations).name, Path(equations).absolute().parent)
 
 
 def seed_range(seed: int, trials: int) -> range:

@@ -15,6 +15,7 @@ from brian_models.engine.blueprint import is_active
 from brian_models.engine.equation_text import Section, identifiers, parse
 from brian_models.engine.model import ModelParameters
 from brian_models.engine.parameters import GENERATED, Value
+from brian_models.engine.pathways import idle_delays
 from brian_models.engine.time_step import Limit
 from brian_models.errors import InputError, nearest
 from brian_models.models import released
@@ -30,6 +31,7 @@ def announce(setups: Sequence[Setup], asked: Collection[str], live: bool = False
     """`asked` names the settings that the user gave. `live` objects may yet get monitors."""
     _warn([*_overrides(setups[0], asked), *_idle(setups, asked, live), *_inactive(setups)])
     _warn([*_left_out(setups), *_stray_words(setups[0])])
+    _warn(message for setup in setups for message in idle_delays(setup.blueprint.sections))
     warn_of_risks(setups)
 
 

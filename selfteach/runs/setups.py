@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Collection, Mapping
+from pathlib import Path
 
 from brian_models.engine import equation_text, formulas
 from brian_models.engine.blueprint import Blueprint, draw_blueprint
@@ -10,6 +11,7 @@ from brian_models.engine.model import Model
 from brian_models.engine.parameters import OURS, USER, Declaration, Value
 from brian_models.errors import InputError, unknown
 from selfteach.protocols.protocol import Protocol
+from selfteach.runs.listed_pairs import with_listed_pairs
 from selfteach.runs.notices import announce
 from selfteach.runs.text_parameters import followed, formulas_among, read_parameters, worked_out
 from selfteach.runs.trial_setup import MAX_SEED, Setup, check_seed
@@ -38,7 +40,9 @@ def prepare(
 ) -> Setup:
     """Later sources win: the defaults, the preset, the text's `[parameters]`, the settings."""
     model = protocol.model
-    equations = equations or equation_text.parse(model.text, f"the {model.name} equations")
+    equations = equations or equation_text.parse(
+        model.text, f"the {model.name} equations", _folder(model)
+    )
     if preset is not None and preset not in protocol.presets:
         raise unknown(f"preset of {protocol.name}", preset, protocol.presets)
     _check_model(model, equations)
@@ -64,6 +68,7 @@ def prepare(
     visible = {n: declarations[n] for n in (*model.parameters.declarations(), *from_text)}
     sections = equations.sections + _probes(protocol)
     blueprint = draw_blueprint(sections, values, visible, model.observed)
+    blueprint = with_listed_pairs(blueprint, equations.folder)
     _check_saved_variables(model, blueprint)
     return Setup(changed, equations, declarations, values, blueprint, preset)
 
@@ -121,6 +126,11 @@ def leading_names(setup: Setup) -> set[str]:
     """The parameters from which others follow."""
     holding = followed(setup.equations, setup.values, setup.declarations).values()
     return {name for formula in holding for name in formulas.names_in(formula, setup.values)}
+
+
+def _folder(model: Model) -> Path:
+    """Where the files are that the model's own text names."""
+    return next((own.parent for own in model.sources if isinstance(own, Path)), Path.cwd())
 
 
 def _check_model(model: Model, text: EquationText) -> None:

@@ -22,7 +22,8 @@ def structure(blueprint: Blueprint) -> dict[str, object]:
         if running or section.kind != "equations":
             arguments = {name: _tokens(text) for name, text in section.arguments.items()}
             scheduled.append([section.group, section.kind, arguments, running])
-    return {
+    listed = {group: wiring.digest for group, wiring in blueprint.wiring.items() if wiring.listed}
+    return ({"pairs": listed} if listed else {}) | {
         "declared": sorted(declared),
         "scheduled": scheduled,
         "shapes": blueprint.shapes,

@@ -13,6 +13,7 @@ import numpy as np
 from brian_models.engine.blueprint import OVERRAN, Blueprint
 from brian_models.engine.equation_text import EquationText, identifiers
 from brian_models.engine.job import Arrays, Job, Outcome
+from brian_models.engine.memory import check_memory
 from brian_models.engine.parameters import Declaration, Value
 from brian_models.engine.stimulus import generator
 from brian_models.errors import InputError
@@ -36,6 +37,8 @@ class Setup:
 
     def job(self, seed: int) -> Job:
         check_seed(seed)
+        if self.blueprint.wiring:
+            check_memory(self.blueprint, {})  # before that many pairs are drawn
         stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
         constants = {name: float(self.values[name]) for name in self.blueprint.constants}
         recordings = self.protocol.recordings(stimulus)
@@ -55,6 +58,8 @@ class Setup:
                 )
             if name not in transient and not name.endswith(OVERRAN):
                 arrays[model.saved_as.get(name, name)] = values
+        for name in (f"{group}.{end}" for group in self.blueprint.wiring for end in "ij"):
+            arrays[name] = arrays[name].astype(np.int32)
         return Trial(
             seed=seed,
             steps=outcome.steps,
