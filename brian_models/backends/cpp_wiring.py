@@ -33,8 +33,8 @@ def delay_checks(circuit: Circuit, device: Any) -> Iterator[str]:
 def spikes_in_flight(circuit: Circuit) -> Iterator[str]:
     """For checkpoints, once the queues have their lengths."""
     for name in sorted(circuit.blueprint.delayed):
-        if pathway := getattr(circuit.groups[name], "pre", None):
-            yield f"rig::keep_spikes_in_flight({pathway.name});"
+        if hasattr(circuit.groups[name], "pre"):
+            yield f"rig::keep_spikes_in_flight({circuit.groups[name].pre.name});"
 
 
 def count_input_spikes(circuit: Circuit, device: Any, folder: Path) -> None:
