@@ -10,15 +10,23 @@ def group_outputs(responses: NDArray[np.floating], alike: float = 0.5) -> NDArra
     """Each output's assembly, numbered from 0 in order of first member.
 
     Groups merge while the mean correlation between their members is at least `alike`.
+    This is average linkage. SciPy's takes as long to import as a whole trial takes to run.
     """
-    from scipy.cluster.hierarchy import fcluster, linkage  # slow to import
-
-    if len(responses) == 1:
-        return np.zeros(1, np.intp)
-    distances = 1 - correlation_matrix(responses, responses)[np.triu_indices(len(responses), 1)]
-    clusters = fcluster(linkage(distances, "average"), 1 - alike, "distance").tolist()
-    in_order = list(dict.fromkeys(clusters))
-    return np.array([in_order.index(cluster) for cluster in clusters])
+    likeness = correlation_matrix(responses, responses)
+    likeness = (likeness + likeness.T) / 2
+    np.fill_diagonal(likeness, -np.inf)
+    places = np.arange(len(responses))
+    groups, sizes = places.copy(), np.ones(len(responses))
+    while likeness.max() >= alike:
+        # Two groups that are each other's nearest will merge, whatever merges before them.
+        nearest = likeness.argmax(axis=1)
+        is_ready = (nearest[nearest] == places) & (likeness[places, nearest] >= alike)
+        for first in np.flatnonzero(is_ready & (places < nearest)):
+            pair = [first, second := nearest[first]]
+            likeness[first] = likeness[:, first] = sizes[pair] @ likeness[pair] / sizes[pair].sum()
+            likeness[second] = likeness[:, second] = -np.inf
+            groups[groups == second], sizes[first] = first, sizes[pair].sum()
+    return np.unique(groups, return_inverse=True)[1]
 
 
 def within_and_between(

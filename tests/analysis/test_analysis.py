@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.cluster.hierarchy import fcluster, linkage
 
 from selfteach.analysis.assemblies import group_outputs
 from selfteach.analysis.chunks import chunk_scores, intervals, preferred_pattern
@@ -46,3 +47,16 @@ def test_outputs_that_respond_alike_form_an_assembly():
     rng = np.random.default_rng(0)
     responses = rng.normal(size=(3, 500))[[2, 0, 2, 1, 0]] + 0.5 * rng.normal(size=(5, 500))
     assert group_outputs(np.vstack([responses, np.zeros(500)])).tolist() == [0, 1, 0, 2, 1, 3]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_assemblies_are_those_of_scipy_s_average_linkage(seed):
+    rng = np.random.default_rng(seed)
+    responses = rng.normal(size=(rng.integers(2, 40), 3)) @ rng.normal(size=(3, 50))
+    distances = 1 - np.corrcoef(responses)[np.triu_indices(len(responses), 1)]
+    expected, found = (
+        fcluster(linkage(distances, "average"), 0.5, "distance"),
+        group_outputs(responses),
+    )
+    assert ((found == found[:, None]) == (expected == expected[:, None])).all()
+    assert list(dict.fromkeys(found)) == list(range(found.max() + 1))
