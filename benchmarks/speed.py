@@ -1,7 +1,7 @@
 """The cost of a step, of building and of whole commands, with the contenders taking turns.
 
 pip install reservoirpy
-python benchmarks/speed.py [--rounds 3] [steps] [building] [commands]
+python benchmarks/speed.py [--rounds 3] [mril] [protocols] [reservoirs] [building] [commands]
 """
 
 import argparse
@@ -24,12 +24,13 @@ from brian_models.backends import toolchain
 from brian_models.backends.program import run_program
 from brian_models.backends.project import open_project
 from brian_models.engine.job import Job, no_progress
-from selfteach.protocols.experiments import find_protocol
+from selfteach.api.catalogue import protocol_from
 from selfteach.runs.setups import configure
 
 MRIL_SIZES, RESERVOIR_SIZES = [(500, 10), (5000, 10), (16384, 100)], [300, 950, 2000]
 MRIL, RESERVOIR = "assemblies", "reservoir-one-chunk"
-SYNAPSE_STEPS = 4e9  # in a run of the fastest contenders; the others get a share of it
+SYNAPSE_STEPS = 2e9  # in a run of dense loops; the others get more, or a share of it
+GATING = Path(__file__).parents[1] / "examples/gating.py"
 Contenders = dict[str, Callable[[], float]]
 
 
@@ -46,7 +47,7 @@ def job_of(protocol: str, steps: int, **settings: object) -> Job:
     """All but a few of its steps learn."""
     waiting = {"t0" if protocol == MRIL else "window": "10ms", "test_duration": "2ms"}
     settings = {"duration": f"{steps}ms", **waiting, **settings}
-    return configure(find_protocol(protocol)(), settings).job(1000)
+    return configure(protocol_from(protocol)(), settings).job(1000)
 
 
 def simulated(job: Job, backend: str, threads: int = 1) -> float:
@@ -65,46 +66,74 @@ def on_stock(job: Job, folder: Path) -> float:
     return outcome.simulate_seconds / outcome.steps
 
 
-def ours(protocol: str, steps: int, folder: Path, **settings: object) -> Contenders:
+def ours(protocol: str, steps: int, longer: int, folder: Path, **settings: object) -> Contenders:
     job = partial(job_of, protocol, **settings)
     return {
-        "standalone": partial(simulated, job(steps), "standalone"),
-        "two cores": partial(simulated, job(steps), "standalone", 2),
-        "float32": partial(simulated, job(steps, precision="single"), "standalone"),
+        "standalone": partial(simulated, job(longer * steps), "standalone"),
+        "two cores": partial(simulated, job(longer * steps), "standalone", 2),
+        "float32": partial(simulated, job(longer * steps, precision="single"), "standalone"),
         "stock": partial(on_stock, job(max(steps // 20, 40)), folder),
-        "runtime": partial(simulated, job(min(max(steps // 20, 40), 3000)), "runtime"),
+        "runtime": partial(simulated, job(min(max(steps // 20, 40), 2000)), "runtime"),
     }
 
 
-def cases(folder: Path) -> dict[str, Contenders]:
-    found = {}
-    for inputs, outputs in MRIL_SIZES:
-        steps, name = int(SYNAPSE_STEPS / inputs / outputs), f"MRIL, {inputs} × {outputs}"
-        found[name] = ours(MRIL, steps, folder / f"m{inputs}", N_in=inputs, N_out=outputs) | {
-            "C loop": partial(peers.c_loop, steps, 1, inputs=inputs, outputs=outputs),
-            "two C loops": partial(peers.c_loop, steps, 2, inputs=inputs, outputs=outputs),
-            "BLAS loop": partial(peers.mril_blas, steps // 20, inputs, outputs),
-        }
-    for neurons in RESERVOIR_SIZES:
-        steps, name = 20 * int(SYNAPSE_STEPS / 40 / neurons**2), f"Reservoirs, 2 × {neurons}"
-        found[name] = ours(RESERVOIR, steps, folder / f"r{neurons}", N_G=neurons, n=neurons) | {
-            "C loop": partial(peers.c_loop, steps, 1, neurons=neurons),
-            "two C loops": partial(peers.c_loop, steps, 2, neurons=neurons),
-            "BLAS loop": partial(peers.reservoir_blas, steps // 2, neurons),
-            "ReservoirPy": partial(peers.reservoirpy, steps // 10, neurons),
-        }
-    return found
-
-
-def step_costs(rounds: int, folder: Path) -> None:
-    everything = cases(folder)
-    names = list([*everything.values()][-1])
-    show(f"Median (range), n = {rounds}", "standalone, µs", *names[1:])
-    for case, contenders in everything.items():
+def race(cases: dict[str, Contenders], rounds: int) -> None:
+    """The first contender's time, and the others' over it."""
+    first, *others = next(iter(cases.values()))
+    show(f"Median (range), n = {rounds}", f"{first}, µs", *others)
+    for case, contenders in cases.items():
         with threadpool_limits(1):
             times = np.array([[run() for run in contenders.values()] for _ in range(rounds)])
-        ratios = map(spread, (times / times[:, :1]).T[1:])
-        show(case, spread(1e6 * times[:, 0]), *ratios, *[""] * (len(names) - len(contenders)))
+        show(case, spread(1e6 * times[:, 0]), *map(spread, (times / times[:, :1]).T[1:]))
+
+
+def mril_steps(rounds: int, folder: Path) -> None:
+    cases = {}
+    for inputs, outputs in MRIL_SIZES:
+        steps, sizes = int(SYNAPSE_STEPS / inputs / outputs), {"N_in": inputs, "N_out": outputs}
+        dense = job_of(MRIL, steps, loops="dense", **sizes)
+        cases[f"{inputs} × {outputs}"] = ours(MRIL, steps, 8, folder / f"m{inputs}", **sizes) | {
+            "our dense loops": partial(simulated, dense, "standalone"),
+            "dense C": partial(peers.c_loop, steps, 1, inputs=inputs, outputs=outputs),
+            "C at spikes": partial(peers.c_at_spikes, 8 * steps, inputs, outputs),
+            "BLAS loop": partial(peers.mril_blas, steps // 20, inputs, outputs),
+        }
+    race(cases, rounds)
+
+
+def protocol_steps(rounds: int, folder: Path) -> None:
+    """Other protocols as they are, but shorter."""
+    brief = {"repeats": 1, "test_passes": 1}
+    chosen = {
+        "repetition, sounds": ("repetition", brief | {"material": "sounds", "duration": "200s"}),
+        "repetition, images": ("repetition", brief | {"material": "images", "duration": "30s"}),
+        "gating, 2000 × 1200": (GATING, {"duration": "3s", "test_duration": "0.1s"}),
+    }
+    cases = {}
+    for name, (protocol, settings) in chosen.items():
+        usual, dense = (
+            configure(protocol_from(protocol)(), settings | {"loops": loops}).job(1000)
+            for loops in ("auto", "dense")
+        )
+        cases[name] = {
+            "standalone": partial(simulated, usual, "standalone"),
+            "two cores": partial(simulated, usual, "standalone", 2),
+            "our dense loops": partial(simulated, dense, "standalone"),
+        }
+    race(cases, rounds)
+
+
+def reservoir_steps(rounds: int, folder: Path) -> None:
+    cases = {}
+    for size in RESERVOIR_SIZES:
+        steps, own = 20 * int(SYNAPSE_STEPS / 20 / size**2 / 2), folder / f"r{size}"
+        cases[f"2 × {size}"] = ours(RESERVOIR, steps, 1, own, N_G=size, n=size) | {
+            "C loop": partial(peers.c_loop, steps, 1, neurons=size),
+            "two C loops": partial(peers.c_loop, steps, 2, neurons=size),
+            "BLAS loop": partial(peers.reservoir_blas, steps // 2, size),
+            "ReservoirPy": partial(peers.reservoirpy, steps // 10, size),
+        }
+    race(cases, rounds)
 
 
 def command(folder: Path, protocol: str, *flags: str, cold: bool = False) -> tuple[float, float]:
@@ -149,7 +178,8 @@ def whole_commands(rounds: int, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"commands": whole_commands, "building": building, "steps": step_costs}
+    parts = {"commands": whole_commands, "building": building, "mril": mril_steps}
+    parts |= {"protocols": protocol_steps, "reservoirs": reservoir_steps}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--rounds", type=int, default=3)

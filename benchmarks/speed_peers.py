@@ -14,8 +14,9 @@ _BUILDS = tempfile.TemporaryDirectory()
 
 
 @functools.cache
-def _compiled(*definitions: str) -> Path:
-    program, source = Path(_BUILDS.name, "".join(definitions)), Path(__file__).with_name("limit.c")
+def _compiled(name: str, *definitions: str) -> Path:
+    program = Path(_BUILDS.name, "".join([name, *definitions]))
+    source = Path(__file__).with_name(f"{name}.c")
     flags = ["-O3", "-march=native", "-ffast-math", *(f"-D{d}" for d in definitions)]
     subprocess.run(["cc", *flags, source, "-o", program, "-lm"], check=True)
     return program
@@ -23,9 +24,18 @@ def _compiled(*definitions: str) -> Path:
 
 def c_loop(steps: int, copies: int, **sizes: int) -> float:
     """Copies that run at once share only the memory, so they show what more cores can give."""
-    program = _compiled("REAL=double", *(f"{name.upper()}={n}" for name, n in sizes.items()))
+    program = _compiled(
+        "limit", "REAL=double", *(f"{name.upper()}={n}" for name, n in sizes.items())
+    )
     runs = [subprocess.Popen([program, str(steps)], stdout=subprocess.PIPE) for _ in range(copies)]
     return 1 / sum(1 / float(run.communicate()[0]) for run in runs)
+
+
+def c_at_spikes(steps: int, inputs: int, outputs: int) -> float:
+    program = _compiled("spike_limit", f"INPUTS={inputs}", f"OUTPUTS={outputs}")
+    if (distance := float(subprocess.check_output([program, "128", "check"]))) > 1e-9:
+        raise SystemExit(f"spike_limit.c differs from its dense loops by {distance}.")
+    return float(subprocess.check_output([program, str(steps)]))
 
 
 def mril_blas(steps: int, inputs: int, outputs: int) -> float:

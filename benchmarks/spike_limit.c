@@ -1,6 +1,6 @@
 // MRIL's core arithmetic with work only at spikes, by hand and for these constants alone.
 // Like limit.c, it has no inhibition, STDP, sliding window or Poisson numbers.
-// Build with -DINPUTS=, -DOUTPUTS= and -DREAL=double. Given a number of steps, it prints the seconds
+// Build with -DINPUTS= and -DOUTPUTS=. Given a number of steps, it prints the seconds
 // that one takes. With a second argument, it prints its weights' distance from plain dense loops'.
 #include <math.h>
 #include <stdio.h>
