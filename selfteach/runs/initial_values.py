@@ -172,3 +172,7 @@ def _check_values(values: NDArray[np.float64], variable: Settable) -> None:
             place = [int(i) for i in np.unravel_index(broken.argmax(), values.shape)]
             which = f"the one at {place}" if place else "it"
             raise InputError(f"they must be {rule}, and {which} is {values[tuple(place)]:g}.")
+
+
+def each_with_initial(setups: list[Setup], initial: Initial) -> list[Setup]:
+    return [with_initial(setup, initial) for setup in setups]
