@@ -17,6 +17,7 @@ from selfteach.api.runs import (
 )
 from selfteach.api.studies import Reproduction, figure, list_figures, reproduce, sweep
 from selfteach.figures.claims import Claim
+from selfteach.io.storage.recorded import Recorded
 from selfteach.io.storage.results import Run, Trial
 from selfteach.runs.sweep import Sweep
 
@@ -24,6 +25,7 @@ __all__ = [
     "Claim",
     "InputError",
     "Parts",
+    "Recorded",
     "Reproduction",
     "Run",
     "RunError",

@@ -10,7 +10,7 @@ from brian_models.backends import toolchain
 from brian_models.backends.compiled import compiled_program
 from brian_models.backends.program import run_program, run_resumably
 from brian_models.engine.blueprint import Blueprint
-from brian_models.engine.job import Job, Outcome, Progress, no_progress
+from brian_models.engine.job import STREAMED, Job, Outcome, Progress, no_progress
 from brian_models.engine.loading import load_brian2
 from brian_models.engine.memory import check_memory
 from brian_models.errors import RunError, unknown
@@ -43,13 +43,18 @@ def simulate(
     if backend != "runtime":
         _require_compiler()
     if backend == "standalone":
-        check_memory(job.blueprint, job.recordings, job.shapes)
+        _check_memory(job)
         program = functools.partial(compiled_program, job.blueprint, progress)
         if checkpoints:
             return run_resumably(program, job, progress, checkpoints)
         return run_program(program, job, progress)
     with open_simulation(job, backend) as simulation:
         return simulation.run(progress)
+
+
+def _check_memory(job: Job) -> None:
+    held = {name: own for name, own in job.recordings.items() if not name.startswith(STREAMED)}
+    check_memory(job.blueprint, held, job.shapes)
 
 
 def _require_compiler() -> None:
@@ -65,7 +70,7 @@ def open_simulation(
     job: Job, backend: str
 ) -> "AbstractContextManager[RuntimeSimulation | CompiledSimulation]":
     """The live Brian2 objects. Their device is the active one until the context ends."""
-    check_memory(job.blueprint, job.recordings, job.shapes)
+    _check_memory(job)
     load_brian2()
     if backend == "runtime":
         from brian_models.backends.runtime import open_runtime

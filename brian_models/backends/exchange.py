@@ -11,7 +11,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from brian_models.engine.job import Job, Outcome
+from brian_models.backends.streaming import whole_array
+from brian_models.engine.job import STREAMED, Job, Outcome
 from brian_models.engine.poisson import jump_scale
 from brian_models.errors import InputError
 
@@ -137,6 +138,8 @@ def read_output(folder: Path, processor: str) -> Outcome:
     summary = read_summary(folder)
     try:
         files = _array_files(folder, summary)
+        streamed = {name: whole_array(path) for name, path in files if name.startswith(STREAMED)}
+        files = [(name, path) for name, path in files if name not in streamed]
         return Outcome(
             recorded={name: _load(path) for name, path in files if path.parent == folder},
             state={name: _load(path) for name, path in files if path.parent != folder},
@@ -144,6 +147,7 @@ def read_output(folder: Path, processor: str) -> Outcome:
             simulate_seconds=float(summary["simulate_seconds"]),
             processor=processor,
             compiler=summary["compiler"],
+            streamed=streamed,
         )
     except (ValueError, KeyError, EOFError, FileNotFoundError) as error:
         raise DamagedOutput(f"The output in {folder} is damaged ({error}).") from error

@@ -1,6 +1,7 @@
 """Run a compiled program on a job."""
 
 import contextlib
+import dataclasses
 import os
 import shutil
 import signal
@@ -14,6 +15,7 @@ import filelock
 
 from brian_models.backends import exchange, toolchain
 from brian_models.backends.cache import cache_folder
+from brian_models.backends.streaming import handed_over
 from brian_models.engine.job import Job, Outcome, Progress
 from brian_models.errors import InputError, RunError
 
@@ -26,7 +28,7 @@ def run_program(
     program: Callable[[], Path], job: Job, progress: Progress, cwd: Path | None = None
 ) -> Outcome:
     """`program` finds or builds it."""
-    with tempfile.TemporaryDirectory(prefix="selfteach-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="selfteach-", dir=job.spool) as scratch:
         return _run(program, job, progress, Path(scratch), ["--no-checkpoints"], cwd)
 
 
@@ -80,7 +82,8 @@ def _run(
             break
         warnings.warn("The simulation's program was killed, and is started again.", stacklevel=2)
     _raise_for_status(process.returncode, "\n".join(said[-5:]))
-    return exchange.read_output(folder / "output", toolchain.processor())
+    outcome = exchange.read_output(folder / "output", toolchain.processor())
+    return dataclasses.replace(outcome, streamed=handed_over(outcome.streamed, job.spool))
 
 
 def _was_killed(status: int) -> bool:

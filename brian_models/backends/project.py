@@ -15,6 +15,7 @@ from brian_models.backends.device import LeanDevice
 from brian_models.backends.names import RenamingDevice
 from brian_models.backends.program import run_program
 from brian_models.backends.traces import traces_solved_apart
+from brian_models.backends.views import expose_views
 from brian_models.dense import DenseSynapses
 from brian_models.engine.blueprint import INPUT, Blueprint
 from brian_models.engine.exact_functions import IN_DOUBLE
@@ -46,6 +47,7 @@ class Project:
         self._insert(*cpp_wiring.connections(self.circuit, device), *map(self._expose, sparse))
         self.circuit.initialise(lambda: self._insert("rig::load_initial_state();"))
         self._insert("rig::load_initial_state();", *cpp_wiring.delay_checks(self.circuit, device))
+        expose_views(self.circuit, device)
         self._hook("play", when="start", order=-100)
         self._hook("record", when="end", order=100)
 

@@ -1,9 +1,12 @@
 """The `runtime` backend: Brian2's runtime mode on NumPy, which needs no compiler."""
 
 import contextlib
+import dataclasses
 import itertools
+import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import brian2
@@ -13,9 +16,11 @@ from numpy.typing import NDArray
 from brian_models.backends import toolchain
 from brian_models.backends.brian_state import borrowed
 from brian_models.backends.runtime_wiring import connect, settle_delays
+from brian_models.backends.streaming import ArrayFile, handed_over
+from brian_models.backends.views import RuntimeViews
 from brian_models.dense import DenseSynapses
 from brian_models.engine.blueprint import INPUT, PROTOCOL, PROTOCOL_VARIABLES
-from brian_models.engine.job import Job, Outcome, Progress, Recording, no_progress
+from brian_models.engine.job import STREAMED, Job, Outcome, Progress, Recording, no_progress
 from brian_models.engine.network import Circuit
 from brian_models.engine.poisson import cue_spikes
 from brian_models.engine.stimulus import Cue
@@ -41,20 +46,43 @@ class RuntimeSimulation:
             self._array(f"{PROTOCOL}.{name}")[:] = value
         connect(self.circuit, job.initial)
         brian2.seed(job.seed)
-        self.circuit.initialise()
-        for name, values in job.initial.items():
-            self._array(name)[:] = np.ravel(values)
+        self.circuit.initialise(self._load_initial)
+        self._load_initial()
         settle_delays(self.circuit)
         if job.on_runtime:
             job.on_runtime(self.circuit)
         self._steps_done = 0
+        self._views = RuntimeViews(self.circuit)
+
+    def _load_initial(self) -> None:
+        for name, values in self._job.initial.items():
+            self._array(name)[:] = np.ravel(values)
 
     def run(self, progress: Progress = no_progress) -> Outcome:
+        job = self._job
+        with contextlib.ExitStack() as stack:
+            scratch = stack.enter_context(tempfile.TemporaryDirectory("", "selfteach-", job.spool))
+            paths = {
+                name: Path(scratch, f"{number}.npy")
+                for number, name in enumerate(job.recordings)
+                if name.startswith(STREAMED)
+            }
+            with contextlib.ExitStack() as files:
+                streams = {
+                    name: _Stream(job.recordings[name], self._views, path, files)
+                    for name, path in paths.items()
+                }
+                outcome = self._run(streams, progress)
+            return dataclasses.replace(outcome, streamed=handed_over(paths, job.spool))
+
+    def _run(self, streams: Mapping[str, "_Stream"], progress: Progress) -> Outcome:
         recorders = {
             name: _Recorder(recording, self._array(recording.variable))
             for name, recording in self._job.recordings.items()
+            if name not in streams
         }
-        playing, recording = self._play(), self._record(list(recorders.values()), progress)
+        playing = self._play()
+        recording = self._record([*recorders.values(), *streams.values()], progress)
         clock, steps = self.circuit.clock, self._job.stimulus.steps
         self.circuit.network.add(
             brian2.NetworkOperation(lambda: next(playing), clock=clock, when="start", order=-100),
@@ -91,11 +119,14 @@ class RuntimeSimulation:
             training[0], label[0] = cue.training, cue.clip.label
             for values in _input_values(cue, job):
                 counts[:] = values
+                self._views.input_counts = values if cue.clip.levels is None else ()
                 trained_steps[0] = trained
                 trained += cue.training
                 yield
 
-    def _record(self, recorders: list["_Recorder"], progress: Progress) -> Iterator[None]:
+    def _record(
+        self, recorders: Sequence["_Recorder | _Stream"], progress: Progress
+    ) -> Iterator[None]:
         steps = self._job.stimulus.steps
         report_every = min(-(-steps // 100), 1000)
         for step in range(steps):
@@ -125,6 +156,19 @@ def _input_values(cue: Cue, job: Job) -> Iterator[NDArray[Any]]:
     spikes = cue_spikes(cue, channels, job.blueprint.dt, job.seed)
     edges = itertools.pairwise(np.searchsorted(spikes[:, 0], np.arange(cue.steps + 1)))
     return (np.bincount(spikes[a:b, 1], minlength=len(channels)) for a, b in edges)
+
+
+class _Stream:
+    def __init__(
+        self, recording: Recording, views: RuntimeViews, path: Path, files: contextlib.ExitStack
+    ) -> None:
+        self._due = recording.steps[recording.every - 1 :: recording.every]
+        shape, self._rows = views.reader(recording.variable)
+        self._file = files.enter_context(contextlib.closing(ArrayFile(path, shape)))
+
+    def record(self, step: int) -> None:
+        if step in self._due:
+            self._file.append(self._rows(step))
 
 
 class _Recorder:

@@ -39,6 +39,7 @@ class Blueprint:
     # Of sparse synapses. Their variables are 1-D, of a length that a job's `shapes` has.
     wiring: Mapping[str, Wiring] = field(default_factory=dict)
     given: tuple[str, ...] = ()  # variables that are set from outside, and that `initially` reads
+    watched: tuple[str, ...] = ()  # what a user records, and the network does not store
 
     def of(self, group: str, *kinds: str) -> list[Section]:
         return [s for s in self.sections if s.group == group and s.kind in kinds]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,11 @@ Arrays = dict[str, NDArray[Any]]
 # Called with what is going on ("compiling", "simulating") and the fraction of it that is done.
 Progress = Callable[[str, float], None]
 
+# Starts the name of a recording that goes straight to a file, and never changes the run.
+STREAMED = "recorded."
+LABEL_CHANGES = "protocol.label_changes"  # streamed as rows of (step, the label from then on)
+Streamed = Path | NDArray[Any]  # a `.npy` file, or its content if the job has no `spool`
+
 
 def no_progress(activity: str, fraction: float) -> None:
     pass
@@ -28,6 +34,9 @@ class Recording:
 
     With `events`, only where it is not zero, as rows of (sample, element, value).
     With `repeats`, `steps` is that many equal parts, and only their mean is kept.
+
+    One that is `STREAMED` has samples × the variable's shape, and its `variable` may end in
+    indices, as `selection.py` writes them. Or it is `GROUP.spikes`, as rows of (step, neuron).
     """
 
     variable: str
@@ -50,6 +59,7 @@ class Job:
     seed: int
     initial: Arrays = field(default_factory=dict)  # by `group.variable`; set after `initially`
     on_runtime: Callable[[Any], None] | None = None  # as in `Model`
+    spool: Path | None = None  # a folder for the files of streamed recordings
 
     def __post_init__(self) -> None:
         for group, wiring in self.blueprint.wiring.items():
@@ -93,3 +103,4 @@ class Outcome:
     simulate_seconds: float
     processor: str
     compiler: str
+    streamed: Mapping[str, Streamed] = field(default_factory=dict)

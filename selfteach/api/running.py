@@ -1,14 +1,18 @@
 """What the API's functions share: from a protocol and its changes to a finished run."""
 
 import contextlib
+import dataclasses
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from brian_models.backends.streaming import opened
 from brian_models.errors import RunError
 from selfteach.api.arguments import PathLike, Settings, output_folder, read_equations
-from selfteach.io.storage.ownership import claimed
+from selfteach.io.storage.ownership import OwnFiles, claimed
+from selfteach.io.storage.recorded import plot_names
 from selfteach.io.storage.results import Run, Trial
 from selfteach.protocols.protocol import Protocol
 from selfteach.runs.execution.progress import progress_bar
@@ -42,8 +46,7 @@ def run_setup(
     """`RunFolder` explains the last three arguments."""
     chosen = workers.backend(backend)
 
-    def compute(missing: Sequence[int], keep: Callable[[Trial], None], home: Path | None) -> None:
-        tasks = [Task(setup, seed, chosen, home) for seed in missing]
+    def compute(tasks: Sequence[Task], keep: Callable[[Trial], None]) -> None:
         with progress_bar(progress) as report:
             failures = workers.compute(tasks, lambda _, trial: keep(trial), report)
         if failures:
@@ -57,18 +60,25 @@ def run_setup(
 
     if out is None:
         trials: list[Trial] = []
-        compute(seeds, trials.append, None)
+
+        def keep(trial: Trial) -> None:
+            recorded = trial.recorded.moved(lambda _, source: opened(source))
+            trials.append(dataclasses.replace(trial, recorded=recorded))
+
+        with tempfile.TemporaryDirectory("", "selfteach-", ignore_cleanup_errors=True) as scratch:
+            compute([Task(setup, seed, chosen, scratch=Path(scratch)) for seed in seeds], keep)
         in_order = tuple(sorted(trials, key=lambda trial: trial.seed))
         return if_scored(Run(**setup.description(), backend=chosen, trials=in_order))
     path = output_folder(
         out,
         lambda: f"{setup.protocol.name}-{trial_key(setup, chosen, seeds[0])[:6]}-seed{seeds[0]}",
     )
+    products = [*products, *plot_names(setup.recorded_names()).values()]
     with claimed(path):
         folder = RunFolder(path, setup, chosen, seeds, overwrite, products, [*map(Path, inputs)])
         if progress:
             say_reused(len(seeds) - len(folder.missing), len(seeds), path)
-        compute(folder.missing, folder.save, folder.private)
+        compute([Task(setup, seed, chosen, folder.private) for seed in folder.missing], folder.save)
         return if_scored(folder.finish(write_products))
 
 
@@ -110,3 +120,27 @@ def draw_summary(run: Run, path: Path) -> None:
 
     with optional_picture(path):
         summary.draw_summary(run, path)
+    _draw_recordings(run, path.parent)
+
+
+def _draw_recordings(run: Run, folder: Path) -> None:
+    """Of the trial that the summary shows."""
+    if not any(trial.recorded for trial in run.trials):
+        return
+    from selfteach.figures.recordings import draw_recording
+
+    trial = run.typical()
+    for name, file in plot_names(trial.recorded).items():
+        with optional_picture(folder / file):
+            draw_recording(trial, name, folder / file)
+
+
+def plot_recordings(runs: Sequence[Run], overwrite: bool) -> None:
+    """For the runs of a sweep, which have no summary. A plot that is there already stays."""
+    for run in (run for run in runs if run.trials and run.trials[0].recorded):
+        assert run.folder
+        files = OwnFiles(run.folder, "run", overwrite)
+        if not all(name in files for name in plot_names(run.trials[0].recorded).values()):
+            with files.staging() as staged:
+                _draw_recordings(run, staged)
+                files.take(staged)

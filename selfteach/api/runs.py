@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ from selfteach.protocols.protocol import Protocol
 from selfteach.runs.continuation import continued
 from selfteach.runs.execution.workers import Workers
 from selfteach.runs.export import BACKEND, collect_trial, export_project
+from selfteach.runs.initial_values import with_initial
 from selfteach.runs.run_folder import RunFolder
 from selfteach.runs.used_equations import used_equations
 
@@ -173,6 +174,8 @@ def run(
     settings: Settings = None,
     equations: PathLike | None = None,
     preset: str | None = None,
+    initial: Mapping[str, object] | None = None,
+    record: Sequence[str] = (),
     backend: str | None = None,
     start_from: Run | PathLike | None = None,
     out: PathLike | None = None,
@@ -191,6 +194,10 @@ def run(
         settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
         equations: The path of an edited equation file, or its text.
         preset: The name of one of our improvements on the published model.
+        initial: Starting values by "group.variable": arrays, Brian2 quantities, numbers, or files
+            such as "w0.npy" and "tau.csv*ms". Synapses are targets × sources.
+        record: What to record, such as "outputs.u", "outputs.spikes" or "feedforward.w@1s".
+            `docs/recording.md` shows how to choose indices, a phase or a span of time.
         backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
             default it is standalone, or runtime where there is no compiler.
         start_from: A finished run or its folder, whose network is trained further. In the same
@@ -223,6 +230,7 @@ def run(
         source = start_from if isinstance(start_from, Run) else load(start_from)
         seed = source.trials[0].seed if seed is None else seed
         setup = continued(source, seed, defaults, settings, read_equations(equations), preset)
+    setup = with_initial(setup, initial).recording(record)
     return run_setup(
         setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
     )
@@ -298,6 +306,8 @@ def export(
     settings: Settings = None,
     equations: PathLike | None = None,
     preset: str | None = None,
+    initial: Mapping[str, object] | None = None,
+    record: Sequence[str] = (),
     overwrite: bool = False,
 ) -> Path:
     """Write a C++ project in which `make && ./main` runs the whole protocol, without Python.
@@ -309,6 +319,10 @@ def export(
         settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
         equations: The path of an edited equation file, or its text.
         preset: The name of one of our improvements on the published model.
+        initial: Starting values by "group.variable": arrays, Brian2 quantities, numbers, or files
+            such as "w0.npy" and "tau.csv*ms". Synapses are targets × sources.
+        record: What to record, such as "outputs.u", "outputs.spikes" or "feedforward.w@1s".
+            `docs/recording.md` shows how to choose indices, a phase or a span of time.
         overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
             Your own files are never replaced.
 
@@ -322,6 +336,7 @@ def export(
         True
     """
     setup = setup_of(protocol_from(protocol)(), settings, equations, preset)
+    setup = with_initial(setup, initial).recording(record)
     export_project(setup, seed, Path(out), overwrite)
     return Path(out)
 

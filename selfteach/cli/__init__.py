@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import selfteach
-from selfteach.cli import printing
+from selfteach.cli import printing, sweep_tables
 from selfteach.cli.interrupts import interruptible
 
 DEFAULT_OUT = "runs/{name}"
@@ -58,6 +58,35 @@ def _model_options(add: Any) -> None:
     add("--preset", metavar="NAME", help="use one of our improvements on the published form")
 
 
+def _from_option(add: Any) -> None:
+    add(
+        "--from",
+        dest="start_from",
+        default=argparse.SUPPRESS,
+        metavar="RUN",
+        help="go on training this run's network, with its seed and settings unless you give others",
+    )
+
+
+def _modeller_options(add: Any) -> None:
+    add(
+        "--initial",
+        action="append",
+        type=_assignment,
+        default=argparse.SUPPRESS,
+        metavar="GROUP.VARIABLE=FILE",
+        help="starting values, as in feedforward.w=w0.npy or inputs.tau_in=tau.csv*ms; repeatable",
+    )
+    add(
+        "--record",
+        action="append",
+        default=argparse.SUPPRESS,
+        metavar="GROUP.VARIABLE",
+        help="record and plot it, as in outputs.u, outputs.spikes, feedforward.w@1s or "
+        "'outputs.u[0:4]@test@0s..2s'; repeatable",
+    )
+
+
 def _seed_option(add: Any) -> None:
     add("--seed", type=int, default=argparse.SUPPRESS, metavar="N", help="first seed (default 0)")
 
@@ -89,6 +118,7 @@ def _trial_options(add: Any) -> None:
     _seed_option(add)
     add("--trials", type=int, default=1, metavar="K", help="run seeds N to N+K-1")
     _model_options(add)
+    _modeller_options(add)
     _computing_options(add)
     add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
     _overwrite_option(add)
@@ -161,18 +191,14 @@ def _parser() -> argparse.ArgumentParser:
     add = command("run", "train, test and score a protocol", "run", printing.run)
     add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
     _trial_options(add)
-    add(
-        "--from",
-        dest="start_from",
-        metavar="RUN",
-        help="go on training this run's network, with its seed and settings unless you give others",
-    )
+    _from_option(add)
 
     add = command("export", "write a C++ project that needs no Python", "export", printing.project)
     add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
     add("--out", required=True, metavar="DIR", help="the project's folder")
     _seed_option(add)
     _model_options(add)
+    _modeller_options(add)
     _overwrite_option(add)
 
     add = command("collect", "score what an exported project computed", "collect", printing.run)
@@ -182,7 +208,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", metavar="RUN", help="the run folder to write (default: DIR/run)")
     _overwrite_option(add)
 
-    add = command("sweep", "run a protocol over a grid of values", "sweep", printing.sweep)
+    add = command("sweep", "run a protocol over a grid of values", "sweep", sweep_tables.sweep)
     add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
     add(
         "--vary",
@@ -190,9 +216,10 @@ def _parser() -> argparse.ArgumentParser:
         required=True,
         type=_assignment,
         metavar="NAME=A,B,C",
-        help="the values to try; repeat it for a grid",
+        help="the values to try, of a parameter, or of equations or preset; repeat it for a grid",
     )
     _trial_options(add)
+    _from_option(add)
 
     add = command("figure", "reproduce a published figure", "figure", printing.reproduction)
     add("name", metavar="ID", help="a figure from `selfteach list`")
@@ -257,6 +284,10 @@ def _obey(arguments: Sequence[str] | None) -> None:
         return
     if "settings" in options:
         options["settings"] = dict(options["settings"])
+    if "initial" in options:
+        pairs, options["initial"] = options["initial"], dict(options["initial"])
+        if len(options["initial"]) < len(pairs):
+            parser.error("--initial names a variable twice")
     if "vary" in options:
         lists = options["vary"]
         options["vary"] = {name: list(map(str.strip, values.split(","))) for name, values in lists}

@@ -12,7 +12,7 @@ import selfteach
 
 if TYPE_CHECKING:
     from brian_models.backends.cache import Cache
-    from selfteach import Reproduction, Run, Sweep
+    from selfteach import Reproduction, Run
     from selfteach.api.runs import Parameter
 
 
@@ -80,6 +80,7 @@ def _saved(folder: Path | None, verb: str, name: str) -> None:
 
 
 def run(result: "Run") -> None:
+    from selfteach.io.storage.recorded import plot_names
     from selfteach.io.storage.results import CONTROLS
 
     count, names = len(result.trials), result.score_names()
@@ -93,6 +94,9 @@ def run(result: "Run") -> None:
     else:
         print(f"{result.protocol} (n = {count}) has no scores.")
     _saved(result.folder, "Look at", "summary.png")
+    plots = plot_names(result.trials[0].recorded).values()
+    if drawn := [name for name in plots if Path(result.folder or "", name).exists()]:
+        print(f"The recordings are plotted beside it: {', '.join(drawn)}")
 
 
 def separated(result: "Run") -> None:
@@ -148,22 +152,6 @@ def _assemblies(result: "Run") -> None:
         _table(
             [("assembly", "cells", "length", "bin", "occurrences", "by chance", "z", "p"), *rows]
         )
-
-
-def sweep(result: "Sweep") -> None:
-    score = next((name for run in result.runs for name in run.score_names()), None)
-    columns = {score: score, "before training": f"{score}_before"} if score else {}
-    rows = [
-        (
-            *map(r.shown, result.varied),
-            str(len(r.trials)),
-            *(_spread(r, name) for name in columns.values()),
-        )
-        for r in result.runs
-    ]
-    _table([(*result.varied, "n", *columns), *rows])
-    files = [result.folder / name for name in ("sweep.csv", "sweep.png")]
-    print("Saved", " and ".join(str(path) for path in files if path.exists()))
 
 
 def reproduction(result: "Reproduction") -> None:

@@ -9,10 +9,12 @@ from typing import Any
 from brian_models.errors import InputError
 from selfteach.io.storage import results, unrecorded
 from selfteach.io.storage.ownership import PRIVATE, OwnFiles, files_in, occupied
+from selfteach.io.storage.recorded import files_for
 from selfteach.io.storage.results import RESULT, Run, Trial, trial_files, trial_folder
 from selfteach.runs.fingerprint import code_digest, trial_key
 from selfteach.runs.own.own_experiment import OwnExperiment
 from selfteach.runs.setups import Setup
+from selfteach.runs.trial_setup import RECORD
 
 
 def seed_of(name: str) -> int | None:
@@ -58,7 +60,9 @@ class SavedTrials:
             names = [*trial_files(seed), *self.files_of(seed)]
             if all(map(self.files.is_intact, set(names))):
                 record = results.read_json(self.folder / names[0])
-                if self._difference(record, seed) is None:
+                home = trial_folder(Path(), seed).name
+                recorded = (f"{home}/{name}" for name in files_for(record.get("recorded", ())))
+                if set(recorded) <= set(names) and self._difference(record, seed) is None:
                     self._trials[seed] = results.trial_from(self.folder, record)
         return self._trials[seed]
 
@@ -80,10 +84,10 @@ class SavedTrials:
         record, stale = trial_files(trial.seed)[0], self.files_of(trial.seed)
         origin = {**self._origin, "key": trial_key(self._setup, self._backend, trial.seed)}
         with self.files.staging() as staged:
-            results.write_trial(staged, trial, origin)
+            results.write_trial(staged, trial, origin, link=self._backend != "exported")
             # The result has the scores of the trial that is replaced.
             self.files.take(staged, [RESULT, *stale] if stale else [], mark=record)
-        self._trials[trial.seed] = results.trial_from(self.folder, trial.record())
+        self._trials[trial.seed] = results.trial_from(self.folder, results.entry_of(trial))
 
     def run(self, seeds: Iterable[int]) -> Run:
         trials = tuple(filter(None, map(self.get, seeds)))
@@ -128,6 +132,8 @@ class SavedTrials:
 
     def _other_setup(self, record: Mapping[str, Any]) -> str:
         now = {**self._setup.description(), "backend": self._backend}
+        if dict(record.get("data", now["data"])).get(RECORD) != now["data"].get(RECORD):
+            return "it was made with other --record options"
         for part in ("protocol", "backend", "equations", "data", "parameters"):
             if record.get(part, now[part]) != now[part]:
                 what = "input files or starting network" if part == "data" else part

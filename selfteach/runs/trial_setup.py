@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,16 +12,21 @@ import numpy as np
 
 from brian_models.engine.blueprint import OVERRAN, Blueprint
 from brian_models.engine.equation_text import EquationText, identifiers
-from brian_models.engine.job import Arrays, Job, Outcome
+from brian_models.engine.job import LABEL_CHANGES, STREAMED, Arrays, Job, Outcome, Recording
 from brian_models.engine.memory import check_memory
 from brian_models.engine.parameters import Declaration, Value
-from brian_models.engine.stimulus import generator
+from brian_models.engine.stimulus import Stimulus, generator
 from brian_models.errors import InputError
+from selfteach.io.storage.recorded import CHUNKS, FOR_SCORES, Recordings
 from selfteach.io.storage.results import Run, Trial
 from selfteach.protocols.protocol import Protocol, digest
+from selfteach.runs import recording_plan
+from selfteach.runs.recording_plan import Planned
+from selfteach.runs.recording_request import Request
 from selfteach.runs.structure import structure
 
 MAX_SEED = 2**32 - 1
+RECORD = "record"  # the note that lists, as JSON, what the user asked to record
 
 
 @dataclass(frozen=True)
@@ -35,13 +40,83 @@ class Setup:
     start: Arrays = field(default_factory=dict)  # a trained network's state
     notes: Mapping[str, str] = field(default_factory=dict)  # what else decides the result
 
+    def __post_init__(self) -> None:
+        if asked := [*self._asked(), *self._asked_by_protocol()]:
+            watched = recording_plan.watched(asked, self.blueprint)
+            blueprint = dataclasses.replace(self.blueprint, watched=watched)
+            object.__setattr__(self, "blueprint", blueprint)
+
+    def recording(self, record: str | Iterable[str] | None) -> "Setup":
+        """With these recordings, in place of any that the user had asked for."""
+        texts = [request.text for request in recording_plan.checked(record, self.blueprint)]
+        notes = {name: note for name, note in self.notes.items() if name != RECORD}
+        return dataclasses.replace(
+            self, notes=notes | ({RECORD: json.dumps(texts)} if texts else {})
+        )
+
+    def _asked(self) -> list[Request]:
+        return recording_plan.checked(json.loads(self.notes.get(RECORD, "[]")), self.blueprint)
+
+    def _asked_by_protocol(self) -> list[Request]:
+        return recording_plan.checked(self.protocol.record, self.blueprint)
+
+    def _requests(self) -> dict[str, Request]:
+        """By their names in a job, after `STREAMED`."""
+        requests = {request.name: request for request in self._asked()}
+        for own in self._asked_by_protocol():
+            if requests.setdefault(own.name, own) != own:
+                requests[own.name + FOR_SCORES] = own
+        return requests
+
+    def recorded_names(self) -> set[str]:
+        return set(self._requests())
+
+    def planned(self, stimulus: Stimulus) -> dict[str, Planned]:
+        """The recordings that the user and the experiment ask for."""
+        return {
+            name: recording_plan.plan(request, self.blueprint, stimulus)
+            for name, request in self._requests().items()
+        }
+
+    def plans(self, seed: int) -> list[Planned]:
+        """Raises whatever is wrong with the recordings, without simulating."""
+        if not self._requests():
+            return []
+        check_memory(self.blueprint, {})  # before a stimulus of that size is drawn
+        stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
+        self._streamed(stimulus, seed)
+        return list(self.planned(stimulus).values())
+
+    def _streamed(self, stimulus: Stimulus, seed: int) -> dict[str, Recording]:
+        if not (plans := self.planned(stimulus)):
+            return {}
+        recording_plan.check_size(list(plans.values()))
+        for own in plans.values():
+            # A user's stream is left alone: a look at it might change what it plays next.
+            is_ours = recording_plan.is_stimulus(own, self.blueprint) and not self.protocol.origin()
+            if is_ours and next(stimulus.cues(seed)).clip.levels is not None:
+                raise recording_plan.no_input_spikes(own)
+        chunks = {STREAMED + CHUNKS: Recording(LABEL_CHANGES, range(stimulus.steps))}
+        return {STREAMED + name: own.recording for name, own in plans.items()} | chunks
+
+    def recorded(self, seed: int, outcome: Outcome) -> Recordings:
+        if not outcome.streamed:
+            return Recordings()
+        stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
+        found = {
+            name: own.recorded(outcome.streamed[STREAMED + name])
+            for name, own in self.planned(stimulus).items()
+        }
+        phases = tuple((phase.name, int(phase.steps)) for phase in stimulus.phases)
+        return Recordings(found, phases, outcome.streamed.get(STREAMED + CHUNKS))
+
     def job(self, seed: int) -> Job:
         check_seed(seed)
         if self.blueprint.wiring:
             check_memory(self.blueprint, {})  # before that many pairs are drawn
         stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
         constants = {name: float(self.values[name]) for name in self.blueprint.constants}
-        recordings = self.protocol.recordings(stimulus)
+        recordings = self.protocol.recordings(stimulus) | self._streamed(stimulus, seed)
         start = self.protocol.initial(generator(seed, "stimulus")) | self.start
         hook = self.protocol.model.on_runtime
         return Job(self.blueprint, constants, stimulus, recordings, seed, start, hook)
@@ -68,6 +143,7 @@ class Setup:
             processor=outcome.processor,
             compiler=outcome.compiler,
             arrays=arrays,
+            recorded=self.recorded(seed, outcome),
         )
 
     def starting_from(self, run: Run, trial: Trial) -> "Setup":

@@ -33,8 +33,15 @@ static const auto _settle_{{ name }} = [] {
     {{ deferral.pending }}[0] = false;
 };
 static const auto _complete_{{ name }} = [] { _settle_{{ name }}(); {{ mirror }} };
+static const auto _show_{{ name }} = [] {
+    rig::borrow({{ deferral.pending }}, sizeof *{{ deferral.pending }});
 {% for array in deferral.written %}
-rig::settle_before_reading({{ array }}.data(), _complete_{{ name }});
+    if ({{ deferral.pending }}[0]) rig::borrow({{ array }}.data(), {{ array }}.size() * sizeof {{ array }}[0]);
+{% endfor %}
+    _complete_{{ name }}();
+};
+{% for array in deferral.written %}
+rig::settle_before_reading({{ array }}.data(), _show_{{ name }});
 {% endfor %}
 {% endfor %}
 {% for own in at_spikes %}

@@ -18,6 +18,7 @@ from brian_models.engine import units
 from brian_models.errors import InputError, unknown
 from selfteach.io.storage.atomic import whole_file
 from selfteach.io.storage.ownership import PRIVATE
+from selfteach.io.storage.recorded import INDEX, Recordings, recordings_in, write_recordings
 
 FORMAT_VERSION = 2
 RESULT = "result.json"
@@ -49,6 +50,7 @@ class Trial:
         compiler: The C++ compiler that built its program, if there was one.
         arrays: Recordings and the trained network, by name. `docs/formats.md` lists them.
         scoring_error: Why it has no scores, if it was simulated to its end but could not be scored.
+        recorded: What `record` asked for: a `Recorded` for each "group.variable".
 
     Example:
         >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
@@ -67,15 +69,18 @@ class Trial:
     compiler: str
     arrays: Mapping[str, NDArray[Any]] = field(repr=False)
     scoring_error: str = ""
+    recorded: Recordings = field(default_factory=Recordings, repr=False)
 
     def record(self) -> dict[str, Any]:
-        """All but the arrays, as plain values that JSON can hold."""
-        names = [field.name for field in dataclasses.fields(self) if field.name != "arrays"]
+        """All but the arrays and recordings, as plain values that JSON can hold."""
         # JSON has no numbers that are not finite, so those are kept as "nan", "inf" and "-inf".
         scores = {
             n: float(v) if math.isfinite(v) else str(float(v)) for n, v in self.scores.items()
         }
-        return {name: getattr(self, name) for name in names} | {"scores": scores}
+        return {name: getattr(self, name) for name in _PLAIN} | {"scores": scores}
+
+
+_PLAIN = [own.name for own in dataclasses.fields(Trial) if own.name not in ("arrays", "recorded")]
 
 
 @dataclass(frozen=True)
@@ -194,18 +199,27 @@ def trial_files(seed: int) -> tuple[str, str]:
     return f"trial-{int(seed)}/trial.json", f"trial-{int(seed)}/arrays.npz"
 
 
-def write_trial(folder: Path, trial: Trial, origin: Mapping[str, str]) -> None:
+def entry_of(trial: Trial) -> dict[str, Any]:
+    return trial.record() | ({"recorded": list(trial.recorded)} if trial.recorded else {})
+
+
+def write_trial(folder: Path, trial: Trial, origin: Mapping[str, str], link: bool = False) -> None:
+    """With `link`, the files of its recordings are shared and not copied."""
     record, arrays = (folder / name for name in trial_files(trial.seed))
-    write_json(record, {"format_version": FORMAT_VERSION, **trial.record(), **origin})
+    write_json(record, {"format_version": FORMAT_VERSION, **entry_of(trial), **origin})
     np.savez(arrays, allow_pickle=False, **trial.arrays)
+    if trial.recorded:
+        write_json(record.with_name(INDEX), write_recordings(record.parent, trial.recorded, link))
 
 
 def trial_from(folder: Path, record: Mapping[str, Any]) -> Trial:
-    names = [field.name for field in dataclasses.fields(Trial) if field.name != "arrays"]
-    arrays = _SavedArrays(trial_folder(folder, record["seed"]) / "arrays.npz")
+    home = trial_folder(folder, record["seed"])
+    arrays, recorded = _SavedArrays(home / "arrays.npz"), Recordings()
+    if record.get("recorded"):
+        recorded = recordings_in(home, read_json(home / INDEX))
     scores = {name: float(value) for name, value in dict(record["scores"]).items()}
-    stored = {name: record[name] for name in names if name in record and name != "scores"}
-    return Trial(**stored, scores=scores, arrays=arrays)
+    stored = {name: record[name] for name in _PLAIN if name in record and name != "scores"}
+    return Trial(**stored, scores=scores, arrays=arrays, recorded=recorded)
 
 
 def versions() -> dict[str, str]:
@@ -224,7 +238,7 @@ def write_result(folder: Path, run: Run, origin: Mapping[str, str]) -> None:
             "backend": run.backend,
             "preset": run.preset,
             **origin,
-            "trials": [trial.record() for trial in run.trials],
+            "trials": [entry_of(trial) for trial in run.trials],
             "parameters": run.parameters,
             "data": run.data,
             "versions": versions(),

@@ -21,6 +21,14 @@ class Task:
     backend: str
     home: Path | None = None  # a run folder, to keep checkpoints in
     code: str = field(default_factory=code_digest)  # of the process that asks for the trial
+    scratch: Path | None = None  # for recordings on their way, if there is no `home`
+
+    @property
+    def spool(self) -> Path | None:
+        """Where its recordings wait to be saved."""
+        if self.checkpoints:
+            return self.checkpoints / "spool"
+        return self.scratch and self.scratch / str(self.seed)
 
     @cached_property
     def checkpoints(self) -> Path | None:
@@ -29,6 +37,8 @@ class Task:
         return self.home and self.home.absolute() / CHECKPOINTS / name
 
     def tidy(self, is_saved: bool) -> None:
+        if self.spool:
+            shutil.rmtree(self.spool, ignore_errors=True)
         if folder := self.checkpoints:
             if is_saved:
                 shutil.rmtree(folder, ignore_errors=True)

@@ -1,15 +1,17 @@
 """Compute trials in this process. A trial depends on its setup and seed alone."""
 
 import dataclasses
+import shutil
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from brian_models import backends
 from brian_models.engine.blueprint import OVERRAN
-from brian_models.engine.job import Outcome, Progress, no_progress
+from brian_models.engine.job import STREAMED, Outcome, Progress, no_progress
 from brian_models.engine.memory import check_memory
 from brian_models.engine.stimulus import generator
 from brian_models.errors import InputError, RunError
@@ -59,14 +61,19 @@ def scored(setup: Setup, seed: int, outcome: Outcome) -> Trial:
             and not name.endswith(OVERRAN)
         }
         machine = outcome.processor, outcome.compiler
-        return Trial(
-            seed, outcome.steps, outcome.simulate_seconds, {}, *machine, arrays, _why(error)
-        )
+        rest = arrays, _why(error), setup.recorded(seed, outcome)
+        return Trial(seed, outcome.steps, outcome.simulate_seconds, {}, *machine, *rest)
 
 
 def _why(error: Exception) -> str:
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return f"Scoring failed: {cause}"
+
+
+def _emptied(folder: Path) -> Path:
+    shutil.rmtree(folder, ignore_errors=True)  # of what a kill has left
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
 
 
 def attempt(task: Task, progress: Progress = no_progress) -> Trial | str:
@@ -91,6 +98,8 @@ def attempt(task: Task, progress: Progress = no_progress) -> Trial | str:
         check_memory(setup.blueprint, {})  # before a stimulus of that size is drawn
         folder = task.checkpoints and task.checkpoints / str(len(simulated))
         job = setup.job(seed)
+        if task.spool and any(name.startswith(STREAMED) for name in job.recordings):
+            job = dataclasses.replace(job, spool=_emptied(task.spool / str(len(simulated))))
         if isinstance(variant, OwnExperiment):
             witness = Witness(job)
             job = witness.job

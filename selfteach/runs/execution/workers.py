@@ -11,6 +11,7 @@ from brian_models.engine.job import Progress
 from brian_models.engine.memory import memory_available, memory_needed
 from brian_models.errors import InputError, RunError
 from selfteach.io.storage.results import Trial
+from selfteach.runs.execution.room import check_room
 from selfteach.runs.execution.tasks import Attempts, Task
 from selfteach.runs.execution.trials import as_played, in_turn
 from selfteach.runs.own.own_experiment import OwnExperiment
@@ -37,6 +38,7 @@ class Workers:
         self, tasks: Sequence[Task], keep: Callable[[Task, Trial], None], progress: Progress
     ) -> dict[Task, str]:
         """Hand each trial to `keep` as it finishes. Returns why each of the others failed."""
+        check_room(tasks)
         largest = max((memory_needed(task.setup.blueprint, {}) for task in tasks), default=1)
         processes = int(min(self.jobs or cores(), len(tasks), memory_available() / largest))
         for protocol in {id(task.setup): task.setup.protocol for task in tasks}.values():
