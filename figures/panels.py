@@ -73,14 +73,27 @@ def input_levels(axes: Axes, times: Array, levels: Array) -> None:
     axes.set_ylabel("Input neuron")
 
 
-def stacked_responses(axes: Axes, times: Array, responses: Array, order: Array) -> None:
+def stacked_responses(
+    axes: Axes, times: Array, responses: Array, order: Array, noun: str | None = None
+) -> None:
     """One trace an output, from the top down, all on one scale."""
+    # A potential in volts would be flat beside its own distance from zero.
+    is_offset = responses.min() > np.ptp(responses) or -responses.max() > np.ptp(responses)
+    responses = responses - responses.min() if is_offset else responses
     peak = max(float(np.abs(responses).max()), 1e-12)
     for row, output in enumerate(order):
         axes.plot(times, 0.9 * responses[output] / peak - row, "k", lw=0.7)
     every = -(-len(order) // 12)
     axes.set_yticks(-np.arange(len(order))[::every], [str(output) for output in order[::every]])
-    axes.set(ylabel=f"Output neuron\n(trace height: {peak:.2g})", xlabel="Time (s)")
+    axes.set(ylabel=f"{noun or 'Output neuron'}\n(trace height: {peak:.2g})", xlabel="Time (s)")
+
+
+def response_image(axes: Axes, times: Array, responses: Array, order: Array, name: str) -> None:
+    """A row for each neuron, from the top down."""
+    extent = (times[0], times[-1], len(order) - 0.5, -0.5)
+    image = axes.imshow(responses[order], "Greys", aspect="auto", extent=extent)
+    axes.set(ylabel="Neuron, in sorted order", xlabel="Time (s)")
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.01, 0, 0.015, 1)), label=name)
 
 
 def mean_and_sd(axes: Axes, x: Array, rows: Array, shade: str, label: str | None = None) -> None:
@@ -201,7 +214,7 @@ def trial_points(axes: Axes, groups: Mapping[str, Array], controls: Collection[s
 def trained_beside_untrained(axes: Axes, run: Run, score: str) -> None:
     groups = {"before": run.scores(f"{score}_before"), "trained": run.scores(score)}
     trial_points(axes, groups, controls=["before"])
-    axes.set_ylabel(score)
+    axes.set_ylabel(literal(score))
 
 
 def community_graph(axes: Axes) -> None:

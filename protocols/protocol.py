@@ -93,6 +93,10 @@ class Protocol(Parameters):
         derived = {name: value for name, value in derived.items() if name in free}
         return dataclasses.replace(new, **derived) if derived else new
 
+    def knowing(self, values: Mapping[str, object]) -> Self:
+        """With the equation text's own parameters, which a user's methods may then read."""
+        return self
+
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         return self._own_parts.shown.stimulus(rng)
 

@@ -77,10 +77,11 @@ class Scored(Scorer):
         if self.variable == NOTHING:
             return
         group, _, name = self.variable.partition(".")
-        groups = [s.group for s in blueprint.sections if s.kind == "NeuronGroup"]
+        written = [section for section in blueprint.sections if not section.is_transient]
+        groups = [section.group for section in written if section.kind == "NeuronGroup"]
         if group not in groups:
             raise InputError(f"scored={self.scored}: {unknown('neuron group', group, groups)}")
-        if name not in (variables := declared(blueprint.sections, group)):
+        if name not in (variables := declared(written, group)):
             advice = f"Name one of the variables of {group}: "
             if name == "spikes":
                 advice = f"Spikes are scored by a variable that filters them. {advice}"

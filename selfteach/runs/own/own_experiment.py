@@ -31,6 +31,7 @@ from selfteach.protocols.own_model import EXPORTED
 from selfteach.protocols.protocol import Protocol, Scores
 from selfteach.runs.own.user_code import UserCode, place_of, without_method
 
+_OF_TEXT = "the equations' own parameters"
 MOST_EMPTY_CLIPS = 10_000  # in a row
 _STREAM = (
     "stream must return a pair: a function that takes a random generator and yields Clips, and "
@@ -46,6 +47,7 @@ class OwnExperiment(Protocol):
     helpers_digest: ClassVar[str]
 
     def __post_init__(self) -> None:
+        vars(self).update(self.in_memory.get(_OF_TEXT, {}))
         if self.user_defines("__post_init__"):
             self.call_user("__post_init__")
         else:
@@ -82,6 +84,12 @@ class OwnExperiment(Protocol):
         content = cls.file_content
         content = without_method(content, "scores") if cls.has_scores() else content
         return {"experiment_digest": hashlib.sha256(content).hexdigest()}
+
+    def knowing(self, values: Mapping[str, object]) -> Self:
+        free = {name: value for name, value in values.items() if not hasattr(type(self), name)}
+        new = object.__new__(type(self))
+        vars(new).update(vars(self), in_memory={**self.in_memory, _OF_TEXT: free})
+        return new
 
     def updated(self, given: Mapping[str, object]) -> Self:
         new = super().updated(given)
