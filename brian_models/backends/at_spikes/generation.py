@@ -11,7 +11,7 @@ from brian2.devices.cpp_standalone.codeobject import CPPStandaloneCodeObject
 from brian2.utils.stringtools import get_identifiers, word_substitute
 
 from brian_models.backends.at_spikes.polynomials import coefficient
-from brian_models.backends.at_spikes.recognition import ONE, Code, Form, Stage
+from brian_models.backends.at_spikes.recognition import ONE, TARGET_INDEX, Code, Form, Stage
 from brian_models.dense.layout import POST
 
 
@@ -141,7 +141,11 @@ class AtSpikes:
         return self._for_targets(code, lines, {a.name: a for a in self._factors.values()})
 
     def _for_targets(self, code: Code, lines: list[str], arrays: Mapping[str, Any]) -> str:
-        variables = {**code.snippet.variables, **arrays}
+        index = self._synapses.target.variables["i"]
+        variables = {
+            name: index if getattr(own, "name", "") == TARGET_INDEX else own
+            for name, own in {**code.snippet.variables, **arrays}.items()
+        }
         indices = {name: own for name, own in code.snippet.indices.items() if own != POST}
         rows = self._synapses.layout.rows
         return self._code_object(f"{code.name}_factors", lines, variables, indices, rows)

@@ -16,6 +16,7 @@ from brian_models.dense.layout import PRE
 
 ONE = "<one>"  # a state that is always 1, for constant terms
 MOST_STATES = 8
+TARGET_INDEX = "_synaptic_post"  # `j`, which Brian2 keeps for each synapse
 _AT_EVENTS = ("reset", "synapses")  # Brian2's templates for code that runs at spikes
 
 
@@ -59,7 +60,9 @@ class Code:
         variables = {
             name: self.key(array)
             for name, array in self.snippet.arrays.items()
-            if not array.scalar and (not indices or self.snippet.indices[name] in indices)
+            if not array.scalar
+            and array.name != TARGET_INDEX
+            and (not indices or self.snippet.indices[name] in indices)
         }
         return expand(self.snippet.lines, variables, self.random)
 
@@ -155,7 +158,8 @@ def _weight(code: Code) -> str:
 
 
 def _is_own(code: Code, name: str) -> bool:
-    return code.snippet.indices[name] == "_idx" and not code.snippet.arrays[name].scalar
+    array = code.snippet.arrays[name]
+    return code.snippet.indices[name] == "_idx" and not array.scalar and array.name != TARGET_INDEX
 
 
 def _of_source(code: Code, factor: str) -> bool:
