@@ -31,7 +31,9 @@ def draw_sweep(sweep: Sweep, path: Path) -> None:
     for point, run in zip(sweep.points, sweep.runs, strict=True):
         lines[label({name: point[name] for name in others}) or "trained"].append(run)
     with new_figure(*_size(len(scores), 3), path) as figure:
-        figure.suptitle(f"{protocol}: mean ± SD over seeds ({_count(len(r.trials) for r in sweep.runs)})")
+        figure.suptitle(
+            f"{protocol}: mean ± SD over seeds ({_count(len(r.trials) for r in sweep.runs)})"
+        )
         for score, axes in _panels(figure, scores):
             for number, (name, runs) in enumerate(lines.items()):
                 shift = _shift(number, len(lines))

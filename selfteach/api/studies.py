@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from brian_models.engine.equation_text import EquationText, parse
+from brian_models.engine.equation_text import EquationText
 from brian_models.engine.model import Model
 from brian_models.errors import InputError, unknown
 from selfteach.api.arguments import (
@@ -22,7 +22,7 @@ from selfteach.api.arguments import (
     seed_range,
 )
 from selfteach.api.catalogue import protocol_from
-from selfteach.api.running import optional_picture, say_reused
+from selfteach.api.running import optional_picture, plot_recordings, say_reused
 from selfteach.figures import published
 from selfteach.figures.claims import Claim
 from selfteach.figures.folder import FigureFolder
@@ -36,7 +36,7 @@ from selfteach.runs.fingerprint import trial_key
 from selfteach.runs.grid import EQUATIONS, Grid, Text, checked, label
 from selfteach.runs.initial_values import each_with_initial
 from selfteach.runs.run_folder import SWEEP_RECORD
-from selfteach.runs.setups import Setup, prepare
+from selfteach.runs.setups import Setup, own_equations, prepare
 from selfteach.runs.study import Answer, Request, Study
 from selfteach.runs.sweep import Sweep
 
@@ -141,6 +141,7 @@ def sweep(
             sweeps.save_table(staged, result, names)
             _draw_sweep(result, staged)
             files.take(staged, stale=files, mark=SWEEP_RECORD)
+        plot_recordings(runs, overwrite)
     _raise_failures([label(point) for point in points], answers)
     return result
 
@@ -149,8 +150,10 @@ def _models(given: Sequence[Any], model: Model) -> list[Text]:
     """Each under the name of its file, or its path where names are alike."""
     texts = []
     for number, item in enumerate(given, 1):
-        if item is None or (item in ("built-in", "builtin", "default", model.name) and not os.path.isfile(item)):
-            texts.append(Text("built-in", parse(model.text, f"the {model.name} equations")))
+        if item is None or (
+            item in ("built-in", "builtin", "default", model.name) and not os.path.isfile(item)
+        ):
+            texts.append(Text("built-in", own_equations(model)))
         elif not isinstance(item, str | os.PathLike) or not item:
             raise InputError("The equations to compare are files, texts, or the word built-in.")
         else:

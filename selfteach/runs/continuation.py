@@ -1,6 +1,6 @@
 """Going on from a finished run."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from brian_models.engine.equation_text import EquationText, parse
 from brian_models.engine.parameters import USER, Declaration
@@ -20,10 +20,11 @@ def continued(
     settings: Mapping[str, object] | None,
     equations: EquationText | None,
     preset: str | None,
+    given: Collection[str] = (),
 ) -> Setup:
     """`prepare_from`, with its notices."""
     setup = prepare_from(source, seed, protocol, settings, equations, preset)
-    announce([setup], settings or {})
+    announce([setup], settings or {}, given=given)
     return setup
 
 
@@ -53,8 +54,9 @@ def prepare_from(
             for name, entry in source.parameters.items()
             if entry["source"] == USER and name in known and name not in in_text
         }
-        settings, preset = {**inherited, **(settings or {})}, preset or source.preset
-    return prepare(protocol, settings, equations, preset).starting_from(source, trials[0])
+        settings = {**inherited, **(settings or {})}
+        preset = source.preset if preset is None else preset
+    return prepare(protocol, settings, equations, preset or None).starting_from(source, trials[0])
 
 
 def _following(run: Run, text: EquationText) -> set[str]:

@@ -97,7 +97,9 @@ class Grid:
             # A parameter that only some of the texts have is set in those.
             others = self._declared_by_any() - _declared(text) - self.protocol.declarations().keys()
             given = {name: value for name, value in given.items() if name not in others}
-        return prepare(given, text, self._preset(given.pop(PRESET)) if PRESET in index else self.preset)
+        return prepare(
+            given, text, self._preset(given.pop(PRESET)) if PRESET in index else self.preset
+        )
 
     def _preset(self, given: object) -> str:
         """Empty for none, which unlike None is not inherited from a run."""
@@ -116,12 +118,16 @@ class Grid:
         elif name == PRESET:
             levels = [Level(self._preset(given) or NO_PRESET) for given in self.vary[name]]
         else:
-            having = [(i[name], s) for i, s in zip(indices, setups, strict=True) if name in s.values]
+            having = [
+                (i[name], s) for i, s in zip(indices, setups, strict=True) if name in s.values
+            ]
             declaration = having[0][1].declarations[name]
             values: dict[int, set[Value]] = {}
             for place, setup in having:
                 values.setdefault(place, set()).add(setup.values[name])
-            levels = [Level(declaration.shown(min(own)), declaration.unit) for own in values.values()]
+            levels = [
+                Level(declaration.shown(min(own)), declaration.unit) for own in values.values()
+            ]
             if any(len(own) > 1 for own in values.values()):  # formulas of other varied parameters
                 levels = [Level(str(given)) for given in self.vary[name]]
             elif declaration.takes_data:

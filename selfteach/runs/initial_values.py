@@ -1,10 +1,12 @@
 """The user's own starting values, checked before anything is compiled."""
 
 import dataclasses
+import functools
+import math
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,29 +22,43 @@ from selfteach.runs.settable import Settable, find_settable, read_initially, wha
 from selfteach.runs.trial_setup import Setup
 
 Initial = Mapping[str, object] | None
+_MAX_FILLED = 100_000_000  # elements of a sparse matrix
 
 
 def with_initial(setup: Setup, initial: Initial) -> Setup:
     """They win over the `initially` sections, the protocol, and any run that it starts from."""
+    return each_with_initial([setup], initial)[0]
+
+
+def each_with_initial(setups: Sequence[Setup], initial: Initial) -> list[Setup]:
+    """A sweep's points share the arrays, and each warning is given once."""
     if not initial:
-        return setup
+        return list(setups)
     if not isinstance(initial, Mapping):
         raise InputError('initial takes values by name, like {"feedforward.w": "w0.npy"}.')
-    check_memory(setup.blueprint, {})
-    start, notes = dict(setup.start), dict(setup.notes)
-    for name, given in sorted(initial.items()):
-        variable = find_settable(setup, name)
+
+    @functools.cache
+    def read(variable: Settable, saved_as: str | None) -> tuple[NDArray[Any], str]:
         try:
-            start[name], origin = _values(variable, given, setup.protocol.model.saved_as.get(name))
+            values, origin = _values(variable, initial[variable.name], saved_as)
         except InputError as error:
-            raise InputError(f"The starting values of {name}: {error}") from None
-        notes[f"initial {name}"] = f"{origin}, SHA-256 {digest(start[name])}"
-    blueprint = setup.blueprint
-    if is_read := read_initially(setup, initial):
-        blueprint = dataclasses.replace(blueprint, given=is_read)
-    for message in what_undoes(setup, initial):
-        warnings.warn(message, stacklevel=3)
-    return dataclasses.replace(setup, start=start, notes=notes, blueprint=blueprint)
+            raise InputError(f"The starting values of {variable.name}: {error}") from None
+        return values, f"{origin}, SHA-256 {digest(values)}"
+
+    def with_values(setup: Setup) -> Setup:
+        check_memory(setup.blueprint, {})
+        start, notes, saved_as = dict(setup.start), dict(setup.notes), setup.protocol.model.saved_as
+        for name in sorted(initial):
+            start[name], notes[f"initial {name}"] = read(
+                find_settable(setup, name), saved_as.get(name)
+            )
+        blueprint = dataclasses.replace(setup.blueprint, given=read_initially(setup, initial))
+        return dataclasses.replace(setup, start=start, notes=notes, blueprint=blueprint)
+
+    started = list(map(with_values, setups))
+    for message in dict.fromkeys(said for setup in setups for said in what_undoes(setup, initial)):
+        warnings.warn(message, stacklevel=4)
+    return started
 
 
 def _values(variable: Settable, given: Any, saved_as: str | None) -> tuple[NDArray[Any], str]:
@@ -62,12 +78,14 @@ def _values(variable: Settable, given: Any, saved_as: str | None) -> tuple[NDArr
         if unit:
             scale, dimensions = units.parse_quantity("1" + re.sub(r"^\*\s*1\b", "", unit))
         likely = [variable.name, variable.name.partition(".")[2], saved_as or ""]
-        given = read_numbers(path, key, likely, variable.shape or ())
+        given = read_numbers(path, key, likely, variable.shape)
     else:
         given, dimensions = _without_units(given)
         origin = origin if given.shape else "a number given in Python"
     if hasattr(given, "toarray"):
         _fitted_shape(given.shape, variable)
+        if math.prod(given.shape) > _MAX_FILLED:
+            raise InputError("the matrix is too large to fill. Give a value for each synapse.")
         given = given.toarray()
     if given.dtype.kind not in "biuf":
         what = {"c": "complex numbers", "U": "text", "S": "text"}.get(given.dtype.kind, "objects")
@@ -80,7 +98,7 @@ def _values(variable: Settable, given: Any, saved_as: str | None) -> tuple[NDArr
         needed = f"is in {variable.unit}" if any(variable.dimensions) else "has none"
         raise InputError(f"they are in {units.unit_of(dimensions) or 'no unit'}, and it {needed}.")
     _check_values(values, variable)
-    full = shape if variable.shape is None else variable.shape
+    full = shape if variable.is_sparse else variable.shape
     return np.broadcast_to(values.reshape(shape), full).copy(), origin
 
 
@@ -132,15 +150,14 @@ def _fitted_shape(given: tuple[int, ...], variable: Settable) -> tuple[int, ...]
     needed, long = variable.shape, tuple(length for length in given if length != 1)
     if not long:
         return ()
-    if needed is None:
-        raise InputError(
-            "these synapses are drawn anew for each seed, so give one number, or use an "
-            "`initially` section. Synapses that are listed as pairs take a value each."
-        )
+    if variable.is_sparse and len(long) == 1:
+        return long  # the job knows how many synapses its seed gives
     if long == tuple(length for length in needed if length != 1):
         return needed
     advice = ""
-    if len(needed) == 2:
+    if variable.is_sparse:
+        advice = " Or give a vector, with a value for each synapse."
+    elif len(needed) == 2:
         rows, columns = needed
         if given in ((1, columns), (rows, 1)):
             return given
@@ -172,7 +189,3 @@ def _check_values(values: NDArray[np.float64], variable: Settable) -> None:
             place = [int(i) for i in np.unravel_index(broken.argmax(), values.shape)]
             which = f"the one at {place}" if place else "it"
             raise InputError(f"they must be {rule}, and {which} is {values[tuple(place)]:g}.")
-
-
-def each_with_initial(setups: list[Setup], initial: Initial) -> list[Setup]:
-    return [with_initial(setup, initial) for setup in setups]

@@ -12,10 +12,12 @@ from typing import Any
 
 from brian_models.engine import time_step
 from brian_models.engine.blueprint import is_active
+from brian_models.engine.doubts import doubts
 from brian_models.engine.equation_text import Section, identifiers, parse
-from brian_models.engine.model import ModelParameters
+from brian_models.engine.model import PRINTED, ModelParameters
 from brian_models.engine.parameters import GENERATED, Value
 from brian_models.engine.pathways import idle_delays
+from brian_models.engine.stimulus import generator
 from brian_models.engine.time_step import Limit
 from brian_models.errors import InputError, nearest
 from brian_models.models import released
@@ -23,14 +25,30 @@ from selfteach.runs.parameter_use import Reads
 from selfteach.runs.text_parameters import compared_words, followed, formulas_among
 from selfteach.runs.trial_setup import Setup
 
-# How a text begins that holds just one run's equations, and its settings under [parameters].
-PRINTED = "# Just what "
 
+def announce(
+    setups: Sequence[Setup], asked: Collection[str], live: bool = False, given: Collection[str] = ()
+) -> None:
+    """`asked` names the settings that the user gave, and `given` the starting values.
 
-def announce(setups: Sequence[Setup], asked: Collection[str], live: bool = False) -> None:
-    """`asked` names the settings that the user gave. `live` objects may yet get monitors."""
-    _warn([*_overrides(setups[0], asked), *_idle(setups, asked, live), *_inactive(setups)])
-    _warn([*_left_out(setups), *_stray_words(setups[0])])
+    `live` objects may yet get monitors and values.
+    """
+    by_text: dict[str, list[Setup]] = {}
+    for setup in setups:
+        by_text.setdefault(setup.equations.text, []).append(setup)
+    groups = list(by_text.values())
+    idle = [dict(_idle(own, own[0].values.keys() & asked, live)) for own in groups]
+    # A setting is not in vain if one of the texts that are compared has a use for it.
+    counting = {n for g, own in zip(groups, idle, strict=True) for n in g[0].values if n not in own}
+    messages: list[str] = []
+    for group, own in zip(groups, idle, strict=True):
+        messages += _overrides(group[0], asked)
+        messages += (
+            said for name, said in own.items() if name not in counting or name not in asked
+        )
+        messages += [*_inactive(group), *_left_out(group), *_stray_words(group[0])]
+        messages += () if live else _doubts(group, given)
+    _warn(messages)
     _warn(message for setup in setups for message in idle_delays(setup.blueprint.sections))
     warn_of_risks(setups)
 
@@ -43,6 +61,16 @@ def warn_of_risks(setups: Sequence[Setup]) -> None:
 def _warn(messages: Iterable[str]) -> None:
     for message in dict.fromkeys(messages):
         warnings.warn(message, stacklevel=4)
+
+
+def _doubts(setups: Sequence[Setup], given: Collection[str]) -> Iterator[str]:
+    model = setups[0].protocol.model
+    if model.file or released.edited_sections(setups[0].equations, model):
+        for setup in {repr(s.blueprint.sections): s for s in setups}.values():
+            sections, known = setup.blueprint.sections, {*given, *setup.start}
+            if any(doubts(sections, known)):  # only then is the protocol's own code run
+                known |= setup.protocol.initial(generator(0, "stimulus")).keys()
+                yield from doubts(sections, known)
 
 
 def _long_step(setups: Sequence[Setup]) -> Iterator[str]:
@@ -86,11 +114,11 @@ def _overrides(setup: Setup, asked: Collection[str]) -> Iterator[str]:
     protocol = setup.protocol
     known, of_model = protocol.declarations(), protocol.model.parameters.declarations()
     used = identifiers(" ".join(section.code for section in setup.equations.sections))
-    # In a user's whole model, these lines are the model's own defaults.
+    # In a user's whole model, these lines are the model's own defaults, edited or not.
     own = {line.assignment()[0] for line in parse(protocol.model.text, "").parameters}
     for line in setup.equations.parameters:
         name, _ = line.assignment()
-        if name in own:
+        if name in own and (name in of_model or name not in used):
             continue
         if name not in known or (name in asked and (name in of_model or name not in used)):
             continue
@@ -192,7 +220,7 @@ def _inactive(setups: Sequence[Setup]) -> Iterator[str]:
             )
 
 
-def _idle(setups: Sequence[Setup], asked: Collection[str], live: bool) -> Iterator[str]:
+def _idle(setups: Sequence[Setup], asked: Collection[str], live: bool) -> Iterator[tuple[str, str]]:
     first = setups[0]
     idle = {*asked, *(line.assignment()[0] for line in first.equations.parameters)}
     if _is_printed(first):
@@ -211,7 +239,7 @@ def _idle(setups: Sequence[Setup], asked: Collection[str], live: bool) -> Iterat
             remedy = f"It would count with {need}."
         else:
             remedy = _remedy(first, name, live) + f" It also needs {need}." * bool(need)
-        yield f"{name} has no effect in this run. {remedy}"
+        yield name, f"{name} has no effect in this run. {remedy}"
 
 
 def _counting(setup: Setup, values: Mapping[str, Value], live: bool) -> set[str]:

@@ -64,6 +64,7 @@ class Reads:
             links["inner"] = links["shown"] = _Holder(kind, dict(links))
         scorers = [_Holder(kind, links) for kind in design.scorers]
         self._handed_to: dict[str, list[_Holder]] = {"conduct": []}  # it only calls the others
+        self._handed_to["scores"] = []  # an experiment may have them
         self._handed_to |= {name: [links["shown"]] for name in _OF_STIMULI}
         self._handed_to |= dict.fromkeys(_OF_SCORERS, scorers)
         for name in self._handed_to:

@@ -24,8 +24,9 @@ class Settable(NamedTuple):
     unit: str
     dimensions: units.Dimensions
     kind: str  # "float", "integer", "boolean" or "delay"
-    shape: tuple[int, ...] | None  # None if it is only known once the synapses are drawn
+    shape: tuple[int, ...]
     axes: str
+    is_sparse: bool  # then it may also be a vector, with a value for each synapse
 
     @property
     def times_unit(self) -> str:
@@ -40,10 +41,18 @@ def find_settable(setup: Setup, name: str) -> Settable:
     stored = [own for own in stored if own not in blueprint.transient]
     group, _, short = str(name).rpartition(".")
     ends = [section.arguments for section in blueprint.of(group, "Synapses")]
-    shape: tuple[int, ...] | None = blueprint.shapes.get(group, ())
-    axes = "one for each synapse" if ends else "one for each neuron"
-    if shape and len(shape) == 2:
-        axes = f"{ends[0]['target']} × {ends[0]['source']}"
+    shape, is_sparse = blueprint.shapes.get(group, ()), group in blueprint.wiring
+    axes = f"{ends[0]['target']} × {ends[0]['source']}" if ends else "one for each neuron"
+    if is_sparse and short in ("i", "j"):
+        return Settable(name, "1", units.DIMENSIONLESS, "integer", shape, axes, is_sparse)
+    if ends and short == "delay" and group in blueprint.delayed:
+        return Settable(
+            name, "second", units.TIME_UNITS["s"].dimensions, "delay", shape, axes, is_sparse
+        )
+    if ends and short == "delay" and name not in lines:
+        raise InputError(
+            f"{group} has no delays. Give it some first: `delay = 0*ms` under [{group}: initially]."
+        )
     if name in lines and name not in stored:
         raise lines[name].error(f"{name} is worked out from others, so it has no starting value")
     if name not in stored:
@@ -52,7 +61,13 @@ def find_settable(setup: Setup, name: str) -> Settable:
     kind = re.search(r": ?(integer|boolean)\b", lines[name].code)
     dimensions = _dimensions(unit, lines[name])
     return Settable(
-        name, unit, dimensions, kind[1] if kind else "float", () if is_shared else shape, axes
+        name,
+        unit,
+        dimensions,
+        kind[1] if kind else "float",
+        () if is_shared else shape,
+        axes,
+        is_sparse and not is_shared,
     )
 
 

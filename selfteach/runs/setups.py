@@ -16,7 +16,15 @@ from selfteach.runs.notices import announce
 from selfteach.runs.text_parameters import followed, formulas_among, read_parameters, worked_out
 from selfteach.runs.trial_setup import MAX_SEED, Setup, check_seed
 
-__all__ = ["MAX_SEED", "Setup", "check_seed", "configure", "leading_names", "prepare"]
+__all__ = [
+    "MAX_SEED",
+    "Setup",
+    "check_seed",
+    "configure",
+    "leading_names",
+    "own_equations",
+    "prepare",
+]
 
 
 def configure(
@@ -24,11 +32,11 @@ def configure(
     settings: Mapping[str, object] | None = None,
     equations: EquationText | None = None,
     preset: str | None = None,
-    asked: Collection[str] | None = None,
+    given: Collection[str] = (),
 ) -> Setup:
-    """`prepare`, with its notices. `asked` names the settings that the user gave, if not all."""
+    """`prepare`, with its notices. `given` names the variables that will get starting values."""
     setup = prepare(protocol, settings, equations, preset)
-    announce([setup], (settings or {}) if asked is None else asked)
+    announce([setup], settings or {}, given=given)
     return setup
 
 
@@ -40,9 +48,7 @@ def prepare(
 ) -> Setup:
     """Later sources win: the defaults, the preset, the text's `[parameters]`, the settings."""
     model = protocol.model
-    equations = equations or equation_text.parse(
-        model.text, f"the {model.name} equations", _folder(model)
-    )
+    equations = model.equations(equations) if equations else own_equations(model)
     if preset is not None and preset not in protocol.presets:
         raise unknown(f"preset of {protocol.name}", preset, protocol.presets)
     _check_model(model, equations)
@@ -67,8 +73,9 @@ def prepare(
     # The stimulus's parameters are hidden from the equations, and leave their names free.
     visible = {n: declarations[n] for n in (*model.parameters.declarations(), *from_text)}
     sections = equations.sections + _probes(protocol)
-    blueprint = draw_blueprint(sections, values, visible, model.observed)
+    blueprint = draw_blueprint(sections, values, visible, changed.observed())
     blueprint = with_listed_pairs(blueprint, equations.folder)
+    changed.check_network(blueprint)
     _check_saved_variables(model, blueprint)
     return Setup(changed, equations, declarations, values, blueprint, preset)
 
@@ -101,11 +108,12 @@ def _values(
     results = worked_out(following, values, declarations, text, unitless)
     # The protocol works out some sizes itself, and a formula may read those.
     for _ in range(len(following) + 1):
-        changed = protocol.updated({n: v for n, v in (plain | results).items() if n in known})
+        values |= {name: declarations[name].parse(name, v) for name, v in results.items()}
+        changed = protocol.knowing({n: v for n, v in values.items() if n not in known})
+        changed = changed.updated({n: v for n, v in (plain | results).items() if n in known})
         values |= {name: getattr(changed, name) for name in known}
         earlier, results = results, worked_out(following, values, declarations, text, unitless)
         if results == earlier:
-            values |= {name: declarations[name].parse(name, v) for name, v in results.items()}
             return changed, {name: values[name] for name in declarations}
     raise InputError(
         f"{', '.join(following)} and the protocol's sizes follow each other in a circle."
@@ -128,14 +136,15 @@ def leading_names(setup: Setup) -> set[str]:
     return {name for formula in holding for name in formulas.names_in(formula, setup.values)}
 
 
-def _folder(model: Model) -> Path:
-    """Where the files are that the model's own text names."""
-    return next((own.parent for own in model.sources if isinstance(own, Path)), Path.cwd())
+def own_equations(model: Model) -> EquationText:
+    """The files that a model's own text names lie beside it."""
+    folder = Path(model.file).parent.absolute()
+    return dataclasses.replace(model.equations(), folder=folder)
 
 
 def _check_model(model: Model, text: EquationText) -> None:
-    weights = next(name for name, saved in model.saved_as.items() if saved == "weights")
-    if not any(weights.startswith(f"{section.group}.") for section in text.sections):
+    weights = next((name for name, saved in model.saved_as.items() if saved == "weights"), "")
+    if weights and not any(weights.startswith(f"{section.group}.") for section in text.sections):
         raise InputError(
             f"The equations must keep the name {weights}. Are they another model's? "
             f"This protocol's are printed by `selfteach equations {model.name}`."

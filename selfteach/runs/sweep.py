@@ -77,9 +77,13 @@ def paired_differences(points: Sequence[Point], runs: Sequence[Run]) -> tuple[di
     rows = []
     for score, name in itertools.product(scores_of(runs), words):
         first = points[0][name]
-        for point, run in (pair for pair in zip(points, runs, strict=True) if pair[0][name] != first):
+        for point, run in (
+            pair for pair in zip(points, runs, strict=True) if pair[0][name] != first
+        ):
             other = by_point[tuple({**point, name: first}.values())]
-            ours, theirs = ({t.seed: t.scores.get(score, math.nan) for t in r.trials} for r in (run, other))
+            ours, theirs = (
+                {t.seed: t.scores.get(score, math.nan) for t in r.trials} for r in (run, other)
+            )
             seeds = sorted(ours.keys() & theirs.keys())
             found = paired_difference([ours[s] for s in seeds], [theirs[s] for s in seeds])
             rows.append(
@@ -128,7 +132,7 @@ def tidy_rows(points: Sequence[Point], answers: Sequence[Answer]) -> tuple[dict[
             del record["scores"], record["scoring_error"]
             place = f"{run.folder.parent.name}/{run.folder.name}" if run.folder else ""
             taken = {*point, *record, "status", "run", "error"}
-            scores = {"score_" * (name in taken) + name: v for name, v in trial.scores.items()}
+            scores = {name + "_score" * (name in taken): v for name, v in trial.scores.items()}
             by_seed[trial.seed] = {"status": "finished", **scores, **record, "run": place}
             if trial.scoring_error:
                 by_seed[trial.seed] |= {"status": "unscored", "error": trial.scoring_error}

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from brian_models.engine.blueprint import is_active
 from brian_models.engine.equation_text import Section, identifiers
+from brian_models.engine.model import PRINTED
 from brian_models.engine.parameters import IN_MEMORY
 from brian_models.errors import InputError
-from selfteach.runs.notices import PRINTED
 from selfteach.runs.setups import Setup, prepare
 from selfteach.runs.text_parameters import followed
 
