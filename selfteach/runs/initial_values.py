@@ -67,8 +67,8 @@ def _values(variable: Settable, given: Any, saved_as: str | None) -> tuple[NDArr
     remedy = f"Multiply them by a Brian2 unit, as in values*{variable.unit}."
     if isinstance(given, str) and _is_number(given):
         origin, remedy = given, f"Write it with its unit, as in {given}{variable.times_unit}."
-        given, own = units.parse_quantity(given)
-        dimensions = own if any(own) else None
+        number, own = units.parse_quantity(given)
+        given, dimensions = np.array(number), own if any(own) else None
     elif isinstance(given, str | os.PathLike):
         path, key, unit = _file_named(os.fspath(given))
         origin = path.name + f":{key}" * bool(key) + unit
