@@ -41,8 +41,9 @@ class _Text:
 
     def variable(self, group: str, name: str) -> _Variable:
         """Where a name in a group's code is stored."""
-        if group in self.ends and name not in self.variables[group]:
-            stem, _, suffix = name.rpartition("_")
+        stem, _, suffix = name.rpartition("_")
+        suffix = suffix if stem else ""
+        if group in self.ends and (suffix in _ENDS or name not in self.variables[group]):
             group = self.ends[group][_ENDS.get(suffix, "target")]
             name = stem if suffix in _ENDS else name
         return self.links.get((group, name), (group, name))
@@ -56,7 +57,7 @@ def _never_written(text: _Text, given: Collection[str]) -> Iterator[str]:
     written = {(INPUT_GROUP, INPUT_COUNT), *text.links}
     readers: dict[_Variable, Line] = {}
     for section, line in text.lines:
-        if not _is_declaration(section, line):
+        if not _is_declaration(section, line) and section.kind != "linked":
             for code in line.code.partition(":")[0].split(";"):
                 own = names_set(line.rewritten(re.sub(r"(\*\*|//|%)=", "=", code.strip())))
                 written |= {text.variable(section.group, name) for name in own}

@@ -155,12 +155,19 @@ class _Layer:
             yield made(inputs, "run_regularly", f"{count} = 0")
             yield made(spikes, "Synapses", source=self._source, target=inputs, blocks=size)
             yield made(spikes, "on_pre", f"{count}_post += 1")
+        # The original's input spikes are known as the step starts, and these only now.
+        kinds = {(s.group, s.kind) for s in self._originals}
+        listeners = [s.group for s in self._originals if s.arguments.get("source") == INPUT_GROUP]
+        is_heard = any((group, "on_pre") in kinds for group in listeners)
+        if is_heard and (INPUT_GROUP, "threshold") not in kinds:
+            yield made(inputs, "threshold", f"{count} > 0")
 
     def _copy(self, original: Section) -> Section:
         arguments = {
             name: self._names.get(text, text) if name in _NAMING_GROUPS else self._valued(text)
             for name, text in original.arguments.items()
         }
+        arguments |= {name: text for name, text in original.arguments.items() if name == "pairs"}
         if original.kind == "NeuronGroup" and original.group in self._new_sizes:
             arguments["size"] = self._new_sizes[original.group]
         copy = replace(

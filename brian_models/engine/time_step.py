@@ -33,6 +33,7 @@ def limits(
 ) -> Iterator[Limit]:
     """One for each variable whose rate of decay follows from the parameters alone."""
     numbers = {name: float(values[name]) for name in blueprint.constants}
+    following = {name.partition(".")[2] for name in followers}  # in a copy of the group too
     for group in blueprint.shapes:
         [header] = blueprint.of(group, *GROUP_KINDS)
         for section in blueprint.of(group, *EQUATION_KINDS, "run_regularly"):
@@ -45,7 +46,7 @@ def limits(
                 # What changes by a set amount in each step, however short, is no decay in time.
                 if 0 < rate < math.inf and math.isclose(rate, -finer.slope(change) * every):
                     name = f"{group}.{variable}"
-                    share = _ACCURATE_FOR_FOLLOWERS if name in followers else _ACCURATE
+                    share = _ACCURATE_FOR_FOLLOWERS if variable in following else _ACCURATE
                     names = " and ".join(sorted(reader.parameters - {"dt"}))
                     cause = f"this {names} (in {name})" if names else f"the equation of {name}"
                     yield Limit(share / rate, _ACCURATE / rate, cause, _STABLE / rate)
