@@ -1,6 +1,7 @@
 """Gathers the public names, which `selfteach` hands out on first use."""
 
 from brian_models.errors import InputError, RunError
+from selfteach.api.layer import layer
 from selfteach.api.live import Parts, Simulation, build, parts
 from selfteach.api.recordings import apply, fit
 from selfteach.api.runs import (
@@ -40,6 +41,7 @@ __all__ = [
     "export",
     "figure",
     "fit",
+    "layer",
     "list_figures",
     "list_protocols",
     "load",

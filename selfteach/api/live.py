@@ -1,7 +1,7 @@
 """The API for Brian2 users: a protocol's live objects, or its text for a script of their own."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from selfteach.api.arguments import PathLike, Settings, read_equations
 from selfteach.api.catalogue import protocol_from
 from selfteach.io.storage.results import Trial
 from selfteach.runs.execution.progress import progress_bar
+from selfteach.runs.initial_values import with_initial
 from selfteach.runs.notices import announce
 from selfteach.runs.setups import Setup, prepare
 
@@ -149,6 +150,7 @@ def build(
     equations: PathLike | None = None,
     preset: str | None = None,
     backend: str | None = None,
+    initial: Mapping[str, object] | None = None,
 ) -> Iterator[Simulation]:
     """Hand out a protocol's Brian2 network before it runs, for use in a `with` block.
 
@@ -162,6 +164,8 @@ def build(
         preset: The name of one of our improvements on the published model.
         backend: "standalone" (fast C++), "stock" (Brian2's own C++) or "runtime" (NumPy). By
             default it is standalone, or runtime where there is no compiler.
+        initial: Starting values by "group.variable": arrays, Brian2 quantities, numbers, or files
+            such as "w0.npy" and "tau.csv*ms". Synapses are targets × sources.
 
     Returns:
         A `Simulation`, which is valid inside the block.
@@ -172,7 +176,7 @@ def build(
         ...     len(simulation["outputs"])
         4
     """
-    setup = _live_setup(protocol, settings, equations, preset)
+    setup = with_initial(_live_setup(protocol, settings, equations, preset), initial)
     with backends.open_simulation(setup.job(seed), backends.choose_backend(backend)) as live:
         simulation = Simulation(setup, seed, live)
         try:
