@@ -93,7 +93,9 @@ def _misread(text: _Text, section: Section, line: Line) -> Iterator[str]:
         return
     source, target = (text.ends[section.group][end] for end in _ENDS.values())
     both = text.variables[source].keys() & text.variables[target].keys()
-    for name in sorted(identifiers(code) & both):
+    # To change the target's variable without its suffix, as in `g += w`, is usual in Brian2.
+    changed = {name for other in section.lines for name in names_set(other)}
+    for name in sorted(identifiers(code) & both - changed):
         if source != target or not text.variables[source][name].is_shared:
             yield (
                 f"both ends of {section.group} have '{name}', and Brian2 takes the target's. "

@@ -1,6 +1,7 @@
 """Have Brian2 check the text a line at a time, so that a mistake is reported with its line."""
 
 import contextlib
+import functools
 import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -58,21 +59,24 @@ def _check_name(name: str) -> None:
 
 def equation_of(line: Line) -> Any:
     with blamed_on(line):
-        check_habits(line.code)
-        if match := re.match(r"d(\w+) ?/ ?dt ?=|(\w+) ?[:=]", line.code):
-            _check_name(match[1] or match[2])
-        if match := re.match(r"(\w+_(?:pre|post)) ?\+=", line.code):
-            raise InputError(f"a sum is written {match[1]} = ... : unit (summed), with no +=")
-        if re.search(r": ?\(?summed\)?$|: ?\S+ (summed|\(sum\))$", line.code):
-            raise InputError("a sum ends in its unit and then the flag, like ': 1 (summed)'")
-        try:
-            (equation,) = brian2.Equations(line.code).values()
-        except brian2.equations.equations.EquationError as error:
-            if str(error).startswith("Parsing failed"):
-                raise SyntaxError(
-                    "expected dx/dt = ... : unit, x = ... : unit or x : unit"
-                ) from None
-            raise error
+        return _equation(line.code)
+
+
+@functools.lru_cache(maxsize=2000)  # each check asks again, and Brian2's parser is slow
+def _equation(code: str) -> Any:
+    check_habits(code)
+    if match := re.match(r"d(\w+) ?/ ?dt ?=|(\w+) ?[:=]", code):
+        _check_name(match[1] or match[2])
+    if match := re.match(r"(\w+_(?:pre|post)) ?\+=", code):
+        raise InputError(f"a sum is written {match[1]} = ... : unit (summed), with no +=")
+    if re.search(r": ?\(?summed\)?$|: ?\S+ (summed|\(sum\))$", code):
+        raise InputError("a sum ends in its unit and then the flag, like ': 1 (summed)'")
+    try:
+        (equation,) = brian2.Equations(code).values()
+    except brian2.equations.equations.EquationError as error:
+        if str(error).startswith("Parsing failed"):
+            raise SyntaxError("expected dx/dt = ... : unit, x = ... : unit or x : unit") from None
+        raise
     return equation
 
 

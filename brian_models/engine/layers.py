@@ -34,6 +34,8 @@ def expand_layers(sections: Sequence[Section]) -> list[Section]:
     layers = {section.group: section for section in sections if section.kind == "Layer"}
     if not layers:
         return list(sections)
+    for name in sorted(layers.keys() & {s.group for s in sections if s.kind in _MAKERS}):
+        raise layers[name].header.error(f"there is already a group called '{name}'")
     expanded: list[Section] = []
     for section in sections:
         expanded += _Layer(section, sections, layers) if section.kind == "Layer" else [section]

@@ -49,7 +49,7 @@ def test_it_learns_selfteach_s_weights(dt):
 def test_layers_in_a_row_with_magic_run_monitors_and_restore(caplog):
     brian2.start_scope()
     tau, source = 1 * Hz, given()  # noqa: F841 (the layer has its own tau)
-    first = selfteach.layer(source[1:], 3, equations=TEXT, settings=SETTINGS)
+    first = selfteach.layer(brian2.Subgroup(source, 1, 6), 3, equations=TEXT, settings=SETTINGS)
     second = selfteach.layer(first[:2], 2, settings=SETTINGS)
     counter = brian2.NeuronGroup(3, "n : 1", dt=1 * ms)
     onward = brian2.Synapses(first, counter, on_pre="n += 1", dt=1 * ms)

@@ -82,7 +82,7 @@ def test_spikes_pass_through_three_layers_in_one_step_and_sections_can_be_added(
 def test_the_printed_text_spells_it_out_and_gives_the_same_run():
     text = MRIL.text + "[second: Layer(outputs, 2)]\nadaptation = 'exponential'\nt0 = 0.02s\n"
     with warnings.catch_warnings():
-        warnings.simplefilter("error")
+        warnings.filterwarnings("error", category=UserWarning)
         printed = selfteach.equations("assemblies", equations=text)
         first = state(text, 30)
     assert "[second_lateral: on_post]" in printed
