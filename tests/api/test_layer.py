@@ -49,7 +49,7 @@ def test_it_learns_selfteach_s_weights(dt):
 def test_layers_in_a_row_with_magic_run_monitors_and_restore(caplog):
     brian2.start_scope()
     tau, source = 1 * Hz, given()  # noqa: F841 (the layer has its own tau)
-    first = selfteach.layer(brian2.Subgroup(source, 1, 6), 3, equations=TEXT, settings=SETTINGS)
+    first = selfteach.layer(source, 3, equations=TEXT, settings=SETTINGS)
     second = selfteach.layer(first[:2], 2, settings=SETTINGS)
     counter = brian2.NeuronGroup(3, "n : 1", dt=1 * ms)
     onward = brian2.Synapses(first, counter, on_pre="n += 1", dt=1 * ms)
@@ -104,7 +104,7 @@ ON_STANDALONE = f"""
 from brian2 import *
 import selfteach
 set_device("cpp_standalone", directory="project")
-prefs.codegen.cpp.extra_compile_args_gcc = ["-w", "-O0", "-std=c++11"]
+prefs.codegen.cpp.extra_compile_args_gcc = ["-w", "-O0", "-std=c++11", "-include", "../common.h"]
 prefs.devices.cpp_standalone.extra_make_args_unix = ["-j2"]
 defaultclock.dt = 1*ms
 spikes = np.array({SPIKES.tolist()})
@@ -117,6 +117,12 @@ np.save("w.npy", neurons.feedforward.w[:])
 
 
 def test_on_the_user_s_own_standalone_device(tmp_path):
+    # Brian2 compiles some fifty files. Reading these headers once saves most of the time.
+    headers = ("algorithm", "chrono", "cmath", "fstream", "iostream", "map", "random", "vector")
+    (tmp_path / "common.h").write_text("".join(f"#include <{name}>\n" for name in headers))
+    subprocess.run(
+        ["c++", "-w", "-std=c++11", "-xc++-header", "common.h"], cwd=tmp_path, check=True
+    )
     subprocess.run([sys.executable, "-c", ON_STANDALONE], cwd=tmp_path, check=True)
     weights = expected()["feedforward.w"].ravel()
     np.testing.assert_allclose(np.load(tmp_path / "w.npy"), weights, 1e-9)

@@ -1,7 +1,5 @@
 """A Layer section, against the copy that a user would write by hand."""
 
-import warnings
-
 import numpy as np
 import pytest
 from harness import SMALL, assert_same_arrays, edited, random_spikes, replay
@@ -79,12 +77,10 @@ def test_spikes_pass_through_three_layers_in_one_step_and_sections_can_be_added(
     np.testing.assert_array_equal(side, own)
 
 
-def test_the_printed_text_spells_it_out_and_gives_the_same_run():
+def test_the_printed_text_spells_it_out_and_gives_the_same_run(recwarn):
     text = MRIL.text + "[second: Layer(outputs, 2)]\nadaptation = 'exponential'\nt0 = 0.02s\n"
-    with warnings.catch_warnings():
-        warnings.filterwarnings("error", category=UserWarning)
-        printed = selfteach.equations("assemblies", equations=text)
-        first = state(text, 30)
+    printed, first = selfteach.equations("assemblies", equations=text), state(text, 30)
+    assert not [str(said.message) for said in recwarn if said.category is UserWarning]
     assert "[second_lateral: on_post]" in printed
     assert "second.seen" in first
     assert_same_arrays(first, state(printed, 30))
