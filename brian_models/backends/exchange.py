@@ -32,18 +32,18 @@ def write_input(
 ) -> None:
     """The program's command line cannot change `fixed` parameters, or others past `limits`."""
     folder.mkdir(parents=True)
-    _write_lines(
+    write_lines(
         folder / "parameters.txt",
         "name, value in SI units, and whether only a new export can change it",
         [f"steps {job.stimulus.steps} fixed", f"noise_seed {job.seed}"]
         + [f"{n} {v!r}{' fixed' if n in fixed else ''}" for n, v in job.constants.items()],
     )
-    _write_lines(
+    write_lines(
         folder / "limits.txt",
         "name, relation, and bound in SI units",
         [f"{n} {how} {bound!r}" for n, own in (limits or {}).items() for how, bound in own.items()],
     )
-    _write_lines(
+    write_lines(
         folder / "recordings.txt",
         "name, variable, first step, step after the last, steps per sample, all or events, repeats",
         [
@@ -65,10 +65,10 @@ def _write_initial(initial: Mapping[str, NDArray[Any]], folder: Path) -> None:
         file = f"{name}.bin" if uses[name.lower()] == 1 else f"{name}-{uses[name.lower()]}.bin"
         (folder / file).write_bytes(np.asarray(values, "<f8").tobytes())
         lines.append(f"{name} {file}")
-    _write_lines(folder / "initial.txt", "variable, and the file of its starting values", lines)
+    write_lines(folder / "initial.txt", "variable, and the file of its starting values", lines)
 
 
-def _write_lines(path: Path, comment: str, lines: list[str]) -> None:
+def write_lines(path: Path, comment: str, lines: list[str]) -> None:
     path.write_text("\n".join([f"# {comment}", *lines, ""]), "utf-8")
 
 
@@ -104,7 +104,7 @@ def read_summary(folder: Path) -> dict[str, str]:
     """The parameters that the program ran with, its compiler and its time."""
     if not (folder / "finished.txt").is_file():
         raise InputError(f"{folder} holds no finished simulation. Run ./main to its end first.")
-    lines = (folder / "finished.txt").read_text("utf-8").splitlines()
+    lines = (folder / "finished.txt").read_text("utf-8", "replace").strip().split("\n")
     return {name: value for name, _, value in (line.partition(" ") for line in lines)}
 
 

@@ -19,6 +19,7 @@ static_assert static_cast struct switch template this thread_local throw true ty
 typename typeof union unsigned using virtual void volatile wchar_t xor xor_eq"""
 _LIBRARY = "acos asin atan errno int32_t int64_t int_ linux pow size_t stderr stdin stdout unix"
 _TEMPLATES = "c_data_type constant_or_scalar openmp_pragma profiled range zip"
+_SETTER = "_group_variable_set_conditional_codeobject"
 # Macros are in capitals. N and N_G are not among them.
 _TAKEN = re.compile(
     "|".join([*f"{_KEYWORDS} {_LIBRARY} {_TEMPLATES}".split(), r"[A-Z]{2}[A-Z\d_]+", r"M_\w+"])
@@ -31,11 +32,15 @@ class RenamingDevice(CPPStandaloneDevice):
     def __init__(self) -> None:
         super().__init__()
         self.requests: dict[str, dict[str, Any]] = {}  # the arguments of each code object
+        self.chosen_names: dict[str, str] = {}  # in place of Brian2's
 
     def code_object(self, *arguments: Any, **options: Any) -> Any:
         request = inspect.signature(super().code_object).bind(*arguments, **options).arguments
         request |= _with_free_names(request)
         stem, star, _ = request["name"].partition("*")
+        stem = self.chosen_names.get(stem, stem)
+        if stem.endswith(_SETTER) and (line := request["abstract_code"].get("statement")):
+            stem = f"{stem.removesuffix(_SETTER)}_initially_{line.split()[0]}"
         while any(name != stem and name.lower() == stem.lower() for name in self.code_objects):
             stem += "_"  # for file systems that ignore case
         made = super().code_object(**request | {"name": stem + star})

@@ -171,14 +171,18 @@ std::vector<double> initial_values(const std::string& name) {
     fail(settings.input + "/initial.txt lacks " + name + ".", BAD_INPUT);
 }
 
-void load_initial_state() {
+static void load_state(bool only_given) {
     for (const auto& row : settings.table("initial.txt", 2)) {
+        if (only_given && row.back() != "given") continue;
         const Variable& variable = find(row[0]);
         std::vector<double> values(variable.size());
         File(settings.input + "/" + row[1], "rb").read(values.data(), values.size() * sizeof(double));
         variable.set(values);
     }
 }
+
+void load_initial_state() { load_state(false); }
+void load_given_state() { load_state(true); }
 
 void start() {
 #ifdef __SSE__

@@ -22,6 +22,7 @@ void configure(const std::vector<std::string>& arguments);
 uint32_t seed();
 std::vector<double> initial_values(const std::string& name);  // however many the input folder has
 void load_initial_state();                                    // may be repeated
+void load_given_state();                                      // only what ./main --initial gives
 void settle_before_reading(void* data, void (*settle)());  // for an array whose update may wait
 void keep(void* data, size_t bytes);                       // in checkpoints
 void keep(std::vector<int32_t>& values);                   // likewise, of changing length
