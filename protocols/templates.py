@@ -273,8 +273,8 @@ class ModelExperiment(Template, model=UNWRITTEN, stimulus=OwnStream, scorer=MODE
         ...
         ...     def scores(self, arrays):
         ...         return {"peak": arrays["responses"].max()}
-        >>> Leak().tau, Leak().chunk_names()
-        (0.02, [])
+        >>> Leak().steps(Leak().tau), Leak().chunk_names()
+        (20, [])
     """
 
     duration: float = override("100s", OURS)

@@ -69,9 +69,12 @@ def _spread(result: "Run", score: str) -> str:
     finite = list(filter(math.isfinite, values))
     if not finite:
         return "undefined" if math.isnan(sum(values)) else str(values[0])
-    deviation = f" ± {statistics.stdev(finite):.3f}" if len(finite) > 1 else ""
+    largest = max(map(abs, finite))
+    is_extreme = "experiment_digest" in result.data and largest and not 0.01 <= largest < 1e6
+    digits = ".3g" if is_extreme else ".3f"  # a user's score can be of any size
+    deviation = f" ± {statistics.stdev(finite):{digits}}" if len(finite) > 1 else ""
     count = f" (finite in {len(finite)} of {len(values)})" if len(finite) < len(values) else ""
-    return f"{statistics.mean(finite):.3f}{deviation}{count}"
+    return f"{statistics.mean(finite):{digits}}{deviation}{count}"
 
 
 def _saved(folder: Path | None, verb: str, name: str) -> None:
@@ -81,14 +84,15 @@ def _saved(folder: Path | None, verb: str, name: str) -> None:
 
 def run(result: "Run") -> None:
     from selfteach.io.storage.recorded import plot_names
-    from selfteach.io.storage.results import CONTROLS
+    from selfteach.io.storage.results import CONTROLS, controls_of
 
-    count, names = len(result.trials), result.score_names()
-    scores = {name for trial in result.trials for name in trial.scores}
+    count, controls = len(result.trials), controls_of(result)
     heading = f"mean ± SD, n = {count}" if count > 1 else f"seed {result.trials[0].seed}, n = 1"
     columns = {"": "trained"}
-    columns |= {f"_{c}": t for c, t in CONTROLS.items() if any(f"{n}_{c}" in scores for n in names)}
-    rows = [(name, *(_spread(result, name + column) for column in columns)) for name in names]
+    columns |= {
+        f"_{c}": t for c, t in CONTROLS.items() if any(c in own for own in controls.values())
+    }
+    rows = [(name, *(_spread(result, name + column) for column in columns)) for name in controls]
     if rows:
         _table([(f"{result.protocol} ({heading})", *columns.values()), *rows])
     else:

@@ -13,6 +13,7 @@ from selfteach.io.storage.recorded import files_for
 from selfteach.io.storage.results import RESULT, Run, Trial, trial_files, trial_folder
 from selfteach.runs.fingerprint import code_digest, trial_key
 from selfteach.runs.own.own_experiment import OwnExperiment
+from selfteach.runs.own.own_scores import can_be_scored_again, with_own_scores
 from selfteach.runs.setups import Setup
 from selfteach.runs.trial_setup import RECORD
 
@@ -43,6 +44,12 @@ class SavedTrials:
         self.files = OwnFiles(folder, "run", overwrite, lambda f: unrecorded.of_run(f, seeds))
         self._origin = {"fingerprint": setup.fingerprint(backend), "code": code_digest()}
         self._trials: dict[int, Trial | None] = {}
+        self._rescored: dict[int, dict[str, Any]] = {}  # new records, until a result is written
+
+    @property
+    def has_new_scores(self) -> bool:
+        """Whether the experiment's own `scores` now says something else of a stored trial."""
+        return bool(self._rescored)
 
     @property
     def private(self) -> Path:
@@ -63,15 +70,28 @@ class SavedTrials:
                 home = trial_folder(Path(), seed).name
                 recorded = (f"{home}/{name}" for name in files_for(record.get("recorded", ())))
                 if set(recorded) <= set(names) and self._difference(record, seed) is None:
-                    self._trials[seed] = results.trial_from(self.folder, record)
+                    self._trials[seed] = self._scored_again(record)
         return self._trials[seed]
+
+    def _scored_again(self, record: dict[str, Any]) -> Trial:
+        stored = results.trial_from(self.folder, record)
+        trial = with_own_scores(self._setup.protocol, stored)
+        if repr(trial.record()) != repr(stored.record()):  # their order counts too
+            self._rescored[trial.seed] = record | trial.record()
+        return trial
 
     def missing(self, seeds: Iterable[int]) -> list[int]:
         """Those to compute, once it is certain that they can be saved.
 
-        A trial whose scoring failed is among them: the cause may have been put right.
+        A trial whose scoring failed is among them, as the cause may have been put right, unless
+        it can be scored from what is stored.
         """
-        missing = [seed for seed in seeds if not (trial := self.get(seed)) or trial.scoring_error]
+        missing = [
+            seed
+            for seed in seeds
+            if not (trial := self.get(seed))
+            or (trial.scoring_error and not can_be_scored_again(trial))
+        ]
         if not self.files.overwrite:
             self._refuse_other(RESULT)
             for seed in missing:
@@ -82,6 +102,7 @@ class SavedTrials:
 
     def save(self, trial: Trial) -> None:
         record, stale = trial_files(trial.seed)[0], self.files_of(trial.seed)
+        self._rescored.pop(trial.seed, None)
         origin = {**self._origin, "key": trial_key(self._setup, self._backend, trial.seed)}
         with self.files.staging() as staged:
             results.write_trial(staged, trial, origin, link=self._backend != "exported")
@@ -95,6 +116,8 @@ class SavedTrials:
         return Run(**description, backend=self._backend, trials=trials, folder=self.folder)
 
     def write_result(self, staged: Path, run: Run) -> None:
+        for seed, record in self._rescored.items():
+            results.write_json(staged / trial_files(seed)[0], record)
         results.write_result(staged, run, self._origin)
 
     def files_of(self, seed: int) -> list[str]:

@@ -19,8 +19,18 @@ PUBLIC = {
     for module in (selfteach, selfteach.experiment, selfteach.analysis)
     for name in module.__all__
 } | {"DenseSynapses": DenseSynapses}
-EXPERIMENTS = (selfteach.experiment.MrilExperiment, selfteach.experiment.ReservoirExperiment)
-OF_EXPERIMENTS = ("chunk_names", "stream", "steps")  # their fields are in `selfteach show`
+EXPERIMENTS = (
+    selfteach.experiment.ModelExperiment,
+    selfteach.experiment.MrilExperiment,
+    selfteach.experiment.ReservoirExperiment,
+)
+OF_EXPERIMENTS = (
+    "chunk_names",
+    "stream",
+    "steps",
+    "from_spikes",
+    "from_signal",
+)  # their fields are in `selfteach show`
 NEVER_CALLED = (*EXPERIMENTS, selfteach.Simulation, selfteach.InputError, selfteach.RunError)
 OVERRIDDEN_TO_REFUSE = ("connect",)
 

@@ -133,7 +133,7 @@ class Run:
 
     def score_names(self) -> list[str]:
         """The names of the scores, without those of their controls."""
-        return [name for name in self._all_score_names() if name.rpartition("_")[2] not in CONTROLS]
+        return list(controls_of(self))
 
     def shown(self, name: str) -> str:
         """A parameter's value with its unit, as `settings` and `--set` take it.
@@ -150,7 +150,7 @@ class Run:
         Args:
             score: The name of the score by which trials are ranked. By default, the first.
         """
-        name = score or next(iter(self._all_score_names()), "")
+        name = score or next(iter(self.score_names()), "")
         scored = [t for t in self.trials if not math.isnan(t.scores.get(name, math.nan))]
         ranked = sorted(scored, key=lambda trial: trial.scores[name]) or self.trials[:1]
         return ranked[(len(ranked) - 1) // 2]
@@ -163,6 +163,21 @@ class Run:
         """
         value, unit = self.parameters[name]["value"], self.parameters[name]["unit"]
         return units.parse_quantity(f"{value} {unit}").si if unit else value
+
+
+def controls_of(run: Run) -> dict[str, list[str]]:
+    """For each score, the keys in `CONTROLS` of those that it has."""
+    names = run._all_score_names()
+    if "experiment_digest" not in run.data:
+        scores = [name for name in names if name.rpartition("_")[2] not in CONTROLS]
+        return {name: [key for key in CONTROLS if f"{name}_{key}" in names] for name in scores}
+
+    def is_control(name: str) -> bool:
+        """A user's names may end in anything, and a control needs its score."""
+        score = name.removesuffix("_before")
+        return score != name and score in names and not is_control(score)
+
+    return {n: ["before"] * (f"{n}_before" in names) for n in names if not is_control(n)}
 
 
 class _SavedArrays(Mapping[str, NDArray[Any]]):

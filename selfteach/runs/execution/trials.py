@@ -20,6 +20,7 @@ from selfteach.protocols.protocol import Protocol
 from selfteach.runs.execution.tasks import Attempts, Task
 from selfteach.runs.fingerprint import Witness, code_digest, remember
 from selfteach.runs.own.own_experiment import OwnExperiment
+from selfteach.runs.own.own_scores import with_own_scores
 from selfteach.runs.setups import MAX_SEED, Setup
 
 _SCORING = threading.Lock()  # the limit on BLAS threads is one for the whole process
@@ -49,7 +50,7 @@ def scored(setup: Setup, seed: int, outcome: Outcome) -> Trial:
     try:
         # BLAS rounds differently on several threads, and scores must not depend on the job count.
         with _SCORING, threadpool_limits(1):
-            return setup.trial(seed, outcome)
+            return with_own_scores(setup.protocol, setup.trial(seed, outcome))
     except Exception as error:
         if any(name.endswith(OVERRAN) and own.any() for name, own in outcome.state.items()):
             raise  # the training itself is wrong

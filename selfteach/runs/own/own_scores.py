@@ -6,8 +6,10 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from brian_models.errors import InputError, suggestion
+from selfteach.io.storage.recorded import FOR_SCORES
 from selfteach.io.storage.results import Trial
 from selfteach.protocols.protocol import Protocol, Scores
 from selfteach.runs.own.own_experiment import OwnExperiment
@@ -28,7 +30,9 @@ class ScoredArrays(Mapping[str, Any]):
         }
         # Not those of --record, which never change a result.
         asked = [_variable_of(own) for own in protocol.record]
-        self._recorded = {name: trial.recorded[name] for name in asked}
+        self._recorded = {
+            name: trial.recorded.get(name + FOR_SCORES) or trial.recorded[name] for name in asked
+        }
 
     def __getitem__(self, name: str) -> Any:
         if name in self._recorded:
@@ -78,7 +82,7 @@ def with_own_scores(protocol: Protocol, trial: Trial) -> Trial:
     built_in = dict(trial.arrays[BUILT_IN].tolist())
     code, method = protocol.user_code, getattr(protocol.user_class, "scores", None)
     try:
-        with code.guarded(lambda: place_of(method)), code.leaving_no_trace():
+        with code.guarded(lambda: place_of(method)), code.leaving_no_trace(), threadpool_limits(1):
             own = _checked(protocol.call_user("scores", ScoredArrays(protocol, trial)), built_in)
     except InputError as error:
         return dataclasses.replace(trial, scores={}, scoring_error=f"Scoring failed: {error}")
