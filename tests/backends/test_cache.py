@@ -125,11 +125,14 @@ def test_a_build_compiles_only_what_has_changed(toy_project, tmp_path, monkeypat
 @pytest.mark.parametrize("second", ["(1 - a)/tau_a", "(b - a)/tau_a"])
 def test_traces_that_are_solved_apart_get_brians_own_code(second):
     from brian2 import Equations, linear
+    from brian2.core.variables import Constant
 
     from brian_models.backends.traces import solve_apart
 
     equations = Equations(f"db/dt = -b/tau_b : 1\nda/dt = {second} : 1")
-    assert solve_apart(equations, {}) == linear(equations, {})
+    constants = {name: Constant(name, 1.0) for name in equations.identifiers}
+    for variables in ({}, constants):
+        assert solve_apart(equations, variables) == linear(equations, variables)
 
 
 def test_a_program_that_may_not_run_in_the_cache_runs_elsewhere(own_cache):
