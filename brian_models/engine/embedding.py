@@ -22,6 +22,22 @@ _GAP = 100
 _NUMBERS = itertools.count(1)  # never reused: a standalone device remembers every name
 
 
+class Layer(brian2.NeuronGroup):  # type: ignore[misc]
+    """Brian2 cannot slice a group that has indexed links, so a slice goes without those."""
+
+    def __getitem__(self, item: Any) -> Any:
+        indices = self.variables.indices
+        linked = {name: index for name, index in indices.items() if index not in ("_idx", "0")}
+        try:
+            indices.update(dict.fromkeys(linked, "_idx"))
+            part = super().__getitem__(item)
+        finally:
+            indices.update(linked)
+        for name in linked:
+            del part.variables._variables[name]
+        return part
+
+
 def check_source(source: Any) -> None:
     if not isinstance(source, brian2.BrianObject) or "spike" not in getattr(source, "events", ()):
         raise InputError(
@@ -62,6 +78,7 @@ def embed(
     for part in (group, *others):
         _keep_to_itself(part)
     group.contained_objects.extend([*others, _SameStep(source.clock, f"{name}_same_step")])
+    object.__setattr__(group, "__class__", Layer)
     for own, part in parts.items():
         if own not in group.variables and not hasattr(group, own):
             group.add_attribute(own)

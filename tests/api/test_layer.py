@@ -7,6 +7,7 @@ import brian2
 import numpy as np
 import pytest
 from brian2 import Hz, ms
+from brian2.utils.logger import catch_logs
 from harness import edited, random_spikes, replay
 
 import selfteach
@@ -46,7 +47,7 @@ def test_it_learns_selfteach_s_weights(dt):
     np.testing.assert_allclose(neurons.lateral.G[:], ours["lateral.G"].ravel(), 1e-9)
 
 
-def test_layers_in_a_row_with_magic_run_monitors_and_restore(caplog):
+def test_layers_in_a_row_with_magic_run_monitors_and_restore():
     brian2.start_scope()
     tau, source = 1 * Hz, given()  # noqa: F841 (the layer has its own tau)
     first = selfteach.layer(source, 3, equations=TEXT, settings=SETTINGS)
@@ -57,7 +58,9 @@ def test_layers_in_a_row_with_magic_run_monitors_and_restore(caplog):
     spikes = brian2.SpikeMonitor(first)
     arrived = brian2.StateMonitor(second.inputs, "X", record=True, when="end")
     brian2.store()
-    brian2.run(40 * ms)
+    with catch_logs() as warned:
+        brian2.run(40 * ms)
+    assert not warned
     fired = {(i, round(t / ms)) for i, t in zip(spikes.i, spikes.t, strict=True) if i < 2}
     assert fired
     assert fired == set(map(tuple, np.argwhere(arrived.X)))
@@ -72,7 +75,6 @@ def test_layers_in_a_row_with_magic_run_monitors_and_restore(caplog):
     brian2.restore()
     brian2.run(40 * ms)
     np.testing.assert_array_equal(first.feedforward.w[:], learned)
-    assert "internal variable" not in caplog.text
 
 
 def test_a_later_change_of_dt_or_of_the_window_is_refused():
