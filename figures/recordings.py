@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.colors import CenteredNorm
+from matplotlib.figure import SubFigure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from selfteach.figures.style import COLOURS, colour, literal, new_figure
+from selfteach.figures.style import COLOURS, CONTROL, colour, literal, new_figure
 from selfteach.io.storage.recorded import Recorded, rows_of
 from selfteach.io.storage.results import Trial
 
 Array = NDArray[Any]
 _COLUMNS = 1000  # of time, about one a pixel
-_TRACES, _ROWS = 6, 400  # the most elements that are shown as lines, and in a map
+_TRACES, _ROWS = 7, 500  # the most elements that are shown as lines, and in a map
 _CLOSE_UP = 2.0  # seconds
 _MOST_DOTS, _MOST_SHADES = 20_000, 150
 _BLOCK = 2**21  # numbers that are read at a time
@@ -70,9 +71,9 @@ def _course(axes: Axes, own: Recorded, span: range) -> tuple[str, bool]:
     rows, size = range((span.start - own.first_step) // own.every, count), math.prod(shape)
     if not size:
         return ": it has no elements", True
-    as_map = size > 2 * _TRACES and len(shape) == 1
-    shown = _spread(size, _ROWS if as_map else _TRACES + 1 if size > _TRACES + 1 else size)
-    width = -(-len(rows) // _COLUMNS)
+    as_map = size > 12 and len(shape) == 1
+    shown = _spread(size, _ROWS if as_map else _TRACES)
+    width = 1 if len(rows) <= 3 * _COLUMNS else -(-len(rows) // _COLUMNS)
     bins = -(-len(rows) // width)
     sizes = np.minimum(len(rows) - width * np.arange(bins), width)
     low, high, total = (np.full((bins, len(shown)), fill) for fill in (np.inf, -np.inf, 0.0))
@@ -85,7 +86,7 @@ def _course(axes: Axes, own: Recorded, span: range) -> tuple[str, bool]:
     times = (own.first_step + own.every * middles) * own.dt
     note = f": {len(shown)} of {size:,} elements" * (len(shown) < size)
     if width > 1:
-        kind = "mean" if as_map else "mean and range"
+        kind = "mean" if as_map else "means, and in grey their range,"
         note += f"{', ' if note else ': '}{kind} in each {width * own.every * own.dt:.3g} s"
     names = _element_names(own, shape, shown)
     if as_map:
@@ -97,8 +98,8 @@ def _course(axes: Axes, own: Recorded, span: range) -> tuple[str, bool]:
         shade = "black" if len(names) == 1 else (*COLOURS[:6], "black")[number]
         marker = "." if bins < 30 else ""
         axes.plot(times, mean[:, number], color=shade, lw=0.9, label=name, marker=marker)
-        if width > 1:
-            axes.fill_between(times, low[:, number], high[:, number], color=shade, alpha=0.15, lw=0)
+    if width > 1:
+        axes.fill_between(times, low.min(axis=1), high.max(axis=1), color=CONTROL, alpha=0.25, lw=0)
     axes.set_ylabel(_label(own))
     if shape:
         title = "target, source" if len(shape) == 2 else "index"
@@ -124,7 +125,8 @@ def _image(
     axes: Axes, values: Array, times: tuple[float, float], names: Any, label: str, row: str
 ) -> None:
     extent = (*times, -0.5, len(values) - 0.5)
-    image = axes.imshow(values, aspect="auto", origin="lower", extent=extent, cmap="viridis")
+    rows = np.repeat(values, -(-_ROWS // len(values)), axis=0)  # or a few would be blurred
+    image = axes.imshow(rows, aspect="auto", origin="lower", extent=extent, cmap="viridis")
     axes.figure.colorbar(image, ax=axes, label=label, pad=0.01)
     _ticks(axes.yaxis, names)
     axes.set_ylabel(row)
@@ -167,7 +169,7 @@ def _as_matrix(trial: Trial, own: Recorded) -> tuple[Array, Array] | None:
     return None
 
 
-def _maps(figure: Figure, own: Recorded, ends: tuple[Array, Array]) -> None:
+def _maps(figure: SubFigure, own: Recorded, ends: tuple[Array, Array]) -> None:
     """The first sample and the last. Where pixels are too few, each is its synapses' mean."""
     names, places = zip(*(np.unique(end, return_inverse=True) for end in ends), strict=True)
     shape = [min(len(own_names), _ROWS) for own_names in names]
@@ -179,19 +181,18 @@ def _maps(figure: Figure, own: Recorded, ends: tuple[Array, Array]) -> None:
     counts, samples = np.bincount(pixels, minlength=size), sorted({0, len(own.values) - 1})
     sums = np.array([np.bincount(pixels, own.values[n].ravel(), size) for n in samples])
     means = np.ma.masked_invalid(sums / np.where(counts, counts, np.nan)).reshape(-1, *shape)
-    most = float(np.abs(means).max()) or 1
-    scale: dict[str, Any] = {"cmap": "viridis", "vmin": means.min(), "vmax": means.max()}
-    if means.min() < 0 < means.max():
-        scale = {"cmap": "RdBu_r", "vmin": -most, "vmax": most}
     panels = figure.subplots(1, len(samples), squeeze=False)[0]
     for axes, sample, mean in zip(panels, samples, means, strict=True):
+        scale: dict[str, Any] = {"cmap": "viridis"}
+        if mean.min() < 0 < mean.max():
+            scale = {"cmap": "RdBu_r", "norm": CenteredNorm()}
         image = axes.imshow(mean, aspect="auto", origin="lower", interpolation="nearest", **scale)
+        figure.colorbar(image, ax=axes, label=_label(own), pad=0.01)
         for axis, own_names, length in zip((axes.yaxis, axes.xaxis), names, shape, strict=True):
             _ticks(axis, own_names[-(-np.arange(length) * len(own_names) // length)])
         time = (own.first_step + own.every * (sample + 1)) * own.dt
         note = ", neighbours averaged" * bool(counts.max() > 1)
         axes.set(xlabel="source", ylabel="target", title=f"At {time:g} s{note}")
-    figure.colorbar(image, ax=list(panels), label=_label(own), pad=0.01)
 
 
 def _mark_stimulus(axes: Axes, trial: Trial, dt: float, span: range, can_shade: bool) -> None:
@@ -201,7 +202,7 @@ def _mark_stimulus(axes: Axes, trial: Trial, dt: float, span: range, can_shade: 
         seen = range(max(start, span.start), min(start + steps, span.stop))
         if seen and start > span.start:
             axes.axvline(start * dt, color="black", ls="--", lw=0.8)
-        if len(seen) > len(span) / 25:
+        if len(seen) > len(span) / 50:
             middle = (seen.start + seen.stop) / 2 * dt
             axes.text(middle, 1.045, literal(name), transform=place, ha="center", size=8)
         start += steps

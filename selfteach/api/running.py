@@ -5,7 +5,7 @@ import dataclasses
 import sys
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 
 from brian_models.backends.streaming import opened
@@ -24,10 +24,14 @@ from selfteach.runs.setups import Setup, configure
 
 
 def setup_of(
-    protocol: Protocol, settings: Settings, equations: PathLike | None, preset: str | None
+    protocol: Protocol,
+    settings: Settings,
+    equations: PathLike | None,
+    preset: str | None,
+    given: Collection[str] = (),
 ) -> Setup:
     return configure(
-        protocol, settings, read_equations(equations), preset or protocol.default_preset
+        protocol, settings, read_equations(equations), preset or protocol.default_preset, given
     )
 
 

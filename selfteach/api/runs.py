@@ -225,11 +225,13 @@ def run(
     """
     defaults = protocol_from(protocol)()
     if start_from is None:
-        seed, setup = seed or 0, setup_of(defaults, settings, equations, preset)
+        seed, setup = seed or 0, setup_of(defaults, settings, equations, preset, initial or ())
     else:
         source = start_from if isinstance(start_from, Run) else load(start_from)
         seed = source.trials[0].seed if seed is None else seed
-        setup = continued(source, seed, defaults, settings, read_equations(equations), preset)
+        setup = continued(
+            source, seed, defaults, settings, read_equations(equations), preset, initial or ()
+        )
     setup = with_initial(setup, initial).recording(record)
     return run_setup(
         setup, seed_range(seed, trials), backend, out, overwrite, Workers(jobs, scheduler), progress
@@ -335,7 +337,7 @@ def export(
         >>> (project / "main.cpp").is_file()
         True
     """
-    setup = setup_of(protocol_from(protocol)(), settings, equations, preset)
+    setup = setup_of(protocol_from(protocol)(), settings, equations, preset, initial or ())
     setup = with_initial(setup, initial).recording(record)
     export_project(setup, seed, Path(out), overwrite)
     return Path(out)

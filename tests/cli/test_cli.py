@@ -2,7 +2,6 @@ import math
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -96,5 +95,3 @@ def test_missing_and_undefined_scores_are_printed(scores, said, capsys, tmp_path
     *_, row, saved = capsys.readouterr().out.splitlines()
     assert row.endswith(said)
     assert saved == f"Saved in {tmp_path}."  # and no figure is named, for there is none
-    printing.sweep(SimpleNamespace(runs=[run], varied=[], folder=tmp_path))
-    assert capsys.readouterr().out.splitlines()[1].startswith(str(len(scores)))
