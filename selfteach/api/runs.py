@@ -26,6 +26,7 @@ from selfteach.runs.execution.workers import Workers
 from selfteach.runs.export import BACKEND, collect_trial, export_project
 from selfteach.runs.initial_values import with_initial
 from selfteach.runs.run_folder import RunFolder
+from selfteach.runs.script import export_script
 from selfteach.runs.used_equations import used_equations
 
 _COMMANDS = {kind.name: kind for kind in (Fit, MrilSymbols, ReservoirSymbols, Separate)}
@@ -304,6 +305,7 @@ def export(
     protocol: PathLike,
     out: PathLike,
     *,
+    format: str = "cpp",
     seed: int = 0,
     settings: Settings = None,
     equations: PathLike | None = None,
@@ -312,11 +314,13 @@ def export(
     record: Sequence[str] = (),
     overwrite: bool = False,
 ) -> Path:
-    """Write a C++ project in which `make && ./main` runs the whole protocol, without Python.
+    """Write the whole protocol as a C++ project for `make && ./main`, or as a Brian2 script.
 
     Args:
         protocol: A name from `list_protocols`, or the path of your own experiment's Python file.
-        out: The folder to write the project in.
+        out: The folder to write the project in, or the script's file.
+        format: "cpp" for a C++ project, or "brian2" for one Python script that needs only Brian2,
+            NumPy and Matplotlib.
         seed: Sets everything that is random: the stimulus, the first weights and the noise.
         settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
         equations: The path of an edited equation file, or its text.
@@ -329,7 +333,7 @@ def export(
             Your own files are never replaced.
 
     Returns:
-        The project's folder. Its README.md lists the program's parameters and output.
+        The script, or the project's folder, whose README.md lists its parameters and output.
 
     Example:
         >>> tiny = {"N_in": 60, "N_out": 4, "t0": "200ms", "duration": "2s"}  # just for a try
@@ -337,9 +341,12 @@ def export(
         >>> (project / "main.cpp").is_file()
         True
     """
+    writers = {"cpp": export_project, "brian2": export_script}
+    if format not in writers:
+        raise unknown("format", format, writers)
     setup = setup_of(protocol_from(protocol)(), settings, equations, preset, initial or ())
     setup = with_initial(setup, initial).recording(record)
-    export_project(setup, seed, Path(out), overwrite)
+    writers[format](setup, seed, Path(out), overwrite)
     return Path(out)
 
 

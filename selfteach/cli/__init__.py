@@ -3,7 +3,9 @@
 import argparse
 import difflib
 import re
+import shlex
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NoReturn
 
 import selfteach
@@ -155,6 +157,13 @@ def _figure_options(add: Any) -> None:
     _overwrite_option(add)
 
 
+def _exported(path: Path) -> None:
+    if path.is_file():
+        print(f"Wrote {path}. Run it with: python {shlex.quote(str(path))}")
+    else:
+        printing.project(path)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="selfteach", description="Self-supervised sequence learners in Brian2.")
     parser.add_argument("--version", action="store_true", help="show the version and exit")
@@ -193,9 +202,11 @@ def _parser() -> argparse.ArgumentParser:
     _trial_options(add)
     _from_option(add)
 
-    add = command("export", "write a C++ project that needs no Python", "export", printing.project)
+    summary = "write a C++ project that needs no Python, or a plain Brian2 script"
+    add = command("export", summary, "export", _exported)
     add("protocol", help="a name from `selfteach list`, or your own experiment's .py file")
-    add("--out", required=True, metavar="DIR", help="the project's folder")
+    add("--out", required=True, metavar="PATH", help="the project's folder, or the script's file")
+    add("--format", choices=("cpp", "brian2"), default="cpp", help="default: cpp")
     _seed_option(add)
     _model_options(add)
     _modeller_options(add)
