@@ -5,6 +5,7 @@ import math
 import os
 import re
 import sys
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -109,6 +110,11 @@ def sweep(
     seeds, vary = seed_range(seed, trials), checked(vary)
     if math.prod(map(len, vary.values())) * trials > MAX_TRIALS:
         raise InputError(f"The sweep has more than the limit of {MAX_TRIALS:,} trials.")
+    if source and len(source.trials) > 1 and trials > 1:
+        warnings.warn(
+            f"All {trials} trials start from the network of seed {seed}, not each from its own.",
+            stacklevel=2,
+        )
     if EQUATIONS in vary:
         vary[EQUATIONS] = _models(vary[EQUATIONS], defaults.model)
 

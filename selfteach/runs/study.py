@@ -75,7 +75,9 @@ class Study:
         reasons = {(self._tasks[task], task.seed): reason for task, reason in failed.items()}
         grown, spoilt = set(self._tasks.values()), {name for name, _ in reasons}
         for name, home in self._homes.items():
-            if name not in spoilt and (name in grown or _needs_result(home, self._seeds[name])):
+            if name not in spoilt and (
+                name in grown or home.has_new_scores or _needs_result(home, self._seeds[name])
+            ):
                 with home.files.staging() as staged:
                     home.write_result(staged, home.run(home.seeds()))
                     home.files.take(staged)

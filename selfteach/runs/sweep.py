@@ -10,7 +10,7 @@ from typing import Any
 from brian_models.errors import InputError
 from selfteach.io.storage import results, unrecorded
 from selfteach.io.storage.ownership import OwnFiles, occupied
-from selfteach.io.storage.results import CONTROLS, Run
+from selfteach.io.storage.results import Run, controls_of
 from selfteach.io.storage.spreadsheets import write_csv
 from selfteach.runs.fingerprint import code_digest
 from selfteach.runs.grid import Point, label
@@ -60,10 +60,10 @@ def trial_names(requests: Sequence[Request], backend: str) -> list[str]:
 
 def scores_of(runs: Sequence[Run]) -> dict[str, list[str]]:
     """Every score of any trial, with the kinds of control that it has, such as "before"."""
-    names = dict.fromkeys(name for run in runs for trial in run.trials for name in trial.scores)
-    controls = {name: [kind for kind in CONTROLS if f"{name}_{kind}" in names] for name in names}
-    taken = {f"{name}_{kind}" for name, kinds in controls.items() for kind in kinds}
-    return {name: kinds for name, kinds in controls.items() if name not in taken or kinds}
+    found: dict[str, list[str]] = {}
+    for name, kinds in (entry for run in runs for entry in controls_of(run).items()):
+        found[name] = list(dict.fromkeys([*found.get(name, ()), *kinds]))
+    return found
 
 
 def paired_differences(points: Sequence[Point], runs: Sequence[Run]) -> tuple[dict[str, Any], ...]:

@@ -7,6 +7,7 @@ import matplotlib.image
 import numpy as np
 import scipy.io
 import soundfile
+from tiny import MRIL
 
 import selfteach
 from selfteach.protocols.stimuli.field_potentials import synthetic_session
@@ -98,6 +99,7 @@ WRITERS = {
     "speech.txt": lambda path: words(path, "abcd", "efgh", "ijkl"),
     "song.txt": lambda path: words(path, "do re mi", "fa so la"),
     "mine.txt": lambda path: path.write_text(selfteach.equations("mril"), "utf-8"),
+    "w0.npy": lambda path: np.save(path, np.zeros((MRIL["N_out"], MRIL["N_in"]))),
     "duet.flac": duet,
     "a.wav": sound,
     "b.wav": sound,

@@ -87,7 +87,10 @@ def test_a_bad_comparison_is_refused(tmp_path, vary, options, problem):
 def test_every_score_is_printed_and_saved_whatever_its_name(tmp_path, capsys):
     scores = [{"rate": 1.0, "rate_before": 0.5, "fit_linear": 7.0}, {"rate": math.nan}]
     trials = tuple(selfteach.Trial(n, 1, 1, own, "", "", {}) for n, own in enumerate(scores))
-    run, points = selfteach.Run("own", "", None, {}, "", {}, trials), ({"rate": Level(5.0, "Hz")},)
+    run, points = (
+        selfteach.Run("own", "", None, {}, "", {"experiment_digest": "0"}, trials),
+        ({"rate": Level(5.0, "Hz")},),
+    )
     rows = sweeps.tidy_rows(points, [Answer(run, {})])
     assert (rows[0]["rate"], rows[0]["rate_score"]) == (5, 1)
     sweep_tables.sweep(selfteach.Sweep(("rate",), (run,), rows, tmp_path, points))

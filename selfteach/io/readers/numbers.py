@@ -14,6 +14,7 @@ from selfteach.io.readers.table import MAX_BYTES, Table, read_table
 from selfteach.io.readers.text import read_text
 
 _ONE_NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf)", re.I)
+_TWO_NUMBERS = re.compile(r'\d"?\s*[;,|\s]\s*"?[-+−.\d]')
 _WORKBOOKS = (".xlsx", ".xlsm")
 
 
@@ -101,23 +102,26 @@ def _one_column(path: Path, shape: tuple[int, ...]) -> Table | None:
     above = [cell for line, cell in rows.items() if line < first]
     rows = {line: cell for line, cell in rows.items() if line >= first and cell not in above}
     cells = list(rows.values())
-    if any(
-        re.search(r"\d\"?\s*[;,|\s]\s*\"?[-+−.\d]", c)
-        for c in cells
-        if not _ONE_NUMBER.fullmatch(c)
-    ):
+    odd = (cell for cell in cells if not _ONE_NUMBER.fullmatch(cell))
+    if any(_TWO_NUMBERS.search(cell) and not _is_quoted(cell, content) for cell in odd):
         return None
     if all("," in cell for cell in cells):
         has_two_names = bool(above) and "," in above[-1]
         is_indexed = re.search(r'^("")?,', content, re.M)
         if has_two_names or is_indexed or shape[-1:] == (2,) != (len(cells),):
             return None
-        if not (above or f'"{cells[0]}"' in content or any(re.search(r",0\d", c) for c in cells)):
+        if not (
+            above or _is_quoted(cells[0], content) or any(re.search(r",0\d", c) for c in cells)
+        ):
             raise InputError(
                 f"{path}, line {first}: '{cells[0]}' could be one number or two. "
                 "Add a header that names each column."
             )
     return Table(path, None, [cells], list(rows), False)
+
+
+def _is_quoted(cell: str, content: str) -> bool:
+    return '"' not in cell and f'"{cell}"' in content
 
 
 def _from_table(table: Table, shape: tuple[int, ...]) -> NDArray[np.float64]:
