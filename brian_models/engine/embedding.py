@@ -22,7 +22,7 @@ _GAP = 100
 _NUMBERS = itertools.count(1)  # never reused: a standalone device remembers every name
 
 
-class Layer(brian2.NeuronGroup):  # type: ignore[misc]
+class Layer(brian2.NeuronGroup):
     """Brian2 cannot slice a group that has indexed links, so a slice goes without those."""
 
     def __getitem__(self, item: Any) -> Any:
@@ -132,7 +132,7 @@ def _resolve_quietly(
     return type(group).resolve_all(group, identifiers, run_namespace, set(), additional_variables)
 
 
-class _SameStep(brian2.BrianObject):  # type: ignore[misc]
+class _SameStep(brian2.BrianObject):
     """Sizes, such as that of a sliding window, were worked out for one dt."""
 
     def __init__(self, clock: Any, name: str) -> None:
