@@ -79,6 +79,7 @@ def draw_blueprint(
     used = set().union(
         *(identifiers(f"{s.code} {s.arguments.get('refractory', '')}") for s in active)
     )
+    used -= _own_size(active)
     constants = {
         name: units.parse_unit(declaration.unit).dimensions
         for name, declaration in sorted(declarations.items())
@@ -88,9 +89,18 @@ def draw_blueprint(
     single = values["precision"] == "single"
     loops = str(values.get("loops", "auto"))
     check_delays(active, list(constants))
-    wiring = {s.group: Wiring.of(s, shapes[s.group], values) for s in active if _is_sparse(s)}
+    wiring = {
+        s.group: Wiring.of(s, active, shapes[s.group], values) for s in active if _is_sparse(s)
+    }
     dt = float(values["dt"])
     return Blueprint(unconditional, shapes, constants, dt, observed, single, loops, wiring)
+
+
+def _own_size(sections: tuple[Section, ...]) -> set[str]:
+    """A parameter `N` may be read where Brian2's own `N`, the size of the group, equals it."""
+    sized = {s.group for s in sections if s.arguments.get("size") == "N"}
+    readers = {s.group for s in sections if "N" in identifiers(s.code)}
+    return {"N"} if readers <= sized else set()
 
 
 def _is_sparse(section: Section) -> bool:

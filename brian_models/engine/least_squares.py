@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from brian_models.engine.sections import Line, Section, all_of, declared, identifiers
+from brian_models.engine.wiring import ARGUMENTS
 from brian_models.errors import unknown
 
 _STATEMENT = re.compile(r"(\w+) ?([-+*/]?=)(?!=) ?(.+)")
@@ -72,6 +73,8 @@ class _Rule:
         if self._readout not in synapses:
             raise section.header.error(unknown("synapses", self._readout, synapses))
         ends = synapses[self._readout]
+        if ends.keys() & set(ARGUMENTS):
+            raise section.header.error(f"least squares needs {self._readout} to be all-to-all")
         self.taps, self._target = ends["source"], ends["target"]
         subgroups = [s for s in sections if s.group == self.taps and s.kind == "Subgroup"]
         if not subgroups:

@@ -53,10 +53,13 @@ class Links:
             raise line.error(
                 unknown(f"variable of {source}", variable, self._groups[source].equations)
             )
+        is_fixed = bool(index) and index.isdigit()
+        if is_fixed:
+            index = self._fixed_index(group, name, int(index), source, line)
         with blamed_on(line):
             setattr(group, name, brian2.linked_var(self._groups[source], variable, index))
         self._made.add((owner, name))
-        if not index:
+        if not index or is_fixed:
             return
         # Or Brian2 would give up vectorising. `LinkWritingGenerator` looks at each step's indices.
         group.variables[index].unique = True
@@ -64,6 +67,16 @@ class Links:
         if key not in self._limits:
             group.variables.add_array(index + OVERRAN, len(group), dtype=np.float64)
         self._limits[key] = min(self._limits.get(key, size), size)
+
+    def _fixed_index(self, group: Any, name: str, place: int, source: str, line: Line) -> str:
+        """Brian2 links by a variable, so a number gets one."""
+        if place >= (size := len(self._groups[source])):
+            raise line.error(f"the neurons of {source} are numbered from 0 to {size - 1}")
+        index, places = f"_{name}_place", np.full(len(group), place, np.int32)
+        group.variables.add_array(
+            index, len(group), dtype=np.int32, values=places, constant=True, unique=True
+        )
+        return index
 
     def guards(self, section: Section) -> list[tuple[str, str]]:
         """Assignments that count and undo any overrun of the indices that a section sets."""

@@ -173,7 +173,8 @@ class Circuit:
             group.variables.add_array(name, size=1, scalar=True, dtype=np.float64)
         for name, powers in self.blueprint.constants.items():
             if name in group.variables or name in {*brian2.DEFAULT_FUNCTIONS, *checks.RESERVED}:
-                raise InputError(f"'{name}' is reserved, and cannot name a parameter.")
+                why = " In a group it is that group's size, so rename yours." * (name == "N")
+                raise InputError(f"'{name}' is reserved, and cannot name a parameter.{why}")
             group.variables.add_array(
                 name,
                 size=1,

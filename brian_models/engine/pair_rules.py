@@ -1,9 +1,10 @@
 """The `p` and `condition` of sparse synapses: their values for pairs, and bounds for blocks."""
 
 import ast
+import contextlib
 import functools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from brian_models.engine import units
 from brian_models.engine.parameters import Value
+from brian_models.engine.sections import ASSIGNMENT, EQUATION_KINDS, Section, declared, names_set
 from brian_models.errors import InputError, suggestion
 
 Bounds = tuple[Any, Any]  # the least and the greatest value, for each block of pairs
@@ -64,8 +66,10 @@ class Term:
         return np.where(is_unknown, -np.inf, low), np.where(is_unknown, np.inf, high)
 
 
-def read_term(code: str, values: Mapping[str, Value]) -> Term:
-    """Without `eval`. Parameters are in SI units."""
+def read_term(
+    code: str, values: Mapping[str, Value], variable: Callable[[str], Term | None]
+) -> Term:
+    """Without `eval`, and in SI units. `variable` knows the names that differ between pairs."""
 
     def number(value: Any) -> Term:
         return Term(None, leaf=value if isinstance(value, str) else float(value))
@@ -74,14 +78,16 @@ def read_term(code: str, values: Mapping[str, Value]) -> Term:
         match node:
             case ast.Constant(int() | float() | str() as value):
                 return number(value)
-            case ast.Name("i" | "j" as index):
-                return Term(index)
+            case ast.Name(name) if own := variable(name):
+                return own
             case ast.Name(name) if name in values or name in _CONSTANTS:
                 return number({**_CONSTANTS, **values}[name])
             case ast.Name(name):
+                with contextlib.suppress(InputError):
+                    return number(units.parse_unit(name).si)
                 raise InputError(
                     f"Unknown name '{name}'.{suggestion(name, values)} p and condition can use "
-                    "i, j, N_pre, N_post and parameters, but no variables"
+                    "i, j, N_pre, N_post, parameters, and NAME_pre or NAME_post"
                 )
             case ast.UnaryOp(ast.Not(), operand):
                 return Term(ast.Eq, term(operand), number(0))
@@ -118,6 +124,46 @@ def read_term(code: str, values: Mapping[str, Value]) -> Term:
     except (SyntaxError, KeyError, TypeError, OverflowError, RecursionError):
         raise InputError(f"cannot work out '{code}'") from None
     return whole
+
+
+class Positions:
+    """Neurons' variables that follow from their index, as `x_pre` and `x_post` in a rule."""
+
+    def __init__(
+        self, synapses: Section, sections: Sequence[Section], values: Mapping[str, Value]
+    ) -> None:
+        self._ends, self._sections, self._values = synapses.arguments, sections, values
+        self.used: dict[str, Term] = {}  # by `group.variable`
+
+    def find(self, name: str) -> Term | None:
+        if name in ("i", "j"):
+            return Term(name)
+        stem, _, end = name.rpartition("_")
+        return self._of_neurons(stem, end) if end in ("pre", "post") else None
+
+    def _of_neurons(self, name: str, end: str) -> Term | None:
+        group = self._ends["source" if end == "pre" else "target"]
+        if name == "i":
+            return Term("i" if end == "pre" else "j")
+        if name not in declared(self._sections, group):
+            return None
+        setting = [
+            (section.kind, line.code.partition(":")[0])
+            for section in self._sections
+            for line in section.lines
+            if section.group == group and name in names_set(line)
+        ]
+        kind, code = setting[0] if len(setting) == 1 else ("", "")
+        match = ASSIGNMENT.fullmatch(code)
+        if not match or kind not in ("initially", *EQUATION_KINDS) or "rand" in code:
+            raise InputError(
+                f"connections are made before the run, so {group}.{name} must be set once, from i "
+                "and parameters. For random positions, work out the pairs and give them as pairs="
+            )
+        values = {**self._values, "N": self._values[f"N_{end}"]}
+        term = read_term(match[2], values, lambda other: self._of_neurons(other, end))
+        self.used[f"{group}.{name}"] = term
+        return term
 
 
 def is_true(low: Any, high: Any) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

@@ -2,14 +2,14 @@
 
 import functools
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from brian_models.engine.pair_rules import Term, is_true, read_term
+from brian_models.engine.pair_rules import Positions, Term, is_true, read_term
 from brian_models.engine.parameters import Value
 from brian_models.engine.sections import Line, Section
 from brian_models.errors import InputError
@@ -33,25 +33,38 @@ class Wiring:
     targets: int
     p: Term
     condition: Term
+    positions: Mapping[str, Term]  # the neurons' variables that those two read
     file: str = ""  # or GIVEN
     listed: Pairs | None = None  # the file's, once it has been read
 
     @classmethod
-    def of(cls, section: Section, shape: tuple[int, ...], values: Mapping[str, Value]) -> "Wiring":
+    def of(
+        cls,
+        section: Section,
+        sections: Sequence[Section],
+        shape: tuple[int, ...],
+        values: Mapping[str, Value],
+    ) -> "Wiring":
         (targets, sources), given = shape, section.arguments
         known = {**values, "N_pre": sources, "N_post": targets}
         if "blocks" in given:
             raise section.header.error(
                 "sparse synapses take no blocks=. Write them as a condition, like 'i//10 == j//10'"
             )
+        positions = Positions(section, sections, known)
         try:
-            p, condition = (read_term(given.get(name, "1"), known) for name in ("p", "condition"))
+            p, condition = (
+                read_term(given.get(name, "1"), known, positions.find)
+                for name in ("p", "condition")
+            )
         except InputError as error:
             raise section.header.error(error) from None
         with np.errstate(all="ignore"):
             if p.is_constant and not 0 <= p.at(0, 0) <= 1:
                 raise section.header.error(f"p must be from 0 to 1, and is {p.at(0, 0):g}")
-        wiring = cls(section.header, sources, targets, p, condition, given.get("pairs", ""))
+        wiring = cls(
+            section.header, sources, targets, p, condition, positions.used, given.get("pairs", "")
+        )
         if wiring.expected > MAX_SYNAPSES:
             raise section.header.error(
                 f"about {wiring.expected:,} synapses, and Brian2's limit is {MAX_SYNAPSES:,}"
@@ -178,4 +191,11 @@ def pairs_of(
             f"Give the sources and the targets of {group} together: "
             f"--initial {i}=FILE --initial {j}=FILE, or both in `initial`."
         )
+    for name in sorted(wiring.positions.keys() & initial.keys()):
+        index = np.arange(np.size(initial[name]), dtype=np.float64)
+        if not np.allclose(initial[name], wiring.positions[name].at(index, index), atol=0):
+            raise wiring.header.error(
+                f"the connections follow the text's {name}, and other values are given for it. "
+                "Work out the pairs from those, and give them as pairs="
+            )
     return wiring.draw(rng)

@@ -16,6 +16,7 @@ from brian_models.engine.job import LABEL_CHANGES, STREAMED, Arrays, Job, Outcom
 from brian_models.engine.memory import check_memory
 from brian_models.engine.parameters import Declaration, Value
 from brian_models.engine.stimulus import Stimulus, generator
+from brian_models.engine.wiring import Wiring
 from brian_models.errors import InputError
 from selfteach.io.storage.recorded import CHUNKS, FOR_SCORES, Recordings
 from selfteach.io.storage.results import Run, Trial
@@ -123,7 +124,7 @@ class Setup:
 
     def trial(self, seed: int, outcome: Outcome) -> Trial:
         model, truth = self.protocol.model, self.protocol.truth(generator(seed, "stimulus"))
-        arrays, scores = self.protocol.analyse(outcome.recorded | truth)
+        arrays, scores = self.protocol.analyse(self._for_scorers(seed, outcome) | truth)
         transient = (*model.transient, *self.blueprint.transient)
         for name, values in outcome.state.items():
             if name.endswith(OVERRAN) and values.any():
@@ -146,14 +147,32 @@ class Setup:
             recorded=self.recorded(seed, outcome),
         )
 
+    def _for_scorers(self, seed: int, outcome: Outcome) -> Arrays:
+        """Ours read the weights as a matrix, even if the text has made them sparse."""
+        recorded, wiring = dict(outcome.recorded), self.blueprint.wiring
+        if wiring and not self.protocol.origin():
+            stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
+            for name, recording in self.protocol.recordings(stimulus).items():
+                if (group := recording.variable.split(".")[0]) in wiring:
+                    pairs = (outcome.state[f"{group}.{end}"] for end in "ij")
+                    recorded[name] = wiring[group].as_matrices(recorded[name], *pairs)
+        return recorded
+
     def starting_from(self, run: Run, trial: Trial) -> "Setup":
         """Begin with a trained network's weights and state."""
         start = self.protocol.model.state_in(trial.arrays)
         initially = " ".join(s.code for s in self.blueprint.sections if s.kind == "initially")
+        initially += " ".join(f" {own.header.code}" for own in self.blueprint.wiring.values())
         for name in sorted(identifiers(initially) & run.parameters.keys() & self.values.keys()):
             if self.values[name] != run.value(name):
                 warnings.warn(
                     f"The new {name} does not set starting values: the run's are used.",
+                    stacklevel=2,
+                )
+        for group, own in self.blueprint.wiring.items():
+            if f"{group}.i" in start and not _is_as_in(run, group, own, start):
+                warnings.warn(
+                    f"{group} keeps the run's connections, and not those of its new header.",
                     stacklevel=2,
                 )
         notes = {**self.notes, "starting_state": digest(*(start[name] for name in sorted(start)))}
@@ -181,6 +200,13 @@ class Setup:
         data = self.description()["data"]
         parts = [self.protocol.name, self.values, structure(self.blueprint), data, backend]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _is_as_in(run: Run, group: str, wiring: Wiring, state: Arrays) -> bool:
+    """Whether the run's text has this header, and its state the pairs that are listed now."""
+    if wiring.listed and not {"p", "condition"} & identifiers(wiring.header.code):
+        return np.array_equal(wiring.listed, [state[f"{group}.i"], state[f"{group}.j"]])
+    return "".join(wiring.header.code.split()) in "".join(run.equations.split())
 
 
 def check_seed(seed: int) -> None:

@@ -31,6 +31,8 @@ CUTS += ["int({test})", "({test})*{n}", "({test}) + ({test})", "({test}) - ({tes
 TESTS = ["{} {is} {}", "{}/{n} {is} {n}", "{} % {n} {is} 0", "{} {is} {n} and not ({} {is} {})"]
 SMOOTH = ["({} + {})", "({} - {})", "{}*{}", "tanh({})", "clip({}, -0.2, abs({}))", "sin({cut})"]
 SMOOTH_TESTS = ["({} > 0.1372)*{}", "int({} < -0.0719 or {} > 0.4113)"]
+WIRINGS = ["p=0.3", "condition='i != j', p=tenth", "p='exp(-abs(i - j)/k)'", "condition='i == j'"]
+DELAYS = ["2*ms", "(i + j) % 4*ms", "0.5*ms*(j % 7)", "ms*(2 + 2*sin(i + 3*j))"]
 
 
 class Writer:
@@ -46,6 +48,7 @@ class Writer:
             "@a": self.blocks * self.pick([50, 33, 5]),
             "@b": self.blocks * self.pick([7, 4, 1]),
         }
+        self.wiring = self.pick([f"blocks={self.blocks}"] * 4 + WIRINGS)
         own = [self.x, self.y, "level", "pull"]
         self.leaves = {
             "neuron": (["i", "i", "count", "N", *TIMES], [*own, "gain", "0.3", "tenth"]),
@@ -92,6 +95,9 @@ class Writer:
     def every(self):
         return self.pick(["", "", "every=2", "every=3"])
 
+    def delay(self):
+        return self.pick(DELAYS)
+
     def group(self):
         return self.pick(["@a", self.target])
 
@@ -121,7 +127,7 @@ def synapses(w):
         ]
     )
     return [
-        f"[@s: Synapses(@a, {w.target}, blocks={w.blocks}, {w.every()})]\n"
+        f"[@s: Synapses(@a, {w.target}, {w.wiring}, {w.every()})]\n"
         f"drive_post = 0.1*w*{w.smooth('synapse', 1)} : 1 (summed)\n"
         f"[@s: initially]\nw = cos(i + {w.pick([1, 1, 2])}*j)",
         update,
@@ -196,7 +202,35 @@ def spikes(w):
     ]
     for kind in w.pick([["on_pre", "on_post"], ["on_pre"], ["on_post"]]):
         parts.append(f"[@s: {kind}]\n{w.pick(effects)}\n{w.pick(effects)}")
+    if w.pick([True, False]):
+        parts.append(f"[@s: initially]\ndelay = {w.delay()}")
     return "\n".join(parts)
+
+
+def input_spikes(w):
+    return f"""[@b: equations]
+kicks : 1
+[@kick: Synapses(inputs, @b, {w.pick(["", *WIRINGS])})]
+used : 1
+[@kick: initially]
+delay = {w.delay()}
+[@kick: on_pre]
+used = 0.5*used + 1
+kicks_post {w.pick(["+= used", "= 0.9*kicks_post + used", "+= 1"])}"""
+
+
+def written_link(w):
+    """Several neurons write to one element."""
+    return f"""[@pool: NeuronGroup(3)]
+total : 1
+[@a: equations]
+pooled : 1 (linked)
+share : integer
+[@a: linked]
+pooled = @pool.total[{w.pick(["share", "share", "1"])}]
+[@a: run_regularly]
+{w.pick(["", "share = (i + t_in_timesteps) % 3"])}
+pooled {w.pick(["+=", "= 0.5*pooled +", "="])} {w.smooth("neuron", 1)}"""
 
 
 def sum_into_source(w):
@@ -214,7 +248,7 @@ heard_post = X_pre*({w.cut("synapse", 0).replace("count_pre", "i")}) : 1 (summed
 
 
 EXTRAS = [spikes, shared, counter, changed_constant, copies, truth_values, link, sum_into_source]
-EXTRAS += [input_synapses]
+EXTRAS += [input_synapses, input_spikes, written_link]
 
 
 @st.composite

@@ -29,6 +29,7 @@ from brian_models.errors import InputError
 
 STEPS = 13
 SPIKES = np.vstack([random_spikes(STEPS - 1, INPUTS, 0.3), [STEPS - 1, 0]])  # one in the last step
+SPIKES = np.repeat(SPIKES, 1 + (np.arange(len(SPIKES)) % 3 == 1), axis=0)  # and some twice
 
 
 def job_of(text, single=False, record=(), parameters=PARAMETERS):
