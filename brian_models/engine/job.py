@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from brian_models.engine.blueprint import INPUT, Blueprint
 from brian_models.engine.playlist_size import PlaylistSize
 from brian_models.engine.stimulus import Cue, Stimulus, check_clip, generator
-from brian_models.engine.wiring import pairs_of
+from brian_models.engine.wiring import for_pairs, pairs_of
 from brian_models.errors import InputError
 
 Arrays = dict[str, NDArray[Any]]
@@ -63,8 +63,9 @@ class Job:
 
     def __post_init__(self) -> None:
         for group, wiring in self.blueprint.wiring.items():
-            i, j = pairs_of(group, wiring, self.initial, generator(self.seed, f"pairs of {group}"))
-            object.__setattr__(self, "initial", self.initial | {f"{group}.i": i, f"{group}.j": j})
+            pairs = pairs_of(group, wiring, self.initial, generator(self.seed, f"pairs of {group}"))
+            own = for_pairs(group, wiring, pairs, self.initial, self.blueprint.sections)
+            object.__setattr__(self, "initial", self.initial | own)
         shapes = self.shapes
         inputs, (group, _) = len(self.stimulus.channels), INPUT.split(".")
         if shapes.get(group) != (inputs,):

@@ -18,6 +18,7 @@ from brian_models.engine.exact_functions import FUNCTIONS
 from brian_models.engine.links import Links
 from brian_models.engine.pathways import DELAY, counted_pathways
 from brian_models.engine.portable import Portable, with_explicit_types
+from brian_models.engine.synapse_objects import add_delay, unconnected
 from brian_models.errors import InputError
 
 # Brian2's records of refractoriness. Carried into a run that starts at 0, they would silence it.
@@ -29,23 +30,6 @@ def all_to_all(source: Any, target: Any, model: Any, blocks: int = 1, **argument
     synapses = brian2.Synapses(source, target, model, **arguments)
     synapses.connect(i=Layout.of(source, target, blocks).generator, namespace={})
     return synapses
-
-
-def _unconnected(source: Any, target: Any, model: Any, blocks: int, **arguments: Any) -> Any:
-    """Sparse synapses, to which the backend gives a job's pairs."""
-    synapses = brian2.Synapses(source, target, model, **arguments)
-    synapses.connect(False)
-    return synapses
-
-
-def _add_delay(synapses: Any, connected: int) -> None:
-    """Brian2 keeps it with `on_pre`, where the text could neither set nor read it."""
-    if hasattr(synapses, "pre"):
-        synapses.variables.add_reference(DELAY, synapses.pre, DELAY, index="_idx")
-        return
-    synapses.variables.add_dynamic_array(DELAY, 0, brian2.second.dim, constant=True)
-    synapses.register_variable(synapses.variables[DELAY])
-    synapses.variables[DELAY].resize(connected)
 
 
 class Stored(NamedTuple):
@@ -237,7 +221,7 @@ class Circuit:
 
     def _synapses(self, section: Section, make: Callable[..., Any], **arguments: Any) -> Any:
         source, target = (self.groups[section.arguments[end]] for end in ("source", "target"))
-        synapses = (_unconnected if section.group in self.blueprint.wiring else make)(
+        synapses = (unconnected if section.group in self.blueprint.wiring else make)(
             source,
             target,
             blocks=len(source) // self.blueprint.shapes[section.group][1],
@@ -247,9 +231,7 @@ class Circuit:
         )
         if section.group in self.blueprint.delayed:
             is_sparse = section.group in self.blueprint.wiring
-            _add_delay(
-                synapses, 0 if is_sparse else math.prod(self.blueprint.shapes[section.group])
-            )
+            add_delay(synapses, 0 if is_sparse else math.prod(self.blueprint.shapes[section.group]))
         return synapses
 
     def _schedule(self, section: Section, order: int) -> None:

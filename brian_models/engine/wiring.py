@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from brian_models.engine.pair_rules import Positions, Term, is_true, read_term
 from brian_models.engine.parameters import Value
-from brian_models.engine.sections import Line, Section
+from brian_models.engine.sections import Line, Section, declared
 from brian_models.errors import InputError
 
 ARGUMENTS = ("p", "condition", "pairs")  # any of them makes synapses sparse
@@ -120,6 +120,12 @@ class Wiring:
                 )
         return i.astype(np.int32), j.astype(np.int32)
 
+    def as_matrices(self, samples: NDArray[Any], i: Any, j: Any) -> NDArray[np.float64]:
+        """Each sample as all-to-all synapses would give it, with 0 where there is no synapse."""
+        whole = np.zeros((len(samples), self.targets * self.sources))
+        np.add.at(whole, (slice(None), j.astype(int) * self.sources + i.astype(int)), samples)
+        return whole
+
     def _chances(self, i: NDArray[Any], j: NDArray[Any]) -> NDArray[np.float64]:
         i, j = i.astype(np.float64), j.astype(np.float64)
         with np.errstate(all="ignore"):
@@ -199,3 +205,18 @@ def pairs_of(
                 "Work out the pairs from those, and give them as pairs="
             )
     return wiring.draw(rng)
+
+
+def for_pairs(
+    group: str, wiring: Wiring, pairs: Pairs, initial: Mapping[str, Any], text: Sequence[Section]
+) -> dict[str, Any]:
+    """The pairs as starting values, and their shares of those given as one number or a matrix."""
+    (i, j), found = pairs, {}
+    shared = {f"{group}.{name}" for name, own in declared(text, group).items() if own.is_shared}
+    for name, values in initial.items():
+        if name.startswith(f"{group}.") and name not in shared:
+            if np.shape(values) == (wiring.targets, wiring.sources):
+                found[name] = np.asarray(values)[j, i]
+            elif np.ndim(values) == 0:
+                found[name] = np.full(len(i), values)
+    return found | {f"{group}.i": i, f"{group}.j": j}

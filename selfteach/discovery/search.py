@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from brian_models.engine.job import Arrays
+from brian_models.errors import InputError
 from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.candidates import Candidate, propose, select
 from selfteach.analysis.patterns.raster import Raster
@@ -48,6 +49,8 @@ class Search:
                 played = network.playing(raster, bin)
                 label = f"round {round_}, {1e3 * bin:g} ms bins"
                 arrays = simulate(played, len(self.states), label).arrays
+                if "feedforward.i" in arrays:
+                    raise InputError("fit reads patterns from all-to-all feedforward synapses.")
                 learnt = arrays["responses"], arrays["weights"], played.step * played.stride
                 found = list(propose(*learnt, raster, longest, anchored, self.settings, rng))
                 candidates += [Candidate(r, bin, outputs, len(self.states)) for r, outputs in found]
