@@ -206,7 +206,7 @@ def _is_as_in(run: Run, group: str, wiring: Wiring, state: Arrays) -> bool:
     """Whether the run's text has this header, and its state the pairs that are listed now."""
     if wiring.listed and not {"p", "condition"} & identifiers(wiring.header.code):
         return np.array_equal(wiring.listed, [state[f"{group}.i"], state[f"{group}.j"]])
-    return "".join(wiring.header.code.split()) in "".join(run.equations.split())
+    return "".join(wiring.header.as_typed.split()) in "".join(run.equations.split())
 
 
 def check_seed(seed: int) -> None:
