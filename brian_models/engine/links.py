@@ -72,10 +72,10 @@ class Links:
         """Brian2 links by a variable, so a number gets one."""
         if place >= (size := len(self._groups[source])):
             raise line.error(f"the neurons of {source} are numbered from 0 to {size - 1}")
-        index, places = f"_{name}_place", np.full(len(group), place, np.int32)
-        group.variables.add_array(
-            index, len(group), dtype=np.int32, values=places, constant=True, unique=True
-        )
+        index = f"_{name}_place"
+        group.variables.add_array(index, len(group), dtype=np.int32, constant=True, unique=True)
+        # Brian2 would put an array of values in a file, which a cached program does not have.
+        group.variables[index].set_value(place)
         return index
 
     def guards(self, section: Section) -> list[tuple[str, str]]:
