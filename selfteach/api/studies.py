@@ -45,11 +45,18 @@ SCALES = ("quick", "paper")
 REPORTING_SEED = 1000
 
 
+class _Default(int):
+    """Equal to the number, and yet not the one that a caller gives."""
+
+
+_UNSET_SEED = _Default(0)
+
+
 def sweep(
     protocol: PathLike,
     vary: Mapping[str, Sequence[object]],
     *,
-    seed: int | None = None,
+    seed: int = _UNSET_SEED,
     trials: int = 1,
     settings: Settings = None,
     equations: PathLike | None = None,
@@ -105,7 +112,7 @@ def sweep(
     """
     defaults, workers = protocol_from(protocol)(), Workers(jobs, scheduler)
     source = start_from if isinstance(start_from, Run | None) else load_run(Path(start_from))
-    if seed is None:
+    if seed is _UNSET_SEED:
         seed = source.trials[0].seed if source else 0
     seeds, vary = seed_range(seed, trials), checked(vary)
     if math.prod(map(len, vary.values())) * trials > MAX_TRIALS:
