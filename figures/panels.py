@@ -71,6 +71,7 @@ def input_levels(axes: Axes, times: Array, levels: Array) -> None:
         levels, "Greys", aspect="auto", interpolation="nearest", origin="lower", extent=extent
     )
     axes.set_ylabel("Input neuron")
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
 def stacked_responses(
@@ -92,7 +93,7 @@ def response_image(axes: Axes, times: Array, responses: Array, order: Array, nam
     """A row for each neuron, from the top down."""
     extent = (times[0], times[-1], len(order) - 0.5, -0.5)
     image = axes.imshow(responses[order], "Greys", aspect="auto", extent=extent)
-    axes.set(ylabel="Neuron, in sorted order", xlabel="Time (s)")
+    axes.set(ylabel="Neurons", xlabel="Time (s)")
     axes.figure.colorbar(image, cax=axes.inset_axes((1.01, 0, 0.015, 1)), label=name)
 
 

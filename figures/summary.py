@@ -4,7 +4,6 @@ What is drawn follows from the arrays that the run holds, whichever protocol or 
 """
 
 import dataclasses
-import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from brian_models.engine.equation_text import parse
+from brian_models.engine.equation_text import identifiers, parse
 from selfteach.figures import panels
 from selfteach.figures.pattern_panels import draw_chunks, draw_patterns
 from selfteach.figures.repetition_panels import draw_repetition
@@ -114,11 +113,12 @@ def _incoming(run: Run, arrays: Mapping[str, np.ndarray]) -> list[str]:
         return ["weights"]
     sections = parse(run.equations, "the run's equations").sections
     targets = {s.group: s.arguments["target"] for s in sections if s.kind == "Synapses"}
-    summed = " ".join(line.code for s in sections for line in s.lines if "_post" in line.code)
+    lines = [(section, line.code) for section in sections for line in section.lines]
+    acting = [(s.group, code) for s, code in lines if s.kind == "on_pre" or "summed" in code]
+    read = {f"{own}.{name}" for own, code in acting for name in identifiers(code) - {"i", "j"}}
     found: dict[str, str] = {}
     for name in arrays:
-        synapses, _, variable = name.partition(".")
-        if synapses in targets and re.search(rf"\b{re.escape(variable)}\b", summed):
+        if (synapses := name.partition(".")[0]) in targets and name in read:
             found.setdefault(synapses, name)
     own = [name for synapses, name in found.items() if targets[synapses] == group]
     return (own or ["weights"] * ("weights" in arrays) or list(found.values()))[:4]

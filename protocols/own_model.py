@@ -39,6 +39,7 @@ def model_from(
     used = identifiers(" ".join(f"{s.header.code} {s.code}" for s in text.sections))
     sizes = {section.arguments.get("size") for section in text.sections}
     of_model = base.parameters.declarations()
+    names = {*known, *(line.assignment()[0] for line in text.parameters)}
     fields: dict[str, Any] = {}
     defaults: dict[str, Any] = {}
     declaring: dict[str, Line] = {}
@@ -48,7 +49,7 @@ def model_from(
         is_shared = name in known and name not in of_model and name in used
         if name in declaring:
             raise line.error(f"'{name}' is given twice")
-        if is_shared or (name in taken and name not in known) or not _is_number(value):
+        if is_shared or (name in taken and name not in known) or not _is_number(value, names):
             continue
         meaning, source = _described(line)
         try:
@@ -87,8 +88,10 @@ def _read(given: object, experiment: Path) -> tuple[Path, str]:
     return path, read_text(path, max_bytes=1_000_000).content
 
 
-def _is_number(value: str) -> bool:
+def _is_number(value: str, parameters: set[str]) -> bool:
     """Words, and values that follow from others, stay the text's own."""
+    if identifiers(value) & parameters:
+        return False
     try:
         units.parse_quantity(value)
     except InputError:

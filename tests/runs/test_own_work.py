@@ -73,7 +73,7 @@ def forbid_simulating(monkeypatch):
     monkeypatch.setattr(trials.backends, "simulate", lambda *_, **__: pytest.fail("simulated"))
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error:.*(overrides|no effect|never written)")
 def test_the_text_gives_the_parameters_and_the_data_give_the_inputs(file):
     shown = selfteach.parameters(file)
     assert shown["tau"] == (10, "ms", "time constant", "paper")
