@@ -20,8 +20,13 @@ _ENDS = {"pre": "source", "post": "target"}
 
 def doubts(sections: Sequence[Section], given: Collection[str] = ()) -> Iterator[str]:
     """`sections` are a blueprint's. `given` names each `group.variable` that gets a start value."""
+    yield from _never_written(_Text(sections), given)
+    yield from misreadings(sections)
+
+
+def misreadings(sections: Sequence[Section]) -> Iterator[str]:
+    """Names that Brian2 takes for something else. A script cannot put these right."""
     text = _Text(sections)
-    yield from _never_written(text, given)
     for section, line in text.lines:
         if not section.is_copy:
             yield from (str(line.error(doubt)) for doubt in _misread(text, section, line))

@@ -2,8 +2,10 @@
 
 import dataclasses
 import operator
+import warnings
 from typing import Any
 
+from brian_models.engine.doubts import misreadings
 from brian_models.engine.loading import load_brian2
 from brian_models.errors import InputError
 from selfteach.api.arguments import PathLike, Settings, read_equations
@@ -90,4 +92,6 @@ def _setup(source: Any, n: int, equations: PathLike | None, settings: dict[str, 
     sizes = {"N_in": len(source), "N_out": size, "dt": source.clock.dt}
     setup = prepare(protocol, settings | sizes, text)
     announce([setup], settings, live=True)
+    for doubt in misreadings(setup.blueprint.sections):
+        warnings.warn(doubt, stacklevel=3)
     return setup
