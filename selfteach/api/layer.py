@@ -48,13 +48,15 @@ def layer(
         the learning.
 
     Example:
-        >>> from brian2 import Hz, Network, PoissonGroup, StateMonitor, ms
+        >>> from brian2 import Hz, Network, PoissonGroup, StateMonitor, ms, prefs
+        >>> prefs.codegen.target = "numpy"  # just for a try: nothing to compile
         >>> source = PoissonGroup(20, 10 * Hz, dt=1 * ms)
         >>> neurons = selfteach.layer(source, 3, settings={"t0": "10ms"})
         >>> rates = StateMonitor(neurons, "f", record=True)
         >>> Network(source, neurons, rates).run(20 * ms)
         >>> rates.f.shape, len(neurons.feedforward.w[:])
         ((3, 20), 60)
+        >>> prefs.codegen.target = "auto"
     """
     load_brian2()
     from brian_models.engine import embedding
