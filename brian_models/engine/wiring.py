@@ -89,7 +89,7 @@ class Wiring:
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(np.stack(self.listed)).hexdigest()[:16] if self.listed else ""
+        return hashlib.sha256(np.stack(self.listed).data).hexdigest()[:16] if self.listed else ""
 
     def draw(self, rng: np.random.Generator) -> Pairs:
         """A list keeps its order. Other pairs are sorted by source, then target, as in Brian2."""
@@ -122,9 +122,8 @@ class Wiring:
 
     def as_matrices(self, samples: NDArray[Any], i: Any, j: Any) -> NDArray[np.float64]:
         """Each sample as all-to-all synapses would give it, with 0 where there is no synapse."""
-        whole = np.zeros((len(samples), self.targets * self.sources))
-        np.add.at(whole, (slice(None), j.astype(int) * self.sources + i.astype(int)), samples)
-        return whole
+        places, size = j.astype(int) * self.sources + i.astype(int), self.targets * self.sources
+        return np.array([np.bincount(places, own, size) for own in samples], np.float64)
 
     def _chances(self, i: NDArray[Any], j: NDArray[Any]) -> NDArray[np.float64]:
         i, j = i.astype(np.float64), j.astype(np.float64)
