@@ -63,6 +63,7 @@ def raster(axes: Axes, times: Array, spikes: Array, inputs: int) -> None:
         rasterized=True,
     )
     axes.set(ylabel="Input neuron", ylim=(-1, inputs))
+    axes.locator_params(axis="y", integer=True)
 
 
 def input_levels(axes: Axes, times: Array, levels: Array) -> None:

@@ -8,6 +8,7 @@ from brian_models.models.reservoir import ReservoirParameters
 from selfteach.analysis import movement
 from selfteach.analysis.correlation import correlation_matrix
 from selfteach.protocols.parts import Scorer, Scores
+from selfteach.protocols.scorers.responses import Readouts
 from selfteach.protocols.stimuli.movements import MovementTrials
 
 RATE_INTERVAL = 0.01
@@ -25,7 +26,7 @@ class TargetCorrelation(Scorer):
         }
 
 
-class MovementScores(Scorer):
+class MovementScores(Readouts):
     """The held-out movements, with their controls, and the classes of the neurons."""
 
     network: ReservoirParameters
@@ -33,7 +34,7 @@ class MovementScores(Scorer):
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         return {
-            "responses_shifted": Recording("outputs.z", stimulus.span("shifted")),
+            "responses_shifted": Recording(self.variable, stimulus.span("shifted")),
             "rates": Recording("reservoir.r", stimulus.span("replay"), self._rate_stride()),
         }
 
