@@ -82,7 +82,8 @@ class CodeMap:
         if not above:
             return f"{section.group}_measurement", "what the experiment measures"
         (group, kind), number = above[-1], collections.Counter(above)[above[-1]]
-        return f"{section.group}_{kind}_{number}", f"`[{group}: {kind}]` number {number}"
+        name = f"{group}_{kind}_{number}" + f"_on_{section.group}" * (section.group != group)
+        return name, f"`[{group}: {kind}]` number {number}"
 
     def _rows(self, lines: Iterable[Line]) -> list[int]:
         places = (line.place.rpartition(", line ") for line in lines)

@@ -5,6 +5,7 @@ import gc
 import hashlib
 import json
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from brian_models.engine import equation_text, units
 from brian_models.engine.blueprint import structural_names
 from brian_models.engine.job import Job
 from brian_models.engine.loading import load_brian2
+from brian_models.engine.parameters import USER
 from brian_models.errors import InputError
 from selfteach.io.storage import results, unrecorded
 from selfteach.io.storage.ownership import (
@@ -40,7 +42,7 @@ from selfteach.runs.trial_setup import RECORD
 MANIFEST, EXPERIMENT = "selfteach.json", "input/experiment.py"
 BACKEND = "exported"  # that of a collected run
 _PROGRAM, _FINISHED, _ID = "main", "output/finished.txt", "export-id"
-_TIMING = "input/timing.txt"
+_TIMING, _DURATIONS = "input/timing.txt", ("duration", "test_duration")
 
 
 def export_project(setup: Setup, seed: int, folder: Path, overwrite: bool) -> None:
@@ -65,6 +67,7 @@ def _write_project(setup: Setup, job: Job, folder: Path) -> None:
     protocol = setup.protocol
     fixed = structural_names(setup.equations.sections) | leading_names(setup)
     limits = {name: setup.declarations[name].limits() for name in job.constants}
+    limits |= {n: own.limits() for n, own in setup.declarations.items() if n in _DURATIONS}
     exchange.write_input(job, folder / "input", fixed, limits)
     exchange.write_lines(
         folder / _TIMING,
@@ -174,7 +177,24 @@ def _setup_as_run(protocol: Protocol, manifest: dict[str, Any], used: dict[str, 
     equations = equation_text.parse(manifest["equations"], MANIFEST)
     setup = prepare(protocol, settings, equations, manifest["preset"])
     warn_of_risks([setup])
-    notes = dict(manifest["data"])
+    notes = dict(manifest["data"]) | _notes_of(used, manifest, protocol)
+    requests = json.loads(notes.pop(RECORD, "[]"))
+    if "phase:0" in used:  # the program has then listed all that it recorded
+        requests = [text for name, text in used.items() if name.startswith("record:")]
+    setup = dataclasses.replace(setup, notes=notes).recording(requests)
+    if "table_seconds" in used and "test_duration" in settings.keys() - used.keys():
+        own = dataclasses.replace(setup.declarations["test_duration"], source=USER)
+        return dataclasses.replace(
+            setup,
+            values={**setup.values, "test_duration": float(used["table_seconds"])},
+            declarations={**setup.declarations, "test_duration": own},
+        )
+    return setup
+
+
+def _notes_of(used: dict[str, str], manifest: dict[str, Any], protocol: Protocol) -> dict[str, str]:
+    """What the program was given that is no parameter of the protocol."""
+    notes = {}
     if int(used["noise_seed"]) != manifest["seed"]:
         notes["noise_seed"] = used["noise_seed"]
     for name, value in used.items():
@@ -182,9 +202,14 @@ def _setup_as_run(protocol: Protocol, manifest: dict[str, Any], used: dict[str, 
             notes[name.removeprefix("note:")] = value
         elif name.startswith("initial:"):
             notes[name.replace(":", " ")] = value
-        elif name in ("duration", "test_duration") and name not in settings:
+        elif name in _DURATIONS and name not in manifest["parameters"]:
             notes[name] = f"{float(value):g} s"
-    requests = json.loads(notes.pop(RECORD, "[]"))
-    if "phase:0" in used:  # the program has then listed all that it recorded
-        requests = [text for name, text in used.items() if name.startswith("record:")]
-    return dataclasses.replace(setup, notes=notes).recording(requests)
+        elif name in _DURATIONS and f"self.{name}".encode() in protocol.file_content:
+            exported = "{value}{unit}".format_map(manifest["parameters"][name])
+            notes[f"exported_{name}"] = exported
+            warnings.warn(
+                f"The experiment reads {name}, and its stimulus was made with {exported}. "
+                "If it depends on that, export again.",
+                stacklevel=2,
+            )
+    return notes

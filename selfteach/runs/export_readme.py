@@ -57,8 +57,9 @@ are ignored. The table ends with the step of its last spike."""
 
 _LEVELS = """\
 The table, or a `.npy` file, has {inputs} columns, one for each input, and a row for each time step.
-Headings are optional. If one more column is headed `time`, in seconds, each row holds until the
-next one's time, and the last as long as the one before it. Before the first, the levels are 0.
+Columns count from the left, or by the numbers in headings such as `in0,in1`. If one more column is
+headed `time`, in seconds, each row holds until the next one's time, and the last as long as the
+one before it. Before the first, the levels are 0.
 An outside teacher's target counts as an input, and comes last."""
 
 

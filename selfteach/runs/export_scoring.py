@@ -19,7 +19,7 @@ from selfteach.protocols.parts import Scorer, Scores
 from selfteach.protocols.protocol import Protocol
 from selfteach.protocols.scorers.learning import LearningCurve, LearningStages
 from selfteach.protocols.scorers.reservoirs import ReadoutScores, TrainingCourse
-from selfteach.protocols.scorers.responses import Scored
+from selfteach.protocols.scorers.responses import ModelResponses, Readouts, test_arrays
 from selfteach.protocols.scorers.targets import TargetCorrelation
 from selfteach.runs.execution.trials import scored
 from selfteach.runs.export_timing import evaluate, read_formulas, with_lengths
@@ -28,7 +28,8 @@ from selfteach.runs.setups import Setup
 
 # These read nothing of the stimulus but what was recorded.
 _NEED_NO_LABELS = (
-    Scored,
+    ModelResponses,
+    Readouts,
     LearningCurve,
     LearningStages,
     TrainingCourse,
@@ -81,22 +82,22 @@ def scored_as_played(
     """`used` is the program's summary, and `timing` the project's `timing.txt`."""
     lengths = [int(steps) for name, steps in used.items() if name.startswith("phase:")]
     protocol, has_own_table = setup.protocol, "note:spikes" in used or "note:levels" in used
-    if lengths:
-        stand_in = _AsPlayed(protocol, lengths, has_own_table, read_formulas(timing), seed)
-        setup = dataclasses.replace(setup, protocol=cast(Protocol, stand_in))
-    trial = scored(setup, seed, outcome)
+    if not lengths:
+        return scored(setup, seed, outcome)
+    stand_in = _AsPlayed(protocol, lengths, has_own_table, read_formulas(timing), seed)
+    trial = scored(dataclasses.replace(setup, protocol=cast(Protocol, stand_in)), seed, outcome)
     # The scores of an experiment with chunks would take the table to hold those.
     has_lost_labels = has_own_table and getattr(protocol, "chunk_names", list)()
     return trial if has_lost_labels else with_own_scores(protocol, trial)
 
 
 def _without_labels(scorers: tuple[Scorer, ...], recorded: Arrays) -> tuple[Arrays, Scores]:
-    arrays: Arrays = {}
+    arrays: Arrays = test_arrays(recorded) if "labels" in recorded else {}
     scores: Scores = {}
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", RuntimeWarning)  # of the curve that is dropped below
         for scorer in scorers:
-            if isinstance(scorer, _NEED_NO_LABELS):
+            if isinstance(scorer, _NEED_NO_LABELS) and not isinstance(scorer, ReadoutScores):
                 own_arrays, own_scores = scorer.analyse(recorded, arrays)
                 arrays, scores = arrays | own_arrays, scores | own_scores
     arrays.pop("target_curve", None)

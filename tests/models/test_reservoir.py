@@ -171,6 +171,15 @@ def test_an_exported_reservoir_learns_as_the_runtime_one_does(tmp_path):
         np.testing.assert_allclose(exported[name], expected.arrays[name], atol=1e-5)
     assert np.abs(exported["responses"] - exported["responses_before"]).max() > 0.1
 
+    # The same build on a table of levels, whose columns are numbered from the right.
+    header = ",".join(["time", *(f"in{n}" for n in reversed(range(26)))])
+    table = np.column_stack([np.arange(20) * 0.003, LEVELS[:20, ::-1]])
+    np.savetxt(tmp_path / "mine.csv", table, delimiter=",", header=header, comments="")
+    subprocess.run(["./main", "--levels", "mine.csv"], cwd=tmp_path, check=True)
+    [own] = selfteach.collect(tmp_path, overwrite=True).trials
+    np.testing.assert_allclose(own.arrays["input_levels"].T, LEVELS[:20].repeat(3, 0), atol=1e-6)
+    assert set(own.scores) == {"agreement", "agreement_before"}
+
 
 def test_a_chunk_that_is_named_twice_is_twice_as_frequent():
     protocol = OneChunk().updated({"chunks": "a b a", "between_min": 0, "between_max": 0})

@@ -212,6 +212,7 @@ def test_a_table_is_played_in_both_tests_and_looped_in_training(project, tmp_pat
     run = collected(project, tmp_path / "o")
     assert set(run.trials[0].scores) == {"assemblies", "assemblies_before"}
     assert run.trials[0].arrays["responses"].shape == (4, 43)
+    assert (run.value("duration"), run.value("test_duration")) == (1.29, 0.043)
     assert "chunk_names" not in run.trials[0].arrays
     assert run.data["spikes"].startswith("mine.csv (")
 
@@ -238,6 +239,7 @@ def test_a_table_as_people_save_it_gives_the_clean_result(project, tmp_path, sav
         ("1.5,1", "line 6: there is no input 1.5"),
         ("1,-0.1", "line 6: the time -0.1 s is negative"),
         ("1,nan", "line 6: the time 'nan' is not a finite number"),
+        ("#N/A,1", "line 6: the input '#N/A' is not a finite number"),
         ("1,", "line 6: the time is missing"),
         ("1,0,5", "line 6: it has 3 values"),
         ("1,1.7e9", "line 6: the time 1700000000 s is past the limit"),

@@ -12,6 +12,12 @@ struct Array {
     Shape shape;
     std::vector<double> values;  // row by row
     std::vector<double> times;   // of the rows in seconds, if the table has such a column
+    bool may_start_with_headings = false;  // its first row is 0,1,2 and so on, as pandas writes
+
+    void drop_first_row() {
+        values.erase(values.begin(), values.begin() + shape[1]);
+        shape[0]--;
+    }
 };
 
 inline string shown(const Shape& shape) {
@@ -86,18 +92,27 @@ inline Words find_numbers(Table& table) {
             const Words cells = table.peek(table.separator);
             if (cells.empty()) continue;
             const size_t numbers = std::count_if(cells.begin(), cells.end(), is_number);
-            const bool is_under_headings = above[i].size() >= cells.size() && numbers && !cells[0].empty();
+            const bool is_under_headings = above[i].size() >= cells.size() && numbers;
             const bool are_numbers = table.separator == ' '
                 ? numbers == cells.size()
                 : cells.size() > 1 && (is_number(cells[0]) || (is_under_headings && !units_per_second(cells[0])));
             // Under a single heading, 0,5 is one number.
             const bool is_one_number = table.separator == ',' && above[i].size() == 1 && cells.size() == 2 &&
                                        table.peek(' ').size() == 1 && is_number(table.peek(' ')[0]);
-            if (are_numbers && !is_one_number && cells[0][0] != '#') return above[i].size() >= cells.size() ? above[i] : Words();
+            if (are_numbers && !is_one_number && !table.is_comment()) return above[i].size() >= cells.size() ? above[i] : Words();
             above[i] = cells;
         }
     }
     refuse(table.path + " holds no table of numbers.");
+}
+
+// Headings such as in0, in1 and in2 say which column is which.
+inline void sort_if_numbered(std::vector<size_t>& columns, const Words& headings) {
+    const auto stem = [&](size_t i) { return headings[i].substr(0, headings[i].find_last_not_of("0123456789") + 1); };
+    const auto number = [&](size_t i) { return std::atof(headings[i].c_str() + stem(i).size()); };
+    for (const size_t column : columns)
+        if (stem(column) != stem(columns[0]) || stem(column) == headings[column]) return;
+    std::stable_sort(columns.begin(), columns.end(), [&](size_t a, size_t b) { return number(a) < number(b); });
 }
 
 inline Array read_numbers(Table table) {
@@ -112,14 +127,17 @@ inline Array read_numbers(Table table) {
         // A column without a heading numbers the rows, and one without a number holds remarks.
         else if (!headings[i].empty() && i < table.cells.size() && is_number(table.cells[i])) columns.push_back(i);
     }
+    if (!headings.empty()) sort_if_numbered(columns, headings);
     Array array{{0, columns.size()}};
+    array.may_start_with_headings = headings.empty() && width > 2;
+    for (size_t i = 0; i < table.cells.size(); i++) array.may_start_with_headings &= table.cells[i] == to_string(i);
     do {
         if (table.cells == headings) continue;
         table.check_width(width);
         for (const size_t column : columns) array.values.push_back(table.number(column, "value"));
         if (time < width) {
             array.times.push_back(table.number(time, "time") / units_per_second(headings[time]));
-            if (array.times.back() < 0) table.fail("the time " + quoted(table.cells[time]) + " is negative.");
+            if (array.times.back() < 0) table.fail("the time " + cited(table.cells[time]) + " is negative.");
         }
         array.shape[0]++;
     } while (table.next());

@@ -84,6 +84,7 @@ void set_length(rig::Settings& settings, Plan& plan, const string& name, double 
     if (seconds < 0) refuse(name + " must be at least 0.");
     const int64_t steps = plan.steps_in(seconds, name);
     if (of_tests && steps < 2) refuse("test_duration must span at least two time steps.");
+    settings.check_limits({name, seconds});
     bool found = false;
     for (Phase& phase : plan.phases) {
         if (phase.follows != name && !(of_tests && has_table && is_test(phase))) continue;
@@ -118,9 +119,13 @@ Clip read_table(rig::Settings& settings, Plan& plan, const Request& request, siz
     note(settings, "note:" + request.table_kind, levels ? described(request.table, clip.levels) : described(request.table, clip.spikes));
     for (Phase& phase : plan.phases) {
         if (is_test(phase)) phase.steps = std::max<int64_t>(clip.steps, 2);
-        else if (phase.trains && phase.name != "training") phase.steps = 0;
+        else if (phase.trains && phase.name != "training" && phase.steps) {
+            phase.steps = 0;
+            note(settings, "note:" + phase.name + "_stimulus", "left out");
+        }
         phase.period = 1;
     }
+    note(settings, "table_seconds", shown(std::max<int64_t>(clip.steps, 2) * plan.dt, 15));
     return clip;
 }
 

@@ -38,7 +38,7 @@ inline const Variable& find(const std::vector<Variable>& variables, const string
         if (variable.name == name) return variable;
         if (starts_with(variable.name, name.substr(0, name.find('.')) + ".")) others += " " + variable.name;
     }
-    refuse("This project stores no variable " + quoted(name) + ". " + input + "/variables.txt lists those that it does" +
+    refuse("This project stores no variable " + cited(name) + ". " + input + "/variables.txt lists those that it does" +
            (others.empty() ? "." : ", such as:" + others));
 }
 
@@ -86,7 +86,7 @@ private:
     void add_variable(const string& request) {
         const size_t equals = request.find('=');
         if (equals == string::npos)
-            refuse("--initial takes GROUP.VARIABLE=FILE or an output folder, and " + quoted(request) + " is neither.");
+            refuse("--initial takes GROUP.VARIABLE=FILE or an output folder, and " + cited(request) + " is neither.");
         const Variable& variable = find(variables, trimmed(request.substr(0, equals)), settings.input);
         if (variable.role != "state" && variable.role != "transient")
             refuse(variable.name + " cannot be given starting values: it is " +
@@ -108,6 +108,7 @@ private:
             array = read_array(path, bytes), is_text = !is_npy(bytes);
             settings.users_files.push_back(path);
         }
+        if (array.may_start_with_headings && array.values.size() == variable.size() + array.shape[1]) array.drop_first_row();
         // In text, one value for each neuron may be a row or a column.
         if (is_text && array.values.size() == 1) array.shape = {};
         else if (is_text && variable.shape.size() == 1 && (array.shape[0] == 1 || array.shape[1] == 1)) array.shape = {array.values.size()};

@@ -41,7 +41,7 @@ struct Plan {
             else if (row[0] == "recording" && row.size() == 5) formulas.emplace_back(row.begin() + 1, row.end());
             else if (row[0] == "record") requests.push_back(joined(row, 1));
             else if (row[0] == "scored" && row.size() > 2) scored_suffix = row[1], scored.push_back(joined(row, 2));
-            else refuse(settings.input + "/timing.txt is damaged, at " + quoted(row[0]) + ".");
+            else refuse(settings.input + "/timing.txt is damaged, at " + cited(row[0]) + ".");
         }
         if (!(dt > 0)) refuse(settings.input + "/timing.txt lacks dt.");
     }
@@ -69,7 +69,7 @@ struct Plan {
             const string term = formula.substr(at, end - at);
             if (term[0] == '@') stack.push_back(boundary(std::atoi(&term[1])));
             else if (is_number(term)) stack.push_back(std::atof(term.c_str()));
-            else if (stack.size() < (term == "round" ? 1 : 2)) refuse("timing.txt is damaged, at " + quoted(formula) + ".");
+            else if (stack.size() < (term == "round" ? 1 : 2)) refuse("timing.txt is damaged, at " + cited(formula) + ".");
             else if (term == "round") stack.back() = std::nearbyint(stack.back());
             else {
                 const double b = stack.back();

@@ -90,7 +90,7 @@ private:
             if (number < 0 && variable.is_sparse) fail("Sparse synapses are counted from 0.");
         }
         const int64_t stride = numbers.size() == 3 ? numbers[2].value_or(1) : 1;
-        if (!is_sound || numbers.size() > 3 || stride < 1) fail(quoted(item) + " is not an index like 3, or a slice like 0:10 or 0:10:2.");
+        if (!is_sound || numbers.size() > 3 || stride < 1) fail(cited(item) + " is not an index like 3, or a slice like 0:10 or 0:10:2.");
         if (numbers.size() == 1 && (*numbers[0] < -length || *numbers[0] >= length))
             fail("There is no index " + item + ": they go from 0 to " + to_string(length - 1) + ".");
         const int64_t from = place(numbers[0], 0, length), to = numbers.size() == 1 ? from + 1 : place(numbers[1], length, length);
@@ -140,7 +140,7 @@ private:
         for (const auto& [symbol, seconds] : units)
             if (unit != time.c_str() && rig::finite(number) && trimmed(unit, " *") == symbol && (seconds || !number))
                 return std::clamp(number * seconds / plan.dt, -1e18, 1e18);
-        fail(quoted(time) + " is not a time with its unit. After @ comes an interval like 10ms, a phase like test, or a span like 2s..5s.");
+        fail(cited(time) + " is not a time with its unit. After @ comes an interval like 10ms, a phase like test, or a span like 2s..5s.");
     }
 
     const Plan& plan;

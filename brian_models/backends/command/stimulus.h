@@ -112,6 +112,7 @@ inline Clip held_levels(const string& path, const Array& table, double dt) {
 
 inline Clip read_levels(const string& path, size_t inputs, double dt) {
     Array table = read_array(path, contents(path));
+    if (table.may_start_with_headings) table.drop_first_row();
     if (table.shape.size() == 1) table.shape.push_back(1);
     if (table.shape.size() != 2 || table.shape[1] != inputs || table.values.empty())
         refuse(path + " has levels of shape " + shown(table.shape) + ". This network needs a row for each time, and " +

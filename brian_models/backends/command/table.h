@@ -20,7 +20,7 @@ inline string shown(double value, int digits = 10) {
 }
 
 // Short, and safe to print on one line.
-inline string quoted(const string& text) {
+inline string cited(const string& text) {
     string part = text.size() > 40 ? text.substr(0, 40) + "..." : text;
     for (char& letter : part)
         if (static_cast<unsigned char>(letter) < ' ' || letter & 0x80) letter = '?';
@@ -107,11 +107,19 @@ public:
     bool is_over() const { return at >= text.size(); }
     void skip_line() { split('\n', false); }
 
+    // Not a spreadsheet's error, such as #N/A, which stands where a number is missing.
+    bool is_comment() const {
+        const string start = text.substr(at, 7);
+        for (const char* error : {"#N/A", "#NV", "#DIV/0", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"})
+            if (starts_with(start, error)) return false;
+        return start[0] == '#' || starts_with(start, "```");
+    }
+
     // Reads the next row that is neither empty nor a comment.
     bool next() {
         while (!is_over()) {
             line = lines_read + 1;
-            if (text[at] == '#') skip_line();
+            if (is_comment()) skip_line();
             else if (cells = split(separator, true); !cells.empty()) return true;
         }
         return false;
@@ -123,10 +131,10 @@ public:
         if (column >= cells.size() || cells[column].empty()) fail("the " + what + " is missing.");
         const string& cell = cells[column];
         double value;
-        if (!read_number(cell, value) || !rig::finite(value)) fail("the " + what + " " + quoted(cell) + " is not a finite number.");
+        if (!read_number(cell, value) || !rig::finite(value)) fail("the " + what + " " + cited(cell) + " is not a finite number.");
         if (const size_t place = cell.find_first_of(".,"); place != string::npos) {
             if (decimal_mark && decimal_mark != cell[place])
-                fail(quoted(cell) + " has '" + cell[place] + "' where earlier numbers have '" + decimal_mark +
+                fail(cited(cell) + " has '" + cell[place] + "' where earlier numbers have '" + decimal_mark +
                      "'. Use one decimal mark, and none for thousands.");
             decimal_mark = cell[place];
         }
