@@ -180,12 +180,12 @@ def _maps(figure: SubFigure, own: Recorded, ends: tuple[Array, Array]) -> None:
     pixels, size = (rows * shape[1] + columns).ravel(), math.prod(shape)
     counts, samples = np.bincount(pixels, minlength=size), sorted({0, len(own.values) - 1})
     sums = np.array([np.bincount(pixels, own.values[n].ravel(), size) for n in samples])
-    means = np.ma.masked_invalid(sums / np.where(counts, counts, np.nan)).reshape(-1, *shape)
+    means = (sums / np.where(counts, counts, np.nan)).reshape(-1, *shape)
     panels = figure.subplots(1, len(samples), squeeze=False)[0]
     for axes, sample, mean in zip(panels, samples, means, strict=True):
         scale: dict[str, Any] = {"cmap": "viridis"}
-        if mean.min() < 0 < mean.max():
-            scale = {"cmap": "RdBu_r", "norm": CenteredNorm()}
+        if (mean < 0).any() and (mean > 0).any():
+            scale = {"cmap": "RdBu_r", "norm": CenteredNorm(halfrange=np.nanmax(np.abs(mean)))}
         image = axes.imshow(mean, aspect="auto", origin="lower", interpolation="nearest", **scale)
         figure.colorbar(image, ax=axes, label=_label(own), pad=0.01)
         for axis, own_names, length in zip((axes.yaxis, axes.xaxis), names, shape, strict=True):

@@ -38,8 +38,9 @@ class ArrayFile:
 def whole_array(path: Path) -> Path:
     """Raises `ValueError` unless the file holds as many numbers as its header says."""
     with path.open("rb") as file:
-        np.lib.format.read_magic(file)
-        shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+        npy: Any = np.lib.format  # which has types only in some versions of NumPy
+        npy.read_magic(file)
+        shape, _, dtype = npy.read_array_header_1_0(file)
         if dtype != "<f8" or path.stat().st_size != file.tell() + 8 * math.prod(shape):
             raise ValueError(f"{path.name} is not as the program wrote it")
     return path

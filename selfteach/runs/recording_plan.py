@@ -130,7 +130,8 @@ def _variable(request: Request, blueprint: Blueprint) -> Recordable:
     group, dot, name = request.name.rpartition(".")
     groups = dict.fromkeys(own.partition(".")[0] for own in known)
     own = [full.partition(".")[2] for full in known if full.startswith(f"{group}.")]
-    elsewhere = [full for full in known if full.endswith(f".{name}")]
+    plain = name.removesuffix("_pre").removesuffix("_post")
+    elsewhere = [full for full in known if full.endswith((f".{name}", f".{plain}"))]
     if dot and group not in groups:
         raise request.error(unknown("group", group, groups))
     if dot and name == "spikes":
@@ -138,8 +139,8 @@ def _variable(request: Request, blueprint: Blueprint) -> Recordable:
     if elsewhere:
         raise request.error(f"Did you mean {' or '.join(map(repr, elsewhere))}?")
     if not dot:
-        close = [full for full in known if full.startswith(f"{name}.")] or [nearest(name, known)]
-        example = ", ".join(filter(None, close)) or INPUT
+        close = [full for full in known if full.startswith(f"{name}.")]
+        example = ", ".join(close) or nearest(name, known) or INPUT
         raise request.error(f"Write GROUP.VARIABLE, such as {example}.")
     close_name = nearest(name, own)
     advice = f" Did you mean '{group}.{close_name}'?" if close_name else ""

@@ -196,6 +196,7 @@ def test_recordings_survive_a_kill(tmp_path, monkeypatch):
         ("outputs.spike", "Did you mean 'outputs.spikes'"),
         ("u", "Did you mean 'outputs.u'"),
         ("outputs.w", "Did you mean 'feedforward.w'"),
+        ("feedforward.x_pre", "Did you mean 'inputs.x'"),
         ("lateral.spikes", "no threshold"),
         ("outputs.u,outputs.f", "each by itself"),
         ("outputs.u@trainig", "Did you mean 'training'"),
