@@ -62,8 +62,8 @@ def scored(setup: Setup, seed: int, outcome: Outcome) -> Trial:
             and not name.endswith(OVERRAN)
         }
         machine = outcome.processor, outcome.compiler
-        rest = arrays, _why(error), setup.recorded(seed, outcome)
-        return Trial(seed, outcome.steps, outcome.simulate_seconds, {}, *machine, *rest)
+        timing, recorded = (outcome.steps, outcome.simulate_seconds), setup.recorded(seed, outcome)
+        return Trial(seed, *timing, {}, *machine, arrays, _why(error), recorded)
 
 
 def _why(error: Exception) -> str:
