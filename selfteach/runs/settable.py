@@ -16,6 +16,7 @@ from brian_models.engine.sections import (
     names_set,
 )
 from brian_models.errors import InputError, unknown
+from brian_models.models.released import edited_sections
 from selfteach.runs.trial_setup import Setup
 
 
@@ -164,7 +165,11 @@ def what_undoes(setup: Setup, given: Collection[str]) -> Iterator[str]:
                 f"The starting values of {name} have no effect: before they are read, they are "
                 f"replaced by {cause}."
             )
-    for target, line in _initially(blueprint):
+    # Our own lines only draw values in stages, which the user means to replace.
+    model = setup.protocol.model
+    users = setup.equations.written if model.file else edited_sections(setup.equations, model)
+    places = {line.place for section in users for line in section.lines}
+    for target, line in (own for own in _initially(blueprint) if own[1].place in places):
         reads_given = any(_reads(line, own) for own in aliases.values())
         if reads_given and (target in given or target in setup.start):
             how = "as you gave it" if target in given else "as the earlier run left it"

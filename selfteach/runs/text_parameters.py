@@ -85,6 +85,8 @@ def is_formula(value: object, declaration: Declaration, names: set[str]) -> bool
         _, unit = units.split_value(value)
     except InputError:
         return bool(formulas.names_in(value, names) or re.search(r"[\w)] ?[-+*/(]", value))
+    if identifiers(unit) == {"s"}:  # as we print seconds, even beside a parameter of that name
+        return False
     return bool(unit and formulas.names_in(value, names)) or ("*" in value and not _is_unit(unit))
 
 
@@ -118,7 +120,9 @@ def work_out(formula: str, values: Mapping[str, Value], declarations: Declaratio
     def parameter(name: str) -> units.Quantity | None:
         if name not in declarations:
             if name != "pi" and not _is_unit(name):
-                advice = suggestion(name, declarations) or " A word goes in quotes."
+                advice = suggestion(name, declarations) or " A word goes in quotes." * (
+                    name == formula
+                )
                 raise InputError(f"'{name}' is neither a parameter nor a unit.{advice}")
             return None
         if declarations[name].kind is str:

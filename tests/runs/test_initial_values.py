@@ -13,6 +13,7 @@ import selfteach
 from selfteach.api.arguments import read_equations
 from selfteach.cli import main
 from selfteach.protocols.experiments.assemblies import Assemblies
+from selfteach.protocols.experiments.reservoir_chunks import OneChunk
 from selfteach.runs.initial_values import with_initial
 from selfteach.runs.setups import prepare
 
@@ -144,6 +145,7 @@ def test_only_values_that_are_lost_at_once_are_warned_of():
         warnings.simplefilter("error")
         for name in ("outputs.u", "outputs.f", "inputs.psp", "lateral.G", "feedforward.w"):
             started(name, 1)
+        with_initial(prepare(OneChunk()), {"recurrence.J": 0})
 
 
 @pytest.mark.filterwarnings("ignore")

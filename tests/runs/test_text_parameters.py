@@ -41,6 +41,7 @@ def setup(parameters, sections=SLOW, **settings):
         ("tau_slow = 1/(2*Hz)", {}, 0.5),
         ("tau_slow = max(tau, 1e2*ms)", {}, 0.1),
         ("tau_slow = 2h", {}, 7200),
+        ("tau_slow = s*span\ns = 3\nspan = 2*s", {}, 6),
     ],
 )
 def test_a_parameter_follows_from_others(lines, settings, seconds):
