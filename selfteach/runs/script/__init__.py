@@ -18,7 +18,8 @@ def export_script(setup: Setup, seed: int, path: Path, overwrite: bool) -> None:
     from selfteach.runs.script.assembly import script_of
 
     # Built and never run, so that a mistake in the equations is reported now, with its line.
+    brian2.BrianLogger.suppress_name("unused_brian_object")
     with backends.open_simulation(job, "runtime"):
-        brian2.BrianLogger.suppress_name("unused_brian_object")
+        pass
     text, arrays = script_of(setup, job, path)
     files.write(path, text, arrays, overwrite)

@@ -8,8 +8,8 @@ from brian2.core.namespace import DEFAULT_UNITS
 
 from brian_models.engine.blueprint import PROTOCOL_VARIABLES
 from brian_models.engine.job import Arrays, Job
-from brian_models.engine.pathways import counted_pathways
-from brian_models.engine.sections import declared
+from brian_models.engine.pathways import DELAY, counted_pathways, delayed_groups
+from brian_models.engine.sections import declared, identifiers, names_set
 from brian_models.errors import InputError
 from selfteach.runs.script import results, source, stimulus
 from selfteach.runs.script.files import data_file
@@ -57,22 +57,9 @@ class _Script:
         self._network = network = Network(setup, job, wanted, self._form.most_spikes)
         self.arrays = self._form.arrays | network.arrays
         self._variables = {n for group in network.groups for n in declared(network.sections, group)}
-        for name in sorted({stimulus.ROW, stimulus.COLUMN, "from_table"} & network.identifiers):
-            raise InputError(f"The script needs the name '{name}'. Rename it in your equations.")
-        for synapses, end, group in counted_pathways(network.sections):
-            if (end, group) != ("pre", INPUTS):
-                raise InputError(
-                    f"A script cannot run on_{end} of {synapses} for each spike that {group}.X "
-                    f"counts. Add a section [{group}: threshold] with the line X > 0, which runs "
-                    "it once in such a step, or export with --format cpp."
-                )
-        if network.events(INPUTS) > MOST_SPIKES:
-            raise InputError(
-                f"An input has {self._form.most_spikes} spikes in one step, and a script can run "
-                f"on_pre for at most {MOST_SPIKES}. Set a smaller dt, or export with --format cpp."
-            )
+        _check_writable(network)
         # The stimulus's parameters are hidden from the equations, which may reuse their names.
-        in_headers = source.identifiers(
+        in_headers = identifiers(
             " ".join(value for s in network.sections for value in s.arguments.values())
         )
         used = (network.identifiers & job.constants.keys()) | (in_headers - network.groups.keys())
@@ -85,7 +72,7 @@ class _Script:
         own = source.module_names(draft)
         self._names.avoid(own | source.names_read(draft), self._network.identifiers)
         own |= {*self._names.parameters.values(), *self._names.groups.values()}
-        text = self._text(is_quiet=bool(own & {*self._variables, *PROTOCOL_VARIABLES}))
+        text = self._text(is_quiet=bool(own & {*self._variables, *PROTOCOL_VARIABLES, "N"}))
         is_long = text.count("\n") + 2 > MOST_ROWS  # with its last row and the stamp
         imports, _, rest = text.partition("# ---- Parameters")
         return text if not is_long else f"{imports}# ---- Parameters" + rest.replace("\n\n", "\n")
@@ -96,6 +83,7 @@ class _Script:
         units = sorted(missing & DEFAULT_UNITS.keys(), key=_import_order)
         rows = [
             *self._docstring(),
+            "",
             "# fmt: off",
             *(
                 f"import {name}"
@@ -174,6 +162,35 @@ class _Script:
             value = source.quantity(declaration, setup.values[name])
             remark = f"{declaration.meaning} ({declaration.source})"
             yield from source.commented(f"{variable} = {value}", remark, 24)
+
+
+def _check_writable(network: Network) -> None:
+    """Refuse what plain Brian2 has no way to say."""
+    otherwise = "or export with --format cpp."
+    for name in sorted({stimulus.ROW, stimulus.COLUMN} & network.identifiers):
+        raise InputError(f"The script needs the name '{name}'. Rename it in your equations.")
+    lines = [line for s in network.sections if s.group == INPUTS for line in s.lines]
+    is_rewritten = any("X" in names_set(line) for line in lines)
+    for synapses, end, group in counted_pathways(network.sections):
+        if (end, group) != ("pre", INPUTS) or is_rewritten:
+            raise InputError(
+                f"A script cannot run on_{end} of {synapses} for each spike that {group}.X counts. "
+                f"To run it once in such a step, put a section [{group}: threshold] with the line "
+                f"X > 0 above it, {otherwise}"
+            )
+    if (most := network.events(INPUTS)) > MOST_SPIKES:
+        raise InputError(
+            f"An input has {most} spikes in one step, and a script can run on_pre for at most "
+            f"{MOST_SPIKES}. Set a smaller dt, {otherwise}"
+        )
+    acting = {s.group for s in network.sections if s.kind == "on_pre" and s.lines}
+    for section in network.sections:
+        is_idle = section.group in delayed_groups(network.sections) - acting
+        for line in section.lines if is_idle else ():
+            if DELAY in identifiers(line.code) and DELAY not in names_set(line):
+                raise line.error(
+                    "in Brian2 only synapses with on_pre have a delay. Rename this one"
+                )
 
 
 def _import_order(name: str) -> tuple[bool, bool, str]:

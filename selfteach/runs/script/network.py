@@ -136,7 +136,11 @@ class Network:
             options.append(f"refractory={literal(names.code(arguments['refractory']))}")
         if events := self.events(group):
             further = ", ".join(f'"spike_{k}": "X >= {k}"' for k in range(2, events + 1))
-            options += ['threshold="X >= 1"', *[f"events={{{further}}}"] * bool(further)]
+            options += [
+                'threshold="X >= 1"',
+                'reset=""',
+                *[f"events={{{further}}}"] * bool(further),
+            ]
         variable = names.groups[group]
         for kind in ("threshold", "reset", "on_pre", "on_post"):
             code = [(names.code(line.code), line.comment) for line in self._lines(group, kind)]

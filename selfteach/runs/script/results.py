@@ -137,6 +137,8 @@ def _monitor(planned: Planned, network: Network, job: Job, names: Names) -> tupl
         for axis, n in zip(planned.axes, shape, strict=False)
     ]
     axes = [f"np.r_[{axis}]" for axis in axes] + [f"np.arange({n})" for n in shape[len(axes) :]]
+    if len(axes) == 2 and not planned.axes:
+        axes = [f"np.arange({shape[0]}*{shape[1]})"]
     if len(axes) == 2:
         axes = [f"np.add.outer({shape[1]}*{axes[0]}, {axes[1]}).ravel()"]
     is_whole_group = shape and not planned.axes and network.groups[group].kind == "NeuronGroup"
