@@ -33,7 +33,7 @@ def test_looking_around_imports_nothing_heavy(arguments):
         (["rnu"], "Did you mean 'run'"),
         (["run", "asemblies"], "Did you mean 'assemblies'"),
         (["run", "assemblies", "--sed", "1"], "Did you mean '--seed'"),
-        (["run", "assemblies", "--record", "x"], "--record x. See `selfteach run --help`"),
+        (["run", "assemblies", "--plot", "x"], "--plot x. See `selfteach run --help`"),
         (["run", "assemblies", "--vecto=svg"], "See `selfteach run --help`"),
         (["figure", "mril-1", "--vecto=svg"], "Did you mean '--vector'"),
         (["run", "assemblies", "--backend", "stok"], "Did you mean 'stock'"),
