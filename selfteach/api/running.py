@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import importlib
 import sys
 import tempfile
 import warnings
@@ -9,6 +10,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 
 from brian_models.backends.streaming import opened
+from brian_models.engine.job import Progress
 from brian_models.errors import RunError
 from selfteach.api.arguments import PathLike, Settings, output_folder, read_equations
 from selfteach.io.storage.ownership import OwnFiles, claimed
@@ -35,6 +37,17 @@ def setup_of(
     )
 
 
+def _loading_figures(report: Progress) -> Progress:
+    """Matplotlib is slow to import, and Python has nothing else to do while the C++ runs."""
+
+    def update(activity: str, fraction: float) -> None:
+        if activity == "simulating":
+            importlib.import_module("selfteach.figures.summary")
+        report(activity, fraction)
+
+    return update
+
+
 def run_setup(
     setup: Setup,
     seeds: Sequence[int],
@@ -52,7 +65,8 @@ def run_setup(
 
     def compute(tasks: Sequence[Task], keep: Callable[[Trial], None]) -> None:
         with progress_bar(progress) as report:
-            failures = workers.compute(tasks, lambda _, trial: keep(trial), report)
+            told = report if out is None else _loading_figures(report)
+            failures = workers.compute(tasks, lambda _, trial: keep(trial), told)
         if failures:
             raise failure_report(
                 [(f"seed {t.seed}", why) for t, why in failures.items()], len(seeds)

@@ -18,7 +18,7 @@ def call(*arguments):
         return stop.code
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["list"], ["show", "assemblies"]])
+@pytest.mark.parametrize("arguments", [["--help"], ["list"], ["equations", "assemblies"]])
 def test_looking_around_imports_nothing_heavy(arguments):
     command = [sys.executable, "-X", "importtime", "-m", "selfteach", *arguments]
     process = subprocess.run(command, capture_output=True, text=True, check=True)
