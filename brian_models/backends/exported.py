@@ -1,5 +1,6 @@
 """What a project holds only when it is exported: `command/`, and the files that it reads."""
 
+import dataclasses
 import shutil
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 from brian_models.backends import exchange
 from brian_models.backends.code_map import CodeMap
 from brian_models.backends.project import Project, open_project
-from brian_models.engine.blueprint import OVERRAN, PROTOCOL
+from brian_models.engine.blueprint import OVERRAN, PROTOCOL, Blueprint
 from brian_models.engine.equation_text import EquationText
 from brian_models.engine.job import Job
 from brian_models.engine.recordable import recordable
@@ -24,6 +25,7 @@ class Guide(NamedTuple):
 
 
 def write_project(job: Job, text: EquationText, transient: Collection[str], folder: Path) -> Guide:
+    job = dataclasses.replace(job, blueprint=_watching_neurons(job.blueprint))
     with open_project(job.blueprint) as project:
         code_map = CodeMap(project, text)
         _load_before_each_initial_line(project)
@@ -38,6 +40,17 @@ def write_project(job: Job, text: EquationText, transient: Collection[str], fold
     source = Path(__file__).parent / "command"
     shutil.copytree(source, folder / "command", copy_function=shutil.copyfile)
     return guide
+
+
+def _watching_neurons(blueprint: Blueprint) -> Blueprint:
+    """So that `./main --record` takes their subexpressions. Those of synapses would cost memory."""
+    names = {
+        name
+        for name, own in recordable(blueprint).items()
+        if not own.is_stored and blueprint.of(name.partition(".")[0], "NeuronGroup")
+    }
+    watched = {*blueprint.watched, *names.difference(blueprint.observed)}
+    return dataclasses.replace(blueprint, watched=tuple(sorted(watched)))
 
 
 def _load_before_each_initial_line(project: Project) -> None:

@@ -87,7 +87,7 @@ def scored_as_played(
     stand_in = _AsPlayed(protocol, lengths, has_own_table, read_formulas(timing), seed)
     trial = scored(dataclasses.replace(setup, protocol=cast(Protocol, stand_in)), seed, outcome)
     # The scores of an experiment with chunks would take the table to hold those.
-    has_lost_labels = has_own_table and getattr(protocol, "chunk_names", list)()
+    has_lost_labels = has_own_table and hasattr(protocol, "chunk_names") and protocol.chunk_names()
     return trial if has_lost_labels else with_own_scores(protocol, trial)
 
 

@@ -114,18 +114,17 @@ def recording_formulas(protocol: Protocol, stimulus: Stimulus) -> dict[str, tupl
             probes.append(probe(protocol, stimulus, training, test))
     probes.append(exported)
     special = list(_of_our_scorers(protocol, stimulus))
-    found = {}
+    found: dict[str, tuple[str, ...]] = {}
     for name in exported.recordings:
         held = [(own.boundaries, own.recordings[name]) for own in probes if name in own.recordings]
         # Where an empty recording starts and stops says nothing.
         held = [pair for pair in held[:-1] if pair[1].steps] + held[-1:]
-        found[name] = tuple(
-            _fitting(special, [(bounds, number(own), bool(own.steps)) for bounds, own in held], end)
-            for number, end in [
-                (lambda own: own.steps.start, "start"),
-                (lambda own: own.steps.stop, "stop"),
-                (lambda own: own.every, None),
-            ]
+        found[name] = (
+            _fitting(
+                special, [(at, own.steps.start, bool(own.steps)) for at, own in held], "start"
+            ),
+            _fitting(special, [(at, own.steps.stop, bool(own.steps)) for at, own in held], "stop"),
+            _fitting(special, [(at, own.every, bool(own.steps)) for at, own in held], None),
         )
     return found
 

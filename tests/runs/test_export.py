@@ -73,7 +73,7 @@ def test_parameters_given_to_main_are_used_and_recorded(project, tmp_path):
         ("--record=outputs.u@1.5ms", "whole number of time steps"),
         ("--record=outputs.u@later", "before, training, test"),
         ("--record=outputs.u@9s..", "No sample"),
-        ("--record=inputs.x", "--record inputs.x"),
+        ("--record=feedforward.psi", "--record feedforward.psi"),
         ("--initial=outputs.slot=0.5", "whole numbers"),
         ("--initial=protocol.label=1", "computed"),
         ("--initial=outputs.u=missing.npy", "Cannot read missing.npy"),
@@ -158,6 +158,7 @@ def assert_equal(found, wanted):
 
 
 RECORD = ["outputs.u[1,-1]@training@-100ms..", "inputs.spikes[::7]", "feedforward.w[[0,2],5:9]@.1s"]
+RECORD += ["inputs.x@test@10ms"]
 
 
 def test_shorter_phases_starting_values_and_recordings_are_those_of_a_run(project, tmp_path):
@@ -179,7 +180,7 @@ def test_shorter_phases_starting_values_and_recordings_are_those_of_a_run(projec
     assert run.value("duration") == 0.653
     assert run.data["initial feedforward.w"].startswith("w.npy (")
     found = run.trials[0].recorded
-    for name in ("outputs.u", "feedforward.w"):
+    for name in ("outputs.u", "feedforward.w", "inputs.x"):
         np.testing.assert_allclose(found[name].values, wanted.recorded[name].values, atol=1e-9)
         np.testing.assert_array_equal(found[name].times, wanted.recorded[name].times)
     spikes = found["inputs.spikes"].indices

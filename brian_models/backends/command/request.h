@@ -24,7 +24,7 @@ class RecordRequest {
 public:
     RecordRequest(const string& text, const Plan& plan, const std::vector<Variable>& variables, const string& input)
         : text(trimmed(text)), name(trimmed(text.substr(0, text.find_first_of("[@")))), variable(find(variables, name, input)), plan(plan) {
-        if (variable.role == "unwatched") fail("It is a subexpression, which needs code of its own. Export again, with --record " + name);
+        if (variable.role == "unwatched") fail("It is a subexpression of synapses, which needs code of its own. Export again, with --record " + name);
         const Words parts = split_at(text, '@');
         if (const string rest = trimmed(parts[0].substr(name.size())); !rest.empty()) read_indices(rest);
         for (size_t i = 1; i < parts.size(); i++) read_option(parts[i]);
