@@ -6,7 +6,7 @@ What is drawn follows from the arrays that the run holds, whichever protocol or 
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -129,7 +129,7 @@ def _weights(axes: Axes, run: Run, arrays: Mapping[str, np.ndarray]) -> None:
         axes.set_axis_off()
         return
     for index, name in enumerate(names):
-        kind = "step" if len(names) > 1 else "bar"
+        kind: Literal["step", "bar"] = "step" if len(names) > 1 else "bar"
         axes.hist(arrays[name].ravel(), 40, color=colour(2 + index), histtype=kind, label=name)
     axes.set(title="Weights after training", xlabel="Weight", ylabel="Synapses")
     axes.locator_params(axis="x", nbins=5)
@@ -172,7 +172,11 @@ def _draw_responses(figure: Figure, run: Run) -> None:
         axes["c"].set_title("Learning curves")
     else:
         _first_score(axes["c"], run)
-    if are_outputs and len(order) > 1 and np.shape(arrays.get("inhibition")) == (len(order),) * 2:
+    if (
+        are_outputs
+        and len(order) > 1
+        and np.shape(arrays.get("inhibition", ())) == (len(order),) * 2
+    ):
         panels.inhibition_matrix(axes["d"], arrays["inhibition"], order)
         axes["d"].set_title("Inhibition after training")
     else:

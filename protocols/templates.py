@@ -1,8 +1,7 @@
 """The protocols that a user's experiment starts from."""
 
-import dataclasses
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -15,7 +14,7 @@ from brian_models.models.mril import MRIL
 from brian_models.models.reservoir import RESERVOIR
 from selfteach.io.readers.signals import read_signal
 from selfteach.io.readers.spikes.indexed import in_si, indexed_spikes
-from selfteach.protocols.experiments import all_protocols
+from selfteach.protocols.borrowing import borrowed
 from selfteach.protocols.own_model import UNWRITTEN, model_from
 from selfteach.protocols.parts import LINKS, Design
 from selfteach.protocols.protocol import Protocol
@@ -30,20 +29,22 @@ class Template(Protocol):
     """It may name its `equations`, and borrow the stimulus of a protocol that it `plays`."""
 
     _folder: ClassVar[Path] = Path()  # of the user's file
+    _sets_inputs: ClassVar[bool] = False  # if so, N_in does not follow from data
 
     def __init_subclass__(cls, **design: Any) -> None:
         file = getattr(sys.modules.get(cls.__module__), "__file__", None) or "experiment.py"
         cls._folder = Path(file).absolute().parent
+        cls._sets_inputs = cls._sets_inputs or "N_in" in vars(cls)
         # In a file written before they had a meaning, these may be parameters.
         plays, equations = (vars(cls).get(name) for name in ("plays", "equations"))
         plays, equations = (
             own if isinstance(own, str | Path) else "" for own in (plays, equations)
         )
         if plays or equations:
-            model, stimuli, defaults = cls.model, cls.part_classes.stimuli, {}
+            model, stimuli, defaults = cls.model, cls.part_classes.stimuli, dict[str, Any]()
             scorers = cls.part_classes.scorers
             if plays:
-                stimuli, defaults = _borrowed(str(plays), model.name)
+                stimuli, defaults = borrowed(str(plays), model.name)
             if equations:
                 known = Design(model.parameters, stimuli, scorers).fields()
                 taken = {*dir(cls), *LINKS, "scores"}
@@ -147,25 +148,6 @@ class Template(Protocol):
 def _as_shown(file: str) -> Path:
     path = Path(file)
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
-
-
-def _borrowed(name: str, model: str) -> tuple[tuple[Any, ...], dict[str, Any]]:
-    """A protocol's stimulus, and the defaults that the protocol gives it."""
-    lenders: Mapping[str, type[Protocol]] = {
-        own: kind
-        for own, kind in all_protocols().items()
-        if issubclass(kind.part_classes.stimuli[-1], Endless)
-        if kind.model.name == model or (model != RESERVOIR.name and kind.model is MRIL)
-    }
-    if name not in lenders:
-        raise InputError(f"plays={name!r} must be one of: {', '.join(lenders)}.")
-    lender = lenders[name]
-    stimuli, declarations = lender.part_classes.stimuli, lender.declarations()
-    values = {own.name: own.default for own in dataclasses.fields(lender) if own.metadata}
-    return stimuli, {
-        own: override(declarations[own].with_unit(values[own]), declarations[own].source)  # type: ignore[arg-type]
-        for own in ("N_in", *(own for stage in stimuli for own in stage.declarations()))
-    }
 
 
 class MrilExperiment(Template, model=MRIL, stimulus=OwnStream, scorer=CHUNK_SCORING):

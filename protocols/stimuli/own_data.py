@@ -22,7 +22,7 @@ _NUDGE = 1e-6  # of a step, so that 0.003 s is in step 3 despite rounding
 
 
 class Timeline:
-    """The steps from `start` to `stop`, in seconds, cut wherever the label changes."""
+    """The steps from `start`, in seconds, cut wherever the label changes."""
 
     def __init__(self, start: float, dt: float, labels: Iterable[Any], names: Sequence[str]):
         self.start, self.dt = start, dt

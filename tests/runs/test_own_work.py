@@ -87,6 +87,12 @@ def test_the_text_gives_the_parameters_and_the_data_give_the_inputs(file):
         selfteach.parameters(file, settings={"scored": "cells.f"})
 
 
+def test_a_number_of_inputs_that_the_class_sets_is_not_replaced(file):
+    file.write_text(EXPERIMENT.replace("    record =", "    N_in = 5\n    record ="))
+    with pytest.raises(selfteach.InputError, match="also take inputs=5"):
+        selfteach.run(file, **QUICK)
+
+
 def test_every_score_is_printed(file, capsys):
     main(["run", str(file), "--backend", "runtime", "--set", "scored=cells.double", "--out", "o"])
     rows = {row.split()[0]: row.split()[1:] for row in capsys.readouterr().out.splitlines()}

@@ -93,7 +93,7 @@ class OwnExperiment(Protocol):
 
     def updated(self, given: Mapping[str, object]) -> Self:
         new = super().updated(given)
-        inputs = new._needed_inputs("N_in" in given)
+        inputs = new._needed_inputs("N_in" in given or getattr(self, "_sets_inputs", False))
         return dataclasses.replace(new, N_in=inputs) if inputs else new  # type: ignore[call-arg]
 
     def _needed_inputs(self, is_given: bool) -> int | None:
@@ -258,6 +258,8 @@ def _channels(given: object, inputs: int) -> np.ndarray:
         raise InputError(
             f"stream gives channels for {len(channels)} inputs, and N_in is {inputs}. Give one "
             f"for each input, or set N_in={len(channels)}."
+            + f" from_spikes and from_signal also take inputs={inputs}."
+            * (inputs > len(channels))
         )
     return channels.astype(int)
 
