@@ -87,8 +87,8 @@ class Scored(Scorer):
                 advice = f"Spikes are scored by a variable that filters them. {advice}"
             listed = ", ".join(f"{group}.{own}" for own in variables if not own.startswith("sum_"))
             raise InputError(f"scored={self.scored} is not a variable. {advice}{listed}.")
-        if test_duration := getattr(self.shown, "test_duration", 0):
-            check_recorded_size(blueprint.shapes[group][0], self.steps(test_duration))
+        if (size := blueprint.shapes[group][0]) > self.least_size():  # else `recordings` checks
+            check_recorded_size(size, self.steps(getattr(self.shown, "test_duration", 0)))
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         return test_recordings(stimulus, self.variable, self.least_size(), self.spiking)
