@@ -123,7 +123,7 @@ def work_out(formula: str, values: Mapping[str, Value], declarations: Declaratio
                 advice = suggestion(name, declarations) or " A word goes in quotes." * (
                     name == formula
                 )
-                raise InputError(f"'{name}' is neither a parameter nor a unit.{advice}")
+                raise InputError(f"'{name}' is not a unit or a parameter.{advice}")
             return None
         if declarations[name].kind is str:
             raise InputError(f"{name} is a word, and not a number")

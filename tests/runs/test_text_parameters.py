@@ -61,7 +61,7 @@ def test_a_size_follows_from_another():
     [
         ("tau_slow = tau + 1", {}, "units do not match: second and no unit"),
         ("tau_slow = 2*a\na = tau_slow", {}, "cannot follow from itself"),
-        ("tau_slow = 4*tua", {}, "line .*'tua' is neither.*Did you mean 'tau'"),
+        ("tau_slow = 4*tua", {}, "line .*'tua' is not a unit or.*Did you mean 'tau'"),
         ("tau_slow = 4*tau", {"tau_slow": 3}, "needs a unit like ms"),
         ("tau_slow = tau/gamma", {"gamma": 0}, "not a finite number"),
         ("tau_slow = tau*istdp", {}, "istdp is a word"),
