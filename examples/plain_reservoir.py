@@ -92,6 +92,7 @@ play = [protocol.run_regularly("""
     label = label_of(cue*dt)""")]
 
 # ---- Equations and network
+b2.prefs.codegen.target = "auto" if now > 60_000 else "numpy"  # Cython is slow to start
 def all_to_all(source, target, model, blocks=1, **options):  # within each pair of matching blocks
     synapses, columns = b2.Synapses(source, target, model, **options), len(source)//blocks
     synapses.connect(i=f"k_ + j//{len(target)//blocks}*{columns} for k_ in range({columns})")
@@ -245,4 +246,4 @@ bottom.set(xlabel="Source neuron", ylabel="Target neuron", title="Weights at the
 pictures = (f"{Path(__file__).stem}{f'-{k}'*(k > 1)}.png" for k in range(1, 10**6))
 figure.savefig(next(name for name in pictures if not Path(name).exists()))  # none is replaced
 plt.show()
-# Written by selfteach export: 4e46be20774ea5912a7ffdcab1b7ac9a
+# Written by selfteach export: 074439087478f87b297a262665fb933b

@@ -28,6 +28,8 @@ if has_compiler:
     b2.set_device("cpp_standalone", {where})
     b2.prefs.devices.cpp_standalone.extra_make_args_unix = ["-j4"]"""
 
+_TARGET = 'b2.prefs.codegen.target = "auto" if now > 60_000 else "numpy"  # Cython is slow to start'
+
 _START = """\
 b2.defaultclock.dt = time_step
 b2.seed(seed)
@@ -128,6 +130,8 @@ class _Script:
             yield f"data = np.load(Path(__file__).with_name({name}))"
         yield from stimulus.playlist_rows(form, job, size)
         yield from heading("Equations and network")
+        if network.has_operation:
+            yield _TARGET
         construction = list(network.construction(names, stimulus.input_equations(form)))
         if any(" = all_to_all(" in row for row in construction):
             yield from [*ALL_TO_ALL.splitlines(), ""]

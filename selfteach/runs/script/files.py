@@ -56,7 +56,7 @@ def _archive(arrays: Arrays) -> bytes:
         archive.comment = b" " * room
         for name, values in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, np.asarray(values), allow_pickle=False)
+                np.save(member, values, allow_pickle=False)
     return buffer.getvalue()[:-room]
 
 

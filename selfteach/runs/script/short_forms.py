@@ -1,7 +1,6 @@
 """The stimuli that are short enough to stand in a script as code. They give selfteach's clips."""
 
 from brian_models.engine.job import Job
-from selfteach.protocols.parts import StimulusPart
 from selfteach.protocols.protocol import Protocol
 from selfteach.protocols.stimuli.letters import Letters, LetterSpikes, LetterWaves
 from selfteach.protocols.stimuli.patterns import SpikePatterns
@@ -104,7 +103,7 @@ def short_form(protocol: Protocol, job: Job, size: str) -> Form | None:
     return None
 
 
-def _sequence(shown: StimulusPart) -> tuple[str, tuple[str, ...]] | None:
+def _sequence(shown: object) -> tuple[str, tuple[str, ...]] | None:
     """Code for `sequence`, which yields each symbol's index and its chunk, and its parameters."""
     inner = shown.inner if isinstance(shown, Letters) else None
     if inner is None:
