@@ -50,7 +50,7 @@ SLIDING = "mu, sigma = sliding_mean_sd(u, t0)"
         (SLIDING, "mu = sliding_mean_sd(u, t0)", "expected MEAN, SD ="),
         (SLIDING, "mu, sigma = sliding_mean_sd(inhibition, t0)", "unit"),
         ("[outputs: threshold]", "[outputs: threshold] after outputs.ff", "outputs.ff"),
-        ("# tau_slow = 200*ms", "tau = 200*parsec", "nor a unit"),
+        ("# tau_slow = 200*ms", "tau = 200*parsec", "not a unit"),
         ("# tau_slow = 200*ms", "tau = 3", "needs a unit like ms"),
     ],
 )
