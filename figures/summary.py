@@ -103,6 +103,8 @@ def _scored(run: Run) -> str:
     name = str(run.parameters.get("scored", {}).get("value", "")).strip()
     is_built_in = "N_out" in run.parameters or "N_G" in run.parameters
     usual = ("outputs", "outputs.z" if "N_G" in run.parameters else "outputs.f")
+    if not run.parameters.get("scored", {}).get("meaning", "").startswith("the group.variable"):
+        return ""  # an older text or experiment may have a `scored` of its own
     return "" if name == "none" or (is_built_in and name in usual) else name
 
 

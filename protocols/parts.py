@@ -126,7 +126,7 @@ class Design:
         """Each gets the experiment's values, and checks them."""
 
         def made(kind: type[Any], links: Mapping[str, object]) -> Any:
-            names = [own.name for own in dataclasses.fields(kind)]
+            names = {own.name for own in dataclasses.fields(kind)} - experiment._given_up
             return kind(**{n: links[n] if n in LINKS else getattr(experiment, n) for n in names})
 
         network, stimuli = made(self.network, {}), list[Any]()

@@ -14,6 +14,7 @@ from brian_models.engine.model import Model
 from brian_models.engine.parameters import Parameters
 from brian_models.engine.stimulus import Stimulus
 from selfteach.io.storage.results import Trial
+from selfteach.protocols.newer_names import is_users_own
 from selfteach.protocols.parts import Design, Parts, Scorer, steps_in
 from selfteach.protocols.parts import Scores as Scores
 
@@ -109,7 +110,7 @@ class Protocol(Parameters):
     def data(self) -> dict[str, str]:
         return self._own_parts.shown.data()
 
-    def observed(self) -> tuple[str, ...]:
+    def observed_variables(self) -> tuple[str, ...]:
         """What must be recordable, even if the text makes it a subexpression."""
         of_scorers = [name for scorer in self._own_parts.scorers for name in scorer.observed()]
         return tuple(dict.fromkeys([*self.model.observed, *of_scorers]))
@@ -146,6 +147,16 @@ class Protocol(Parameters):
 
     def longest_steps(self) -> dict[str, float]:
         return self._own_parts.network.longest_steps()
+
+    @classmethod
+    def always_recorded(cls) -> Sequence[str]:
+        """Its `record`, unless the user means something else by it. A string is a list of one."""
+        asked = [cls.record] if isinstance(cls.record, str) else cls.record
+        if not is_users_own(cls, "record"):
+            return asked
+        is_listed = isinstance(asked, list | tuple) and "record" not in cls.declarations()
+        ends = [str(own).partition(".") for own in asked] if is_listed else []
+        return asked if ends and all(v and f"[{g}:" in cls.model.text for g, _, v in ends) else ()
 
     @classmethod
     def origin(cls) -> dict[str, str]:

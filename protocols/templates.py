@@ -15,7 +15,8 @@ from brian_models.models.reservoir import RESERVOIR
 from selfteach.io.readers.signals import read_signal
 from selfteach.io.readers.spikes.indexed import in_si, indexed_spikes
 from selfteach.protocols.borrowing import borrowed
-from selfteach.protocols.own_model import UNWRITTEN, model_from
+from selfteach.protocols.newer_names import is_read, taken_parameters
+from selfteach.protocols.own_model import EXPORTED, UNWRITTEN, model_from
 from selfteach.protocols.parts import LINKS, Design
 from selfteach.protocols.protocol import Protocol
 from selfteach.protocols.scorers.chunks import CHUNK_SCORING, MODEL_SCORING
@@ -35,11 +36,17 @@ class Template(Protocol):
         file = getattr(sys.modules.get(cls.__module__), "__file__", None) or "experiment.py"
         cls._folder = Path(file).absolute().parent
         cls._sets_inputs = cls._sets_inputs or "N_in" in vars(cls)
-        # In a file written before they had a meaning, these may be parameters.
+        if taken := taken_parameters(cls) - cls._given_up:
+            cls._given_up |= taken
+        # In a file written before they had a meaning, these may be the user's own.
         plays, equations = (vars(cls).get(name) for name in ("plays", "equations"))
         plays, equations = (
             own if isinstance(own, str | Path) else "" for own in (plays, equations)
         )
+        if plays and is_read(cls, "plays") and cls.stream is not Template.stream:
+            plays = ""
+        if equations and is_read(cls, "equations") and not _is_model(cls._folder / equations):
+            equations = ""
         if plays or equations:
             model, stimuli, defaults = cls.model, cls.part_classes.stimuli, dict[str, Any]()
             scorers = cls.part_classes.scorers
@@ -47,8 +54,8 @@ class Template(Protocol):
                 stimuli, defaults = borrowed(str(plays), model.name)
             if equations:
                 known = Design(model.parameters, stimuli, scorers).fields()
-                taken = {*dir(cls), *LINKS, "scores"}
-                model, of_text = model_from(equations, _as_shown(file), model, known, taken)
+                in_use = {*dir(cls), *LINKS, "scores"}
+                model, of_text = model_from(equations, _as_shown(file), model, known, in_use)
                 defaults |= of_text
             design = {"model": model, "stimulus": stimuli, "scorer": scorers, "defaults": defaults}
         super().__init_subclass__(**design)
@@ -143,6 +150,14 @@ class Template(Protocol):
         if not isinstance(data, str | Path):
             return data
         return self._folder / data if (self._folder / data).exists() else Path(data)
+
+
+def _is_model(path: Path) -> bool:
+    """An export has its copy under another name."""
+    try:
+        return (path.parent / EXPORTED).is_file() or b"NeuronGroup" in path.read_bytes()
+    except (OSError, ValueError):
+        return False
 
 
 def _as_shown(file: str) -> Path:

@@ -87,7 +87,8 @@ def draw_blueprint(
     }
     unconditional = tuple(_unconditional(s) for s in active if s.lines or s.kind != "equations")
     single = values["precision"] == "single"
-    loops = str(values.get("loops", "auto"))
+    # An older text or experiment may have a `loops` of its own.
+    loops = str(values["loops"]) if values.get("loops") in ("dense", "spikes") else "auto"
     check_delays(active, list(constants))
     wiring = {
         s.group: Wiring.of(s, active, shapes[s.group], values) for s in active if _is_sparse(s)

@@ -11,7 +11,7 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from operator import ge, gt, le, lt
-from typing import Any, Literal, Self, dataclass_transform
+from typing import Any, ClassVar, Literal, Self, dataclass_transform
 
 from brian_models.engine import units
 from brian_models.errors import InputError, unknown
@@ -171,7 +171,7 @@ def data(meaning: str, default: str = GENERATED) -> Any:
 
 
 @dataclass(frozen=True)
-class _Override:
+class Override:
     default: Value
     source: Source
 
@@ -190,7 +190,11 @@ def override(default: Value, source: Source) -> Any:
         >>> Mine().duration
         200.0
     """
-    return _Override(default, source)
+    return Override(default, source)
+
+
+def _kept_by(cls: type, fields: Mapping[str, dataclasses.Field]) -> dict[str, dataclasses.Field]:
+    return {n: field for n, field in fields.items() if n not in vars(cls).get("_given_up", ())}
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
@@ -202,17 +206,21 @@ class Parameters:
         default_factory=dict, repr=False, compare=False
     )
 
+    # Inherited parameters whose names a subclass uses for something else.
+    _given_up: ClassVar[frozenset[str]] = frozenset()
+
     def __init_subclass__(cls, adopted: Mapping[str, dataclasses.Field] | None = None) -> None:
         """`adopted` are fields of other classes, which this one has as if it inherited them."""
         inherited = dict(adopted or {})
         for base in reversed(cls.__mro__[1:]):
-            inherited |= vars(base).get("_own_fields", {})
-        own = {name: inherited[name] for name in adopted or {}}
+            inherited = _kept_by(base, inherited) | vars(base).get("_own_fields", {})
+        inherited = _kept_by(cls, inherited)
+        own = {name: inherited[name] for name in adopted or {} if name in inherited}
         for name, value in vars(cls).items():
             is_parameter = name in inherited and bool(inherited[name].metadata)
-            if is_parameter and not isinstance(value, _Override | dataclasses.Field):
-                value = _Override(value, USER)
-            if isinstance(value, _Override):
+            if is_parameter and not isinstance(value, Override | dataclasses.Field):
+                value = Override(value, USER)
+            if isinstance(value, Override):
                 if not is_parameter:
                     raise unknown("parameter", name, inherited)
                 declaration = inherited[name].metadata["declaration"]
@@ -222,6 +230,7 @@ class Parameters:
         cls._own_fields = own  # type: ignore[attr-defined]
         # Left alone, `dataclass` lets one base's inherited default hide another base's override.
         cls.__annotations__ = dict.fromkeys(inherited | own, Any) | cls.__annotations__
+        cls.__annotations__ |= dict.fromkeys(cls._given_up - (inherited | own).keys(), ClassVar)
         for name, field in (inherited | own).items():
             setattr(cls, name, copy.copy(field))
         dataclass(frozen=True, kw_only=True)(cls)

@@ -74,7 +74,10 @@ def _write_project(setup: Setup, job: Job, folder: Path) -> None:
         "how the phases and recordings follow the durations: see README.md",
         timing_lines(setup.protocol, job.stimulus, fixed | job.constants.keys())
         + [f"record {text}" for text in json.loads(setup.notes.get(RECORD, "[]"))]
-        + [f"scored {FOR_SCORES} {own.text}" for own in checked(protocol.record, setup.blueprint)],
+        + [
+            f"scored {FOR_SCORES} {own.text}"
+            for own in checked(protocol.always_recorded(), setup.blueprint)
+        ],
     )
     for name, content in setup.protocol.source_files().items():
         (folder / "input" / name).parent.mkdir(parents=True, exist_ok=True)

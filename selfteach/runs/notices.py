@@ -22,7 +22,12 @@ from brian_models.engine.time_step import Limit
 from brian_models.errors import InputError, nearest
 from brian_models.models import released
 from selfteach.runs.parameter_use import Reads
-from selfteach.runs.text_parameters import compared_words, followed, formulas_among
+from selfteach.runs.text_parameters import (
+    compared_words,
+    followed,
+    formulas_among,
+    protocol_parameters,
+)
 from selfteach.runs.trial_setup import Setup
 
 
@@ -112,7 +117,8 @@ def _unscaled_levels(setups: Sequence[Setup]) -> Iterator[str]:
 
 def _overrides(setup: Setup, asked: Collection[str]) -> Iterator[str]:
     protocol = setup.protocol
-    known, of_model = protocol.declarations(), protocol.model.parameters.declarations()
+    known = protocol_parameters(protocol, setup.equations)
+    of_model = protocol.model.parameters.declarations()
     used = identifiers(" ".join(section.code for section in setup.equations.sections))
     # In a user's whole model, these lines are the model's own defaults, edited or not.
     own = {line.assignment()[0] for line in parse(protocol.model.text, "").parameters}
@@ -206,7 +212,7 @@ def _left_out(setups: Sequence[Setup]) -> Iterator[str]:
 
 def _inactive(setups: Sequence[Setup]) -> Iterator[str]:
     first = setups[0]
-    own = first.values.keys() - first.protocol.declarations().keys()
+    own = first.values.keys() - protocol_parameters(first.protocol, first.equations).keys()
     for section in released.edited_sections(first.equations, first.protocol.model):
         if identifiers(section.condition) & own:  # the user's own switch is meant to turn it off
             continue

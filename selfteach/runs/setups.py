@@ -10,10 +10,17 @@ from brian_models.engine.equation_text import EQUATION_KINDS, EquationText, iden
 from brian_models.engine.model import Model
 from brian_models.engine.parameters import OURS, USER, Declaration, Value
 from brian_models.errors import InputError, unknown
+from selfteach.protocols.newer_names import NEWER_PARAMETERS
 from selfteach.protocols.protocol import Protocol
 from selfteach.runs.listed_pairs import with_listed_pairs
 from selfteach.runs.notices import announce
-from selfteach.runs.text_parameters import followed, formulas_among, read_parameters, worked_out
+from selfteach.runs.text_parameters import (
+    followed,
+    formulas_among,
+    protocol_parameters,
+    read_parameters,
+    worked_out,
+)
 from selfteach.runs.trial_setup import MAX_SEED, Setup, check_seed
 
 __all__ = [
@@ -53,13 +60,13 @@ def prepare(
         raise unknown(f"preset of {protocol.name}", preset, protocol.presets)
     _check_model(model, equations)
     from_preset = protocol.presets[preset] if preset else {}
-    declarations = protocol.declarations()
+    known = protocol_parameters(protocol, equations)
+    declarations = dict(known)
     from_text = read_parameters(equations, declarations)
     given = {**from_preset, **from_text, **(settings or {})}
     for name in given.keys() - declarations.keys():
         raise unknown("parameter", name, declarations)
 
-    known = protocol.declarations()
     changed, values = _values(protocol, given, from_text, declarations, equations)
     for name in given.keys() & known.keys():
         if values[name] != getattr(protocol, name):
@@ -71,9 +78,10 @@ def prepare(
             )
 
     # The stimulus's parameters are hidden from the equations, and leave their names free.
-    visible = {n: declarations[n] for n in (*model.parameters.declarations(), *from_text)}
+    of_model = [name for name in model.parameters.declarations() if name not in NEWER_PARAMETERS]
+    visible = {name: declarations[name] for name in (*of_model, *from_text)}
     sections = equations.sections + _probes(protocol)
-    blueprint = draw_blueprint(sections, values, visible, changed.observed())
+    blueprint = draw_blueprint(sections, values, visible, changed.observed_variables())
     blueprint = with_listed_pairs(blueprint, equations.folder)
     changed.check_network(blueprint)
     _check_saved_variables(model, blueprint)
@@ -88,7 +96,7 @@ def _values(
     text: EquationText,
 ) -> tuple[Protocol, dict[str, Value]]:
     """The protocol as it is changed, and every parameter's value, with formulas worked out."""
-    known, following = protocol.declarations(), formulas_among(given, declarations)
+    known, following = protocol_parameters(protocol, text), formulas_among(given, declarations)
     own = {n: f for n, f in formulas_among(from_text, declarations).items() if n not in known}
     values = {name: getattr(protocol, name) for name in known}
     plain = {name: value for name, value in given.items() if name not in following}

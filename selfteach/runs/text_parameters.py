@@ -11,9 +11,21 @@ from brian_models.engine.equation_text import EquationText, Line, identifiers
 from brian_models.engine.parameters import USER, Declaration, Value
 from brian_models.engine.sections import declared
 from brian_models.errors import InputError, nearest, suggestion
+from selfteach.protocols.newer_names import NEWER_PARAMETERS
+from selfteach.protocols.protocol import Protocol
 
 Declarations = Mapping[str, Declaration]
 _WORD = r"""['"]([^'"]*)['"]"""
+
+
+def protocol_parameters(protocol: Protocol, text: EquationText) -> dict[str, Declaration]:
+    """Without any newer one, a word, whose name the text has for a number of its own."""
+    known = protocol.declarations()
+    for name, value in (line.assignment() for line in text.parameters):
+        is_word = name in NEWER_PARAMETERS and name in known and known[name].kind is str
+        if is_word and re.match(r"[-+.\d]", value):
+            del known[name]
+    return known
 
 
 def read_parameters(text: EquationText, declarations: dict[str, Declaration]) -> dict[str, str]:

@@ -59,7 +59,7 @@ class Setup:
         return recording_plan.checked(json.loads(self.notes.get(RECORD, "[]")), self.blueprint)
 
     def _asked_by_protocol(self) -> list[Request]:
-        return recording_plan.checked(self.protocol.record, self.blueprint)
+        return recording_plan.checked(self.protocol.always_recorded(), self.blueprint)
 
     def _requests(self) -> dict[str, Request]:
         """By their names in a job, after `STREAMED`."""

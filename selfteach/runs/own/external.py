@@ -51,7 +51,7 @@ def load_protocol(path: Path, taken: set[str]) -> type[Protocol]:
         "user_class": protocol,
         "helpers_digest": hashlib.sha256(repr(helpers).encode()).hexdigest() if helpers else "",
     }
-    return type(protocol.__name__, (OwnExperiment, protocol), attributes | _record(protocol))
+    return type(protocol.__name__, (OwnExperiment, protocol), attributes)
 
 
 def _fault(protocol: type[Protocol]) -> str | None:
@@ -68,11 +68,6 @@ def _fault(protocol: type[Protocol]) -> str | None:
         slip = suggestion("stream", own).replace(" Did you mean", " Did you mistype it as")
         return f"needs a method stream(self, rng).{slip}"
     return None
-
-
-def _record(protocol: type[Protocol]) -> dict[str, tuple[str, ...]]:
-    """One string is as good as a list of one."""
-    return {"record": (protocol.record,)} if isinstance(protocol.record, str) else {}
 
 
 def _warn_of_slips(protocol: type[Protocol], place: str, source: bytes) -> None:

@@ -27,6 +27,7 @@ from brian_models.engine.stimulus import (
     generator,
 )
 from brian_models.errors import InputError
+from selfteach.protocols.newer_names import is_read
 from selfteach.protocols.own_model import EXPORTED
 from selfteach.protocols.protocol import Protocol, Scores
 from selfteach.runs.own.user_code import UserCode, place_of, without_method
@@ -74,8 +75,8 @@ class OwnExperiment(Protocol):
 
     @classmethod
     def has_scores(cls) -> bool:
-        """A `scores` that the experiment's own `analyse` calls is only a helper of that."""
-        is_helper = cls.user_defines("analyse") and cls.user_code.mentions(b"self.scores(")
+        """A `scores` that the experiment calls itself is only a helper of its other methods."""
+        is_helper = is_read(cls.user_class, "scores")
         return callable(getattr(cls.user_class, "scores", None)) and not is_helper
 
     @classmethod

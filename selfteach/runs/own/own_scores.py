@@ -29,7 +29,7 @@ class ScoredArrays(Mapping[str, Any]):
             n: s for n, s in protocol.model.saved_as.items() if s in self._variables
         }
         # Not those of --record, which never change a result.
-        asked = [_variable_of(own) for own in protocol.record]
+        asked = [_variable_of(own) for own in protocol.always_recorded()]
         self._recorded = {
             name: trial.recorded.get(name + FOR_SCORES) or trial.recorded[name] for name in asked
         }

@@ -77,7 +77,7 @@ def short_form(protocol: Protocol, job: Job, size: str) -> Form | None:
     """`size` is the number of inputs, as code. A subclass may play anything, so it has none."""
     if type(protocol).stimulus is not Protocol.stimulus:
         return None
-    shown = [protocol.part(kind) for kind in protocol.part_classes.stimuli][-1]
+    shown = protocol.part_classes.parts_of(protocol).shown
     draws = [stream_key(phase.draw) for phase in job.stimulus.phases]
     if type(shown) is SpikePatterns and not (shown.failure or shown.jitter):
         names = ["patterns", "pattern_length", "pattern_share", "gap_min", "gap_max", "rate"]
