@@ -74,7 +74,7 @@ def test_the_operation_honours_an_edit_or_gives_way(old, new, uses_operation):
             drive(LEVELS[:100], [], text=own, **settings).state
             for own in (text, text.replace("error*c*k", "error*k*c"))
         )
-        for name in ("readout.w", "rls.P"):
+        for name in ("readout.w", "rls.P", "taps.k", "taps.h", "taps.correction", "norms.rk"):
             np.testing.assert_allclose(ours[name], as_text[name], atol=1e-12)
 
 

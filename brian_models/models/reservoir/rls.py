@@ -30,19 +30,23 @@ def rls_step(
     memory: float = 1,
     span: float = 1,
     active: float = 1,
-) -> None:
+) -> tuple[Array, Array]:
     """Update one module's `P`, and its read-outs × neurons `weights`, in place.
 
-    The sample counts `span` times, and `active` scales the whole update.
+    The sample counts `span` times, and `active` scales the whole update. Returns the text's
+    `k` and `c`.
     """
     k = P @ rates
     c = active * span / (memory + span * (rates @ k))
+    if not active:
+        return k, c
     c = np.where(c < 0, np.nan, c)  # as the text's square root gives
     blas.get_blas_funcs("ger", (P,))(-c, k, k, a=P.T, overwrite_a=True)  # in Fortran order
     if memory != 1:
         kept = memory + (1 - active) * (1 - memory)
         P[:] = (P + P.T) / (2 * kept)  # forgetting would blow up any asymmetry from rounding
     weights -= np.outer(c * errors, k)
+    return k, c
 
 
 def replace_rls_equations(circuit: Circuit, published_text: str) -> None:
@@ -63,15 +67,18 @@ def replace_rls_equations(circuit: Circuit, published_text: str) -> None:
 
     P, weights = array("rls.P", modules, size, size), array("readout.w", modules, -1, size)
     rates, z, f = (array(name, modules, -1) for name in ("taps.r", "outputs.z", "outputs.f"))
+    # Only intermediate values, but they are saved, and may be recorded.
+    k, h, correction = (array(f"taps.{name}", modules, -1) for name in ("k", "h", "correction"))
+    rk = array("norms.rk", modules)
     learning, forgetting = array("outputs.learning", 1), array("protocol.forgetting", 1)
     interval = float(clock.dt_)
     span = interval / _PUBLISHED_INTERVAL if is_current or released.RLS[ours] else 1
 
     def update() -> None:
-        if active := float(learning[0]):
-            memory = 1 - forgetting[0] * interval
-            for m in range(modules):
-                rls_step(P[m], weights[m], rates[m], z[m] - f[m], memory, span, active)
+        active, memory = float(learning[0]), 1 - forgetting[0] * interval
+        for m in range(modules):
+            k[m], c = rls_step(P[m], weights[m], rates[m], z[m] - f[m], memory, span, active)
+            rk[m], h[m], correction[m] = rates[m] @ k[m], np.sqrt(c) * k[m], c * k[m]
 
     operation = brian2.NetworkOperation(
         update, clock=clock, when="groups", order=-1, name="rls_operation"
