@@ -16,7 +16,7 @@ class CodeMap:
 
     def __init__(self, project: Any, text: EquationText) -> None:
         self._device, self._circuit = project.device, project.circuit
-        self._origin = text.written[0].header.place.rpartition(",")[0]
+        self._origin = _typed_at(text.written[0].header)[0]
         self._headers = {  # by line, with the options that are switched off
             row: (match[1], match[2])
             for row, line in enumerate(text.text.splitlines(), 1)
@@ -86,8 +86,14 @@ class CodeMap:
         return name, f"`[{group}: {kind}]` number {number}"
 
     def _rows(self, lines: Iterable[Line]) -> list[int]:
-        places = (line.place.rpartition(", line ") for line in lines)
-        return sorted({int(row) for origin, _, row in places if origin == self._origin})
+        places = map(_typed_at, lines)
+        return sorted({int(row) for origin, row in places if origin == self._origin})
+
+
+def _typed_at(line: Line) -> tuple[str, str]:
+    """Its file and row. Those of a layer's line are the original's."""
+    origin, _, row = line.place.rpartition(", line ")
+    return origin, row.partition(",")[0]
 
 
 def _spans(rows: list[int]) -> str:

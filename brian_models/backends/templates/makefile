@@ -21,7 +21,8 @@ main: $(OBJECTS)
 NETWORK = -fwhole-program -DCHECKSUM="\"$$(cat $(SOURCES) | cksum)\"" -c unity.cpp
 # With -ffast-math, GCC 12 crashes on some short sums of truth values.
 unity.o: $(SOURCES)
-	$(COMPILE) $(NETWORK) -o $@.partial || $(COMPILE) -fno-fast-math $(NETWORK) -o $@.partial
+	@echo $(COMPILE) -c unity.cpp
+	@$(COMPILE) $(NETWORK) -o $@.partial || $(COMPILE) -fno-fast-math $(NETWORK) -o $@.partial
 	mv $@.partial $@
 
 rig/rig.o: $(wildcard rig/*.cpp rig/*.h) makefile
