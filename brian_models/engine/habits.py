@@ -103,13 +103,28 @@ def why_reserved(name: str) -> str:
 
 
 def check_parameter_names(parameters: Sequence[Line], sections: Sequence[Section]) -> None:
-    """A name like N is free as long as only headers use it, which Brian2 never reads."""
+    """A name like t is free as long as only headers use it, which Brian2 never reads."""
     in_code = identifiers(" ".join(section.code for section in sections))
-    taken = in_code & _OWN_MEANINGS.keys() - {"dt", "e", "pi"}
+    taken = in_code & _OWN_MEANINGS.keys() - {"dt", "e", "pi", "N"}
     for line in parameters:
         name = line.code.partition("=")[0].strip()
         if keyword.iskeyword(name) or name in taken:
             raise line.error(why_reserved(name))
+        if name == "N":
+            _check_size_is_meant(sections)
+
+
+def _check_size_is_meant(sections: Sequence[Section]) -> None:
+    """A parameter N may be read where Brian2's own N, the size of the group, equals it."""
+    sized = {section.group for section in sections if section.arguments.get("size") == "N"}
+    synapses = {section.group for section in sections if section.kind == "Synapses"}
+    for section in (section for section in sections if section.group not in sized):
+        for line in (line for line in section.lines if "N" in identifiers(line.code)):
+            ends = ", or write N_pre or N_post here" * (section.group in synapses)
+            raise line.error(
+                f"Brian2 takes N for the size of {section.group} here, and not for your "
+                f"parameter. Write N_1 wherever you mean the parameter{ends}"
+            )
 
 
 def _check_expression(code: str) -> None:
