@@ -11,6 +11,7 @@ from matplotlib.colors import CenteredNorm
 from matplotlib.figure import SubFigure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 from selfteach.figures.style import COLOURS, CONTROL, colour, literal, new_figure
@@ -22,6 +23,7 @@ _COLUMNS = 1000  # of time, about one a pixel
 _TRACES, _ROWS = 7, 500  # the most elements that are shown as lines, and in a map
 _CLOSE_UP = 2.0  # seconds
 _MOST_DOTS, _MOST_SHADES = 20_000, 150
+_TITLE_PAD = 18  # points, which hold the strip of chunks and the phases' names
 _BLOCK = 2**21  # numbers that are read at a time
 
 
@@ -43,7 +45,7 @@ def draw_recording(trial: Trial, name: str, path: Path) -> None:
             axes.set(xlim=(span.start * own.dt, span.stop * own.dt), xlabel="time (s)")
             axes.ticklabel_format(axis="x", useOffset=False)
             what = f"{own.request}, seed {trial.seed}" if span is whole else "Its end"
-            axes.set_title(literal(f"{what[:80]}{note}"), pad=16)
+            axes.set_title(literal(f"{what[:80]}{note}"), pad=_TITLE_PAD)
         if matrix is not None:
             _maps(rows[-1], own, matrix)
 
@@ -92,7 +94,7 @@ def _course(axes: Axes, own: Recorded, span: range) -> tuple[str, bool]:
     if as_map:
         first = own.first_step + own.every * (rows.start + 0.5)
         extent = (first * own.dt, (first + own.every * width * bins) * own.dt)
-        _image(axes, mean.T, extent, names, _label(own), "element")
+        _image(axes, mean.T, extent, names, _label(own), "index")
         return note, False
     for number, name in enumerate(names):
         shade = "black" if len(names) == 1 else (*COLOURS[:6], "black")[number]
@@ -227,4 +229,8 @@ def _mark_stimulus(axes: Axes, trial: Trial, dt: float, span: range, can_shade: 
             Patch(color=colour(k), label=literal(str(names[k] if k < len(names) else k)))
             for k in kinds
         ]
-        axes.figure.legend(handles=patches, loc="upper right", ncols=len(patches), handlelength=1)
+        # Level with the title, and so clear of the phases' names.
+        above = axes.transAxes + ScaledTranslation(0, _TITLE_PAD / 72, axes.figure.dpi_scale_trans)
+        where: dict[str, Any] = {"bbox_to_anchor": (1, 1), "bbox_transform": above}
+        tight: dict[str, Any] = {"borderpad": 0, "borderaxespad": 0, "handlelength": 1}
+        axes.figure.legend(handles=patches, loc="lower right", ncols=len(patches), **where, **tight)
