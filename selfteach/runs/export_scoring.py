@@ -88,6 +88,10 @@ def scored_as_played(
     trial = scored(dataclasses.replace(setup, protocol=cast(Protocol, stand_in)), seed, outcome)
     # The scores of an experiment with chunks would take the table to hold those.
     has_lost_labels = has_own_table and hasattr(protocol, "chunk_names") and protocol.chunk_names()
+    if has_own_table and "test_duration" in protocol.declarations():
+        # A test lasts as long as the table, and `scores` may divide by its length.
+        played: dict[str, Any] = {"test_duration": setup.values["test_duration"]}
+        protocol = dataclasses.replace(protocol, **played)
     return trial if has_lost_labels else with_own_scores(protocol, trial)
 
 
