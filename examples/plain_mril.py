@@ -44,6 +44,7 @@ rate = 5*Hz               # rate of every input, in and out of patterns (paper)
 background = 0.0          # background spikes per pattern spike, N/S (paper)
 has_compiler = bool(shutil.which("g++") and shutil.which("make"))
 if has_compiler:
+    print("Compiling to C++, which can take a minute or two.", flush=True)
     build_folder = tempfile.TemporaryDirectory()
     b2.set_device("cpp_standalone", directory=build_folder.name)
     b2.prefs.devices.cpp_standalone.extra_make_args_unix = ["-j4"]
@@ -233,4 +234,4 @@ bottom.set(xlabel="Source neuron", ylabel="Target neuron", title="Weights at the
 pictures = (f"{Path(__file__).stem}{f'-{k}'*(k > 1)}.png" for k in range(1, 10**6))
 figure.savefig(next(name for name in pictures if not Path(name).exists()))  # none is replaced
 plt.show()
-# Written by selfteach export: 22740fc810f0caa07952928e1698ccc6
+# Written by selfteach export: eb8c9758115853568c5476e165f19933

@@ -171,7 +171,9 @@ class Protocol(Parameters):
 
     @classmethod
     def summary(cls) -> str:
-        return (cls.__doc__ or "").strip().partition("\n")[0]
+        first = (cls.__doc__ or "").strip().partition("\n")[0]
+        # `dataclass` gives a class with no docstring its signature as one.
+        return "An experiment with no docstring." if "(in_memory: " in first else first
 
     def steps(self, seconds: float) -> int:
         """The number of time steps in a span of time.

@@ -7,6 +7,7 @@ import numpy as np
 from brian_models.engine.blueprint import Blueprint
 from brian_models.engine.job import Arrays, Recording
 from brian_models.engine.parameters import OURS, PAPER, override, text
+from brian_models.engine.recordable import has_own_spikes
 from brian_models.engine.sections import declared
 from brian_models.engine.stimulus import Stimulus
 from brian_models.errors import InputError, unknown
@@ -18,6 +19,15 @@ from selfteach.protocols.stimuli.phases import RASTER_STEPS, check_recorded_size
 
 NOTHING = "none"  # as the value of `scored`
 MOST_GROUPED = 3000  # neurons, as grouping them compares every pair
+_FILTER = """\
+Spikes are scored by a variable that filters them. Add this at the end of the equations, and score \
+{group}.spike_rate:
+[{group}: equations]
+spike_rate : Hz
+[{group}: run_regularly]
+spike_rate *= exp(-dt/(20*ms))
+[{group}: reset]
+spike_rate += 1/(20*ms)"""
 
 
 def test_recordings(
@@ -82,11 +92,11 @@ class Scored(Scorer):
         if group not in groups:
             raise InputError(f"scored={self.scored}: {unknown('neuron group', group, groups)}")
         if name not in (variables := declared(written, group)):
-            advice = f"Name one of the variables of {group}: "
-            if name == "spikes":
-                advice = f"Spikes are scored by a variable that filters them. {advice}"
             listed = ", ".join(f"{group}.{own}" for own in variables if not own.startswith("sum_"))
-            raise InputError(f"scored={self.scored} is not a variable. {advice}{listed}.")
+            advice = f"Name one of the variables of {group}: {listed}."
+            if name == "spikes" and has_own_spikes(blueprint, group):
+                advice = _FILTER.format(group=group)
+            raise InputError(f"scored={self.scored} is not a variable. {advice}")
         if (size := blueprint.shapes[group][0]) > self.least_size():  # else `recordings` checks
             check_recorded_size(size, self.steps(getattr(self.shown, "test_duration", 0)))
 

@@ -312,6 +312,7 @@ def export(
     preset: str | None = None,
     initial: Mapping[str, object] | None = None,
     record: Sequence[str] = (),
+    start_from: Run | PathLike | None = None,
     overwrite: bool = False,
 ) -> Path:
     """Write the whole protocol as a C++ project for `make && ./main`, or as a Brian2 script.
@@ -329,6 +330,8 @@ def export(
             such as "w0.npy" and "tau.csv*ms". Synapses are targets × sources.
         record: What to record, such as "outputs.u", "outputs.spikes" or "feedforward.w@1s".
             `docs/recording.md` shows how to choose indices, a phase or a span of time.
+        start_from: A finished run or its folder, whose trained network the export starts with. Its
+            settings hold unless you give others, and a `seed` of 0 stands for its first seed.
         overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
             Your own files are never replaced.
 
@@ -344,7 +347,15 @@ def export(
     writers = {"cpp": export_project, "brian2": export_script}
     if format not in writers:
         raise unknown("format", format, writers)
-    setup = setup_of(protocol_from(protocol)(), settings, equations, preset, initial or ())
+    defaults = protocol_from(protocol)()
+    if start_from is None:
+        setup = setup_of(defaults, settings, equations, preset, initial or ())
+    else:
+        source = start_from if isinstance(start_from, Run) else load(start_from)
+        seed = seed or source.trials[0].seed
+        setup = continued(
+            source, seed, defaults, settings, read_equations(equations), preset, initial or ()
+        )
     setup = with_initial(setup, initial).recording(record)
     writers[format](setup, seed, Path(out), overwrite)
     return Path(out)

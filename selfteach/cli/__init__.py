@@ -210,6 +210,7 @@ def _parser() -> argparse.ArgumentParser:
     _seed_option(add)
     _model_options(add)
     _modeller_options(add)
+    _from_option(add)
     _overwrite_option(add)
 
     add = command("collect", "score what an exported project computed", "collect", printing.run)

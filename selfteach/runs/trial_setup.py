@@ -93,12 +93,16 @@ class Setup:
             return {}
         recording_plan.check_size(list(plans.values()))
         for own in plans.values():
-            # A user's stream is left alone: a look at it might change what it plays next.
-            is_ours = recording_plan.is_stimulus(own, self.blueprint) and not self.protocol.origin()
-            if is_ours and next(stimulus.cues(seed)).clip.levels is not None:
+            if recording_plan.is_stimulus(own, self.blueprint) and self._has_levels(stimulus, seed):
                 raise recording_plan.no_input_spikes(own)
         chunks = {STREAMED + CHUNKS: Recording(LABEL_CHANGES, range(stimulus.steps))}
         return {STREAMED + name: own.recording for name, own in plans.items()} | chunks
+
+    def _has_levels(self, stimulus: Stimulus, seed: int) -> bool:
+        if self.protocol.origin() and b".from_signal(" not in self.protocol.file_content:
+            # Clips that a user makes are left alone: a look might change what is played next.
+            return self.protocol.model.name == "reservoir"
+        return next(stimulus.cues(seed)).clip.levels is not None
 
     def recorded(self, seed: int, outcome: Outcome) -> Recordings:
         if not outcome.streamed:

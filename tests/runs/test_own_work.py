@@ -1,6 +1,7 @@
 """An experiment's own scores, and a model of one's own, through every command."""
 
 import csv
+import dataclasses
 import subprocess
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 import selfteach
 from selfteach.cli import main
+from selfteach.runs import export_scoring
 from selfteach.runs.execution import trials
 
 LEAK = """
@@ -150,6 +152,55 @@ def test_it_runs_on_a_pool_from_a_run_and_as_an_export(file, monkeypatch):
     collected = selfteach.collect(project, protocol=project / "input/experiment.py")
     assert collected.trials[0].scores == pytest.approx(pooled.trials[0].scores)
 
+    (project / "mine.csv").write_text("input,time\n0,0.0245\n")
+    table = "./main --spikes mine.csv --output table"
+    subprocess.run(table, shell=True, cwd=project, check=True, capture_output=True)
+    monkeypatch.setattr(export_scoring, "with_own_scores", noting_the_length)
+    collected = selfteach.collect(
+        project, protocol=project / "input/experiment.py", output="table", out="on-table"
+    )
+    assert collected.trials[0].scores == pytest.approx({"test_duration": 0.025})
+
+
+def noting_the_length(protocol, trial):
+    return dataclasses.replace(trial, scores={"test_duration": protocol.test_duration})
+
+
+def test_an_export_can_start_from_a_run(file):
+    trained = selfteach.run(file, seed=3, settings={"n": 3}, **QUICK)
+    script = selfteach.export(file, "model.py", format="brian2", start_from=trained)
+    assert "seed, time_step = 3," in script.read_text("utf-8")
+    assert script.read_text("utf-8").startswith('"""leak: An experiment with no docstring.\n')
+    with np.load("model_data.npz") as data:
+        assert data["cells.y"].tolist() == trained.trials[0].arrays["cells.y"].tolist()
+
+
+def test_a_model_with_a_layer_is_exported(file):
+    text = LEAK + "[cells: threshold]\ny > 1\n[second: Layer(cells, 2)]\n"
+    guide = (selfteach.export(file, "project", equations=text) / "README.md").read_text("utf-8")
+    row = text.splitlines().index("y > 1") + 1
+    assert f"| `[second: threshold]` | {row} |" in guide
+
+
+def test_a_parameter_n_is_read_only_where_it_is_the_groups_size(file):
+    text = LEAK.replace("\nn = 2", "\nN = 2").replace("(n)", "(N)")
+    run = selfteach.run(
+        file, equations=text + "[cells: equations]\nown : 1\n[cells: initially]\nown = N", **QUICK
+    )
+    assert run.trials[0].arrays["cells.own"].tolist() == [2, 2]
+    with pytest.raises(selfteach.InputError, match=r"size of drive here.*N_pre or N_post"):
+        selfteach.run(file, equations=text.replace("1 + j", "1/N"), **QUICK)
+
+
+def test_the_advice_on_scoring_spikes_can_be_pasted(file):
+    text = LEAK + "[cells: threshold]\nt < dt/2\n"
+    with pytest.raises(selfteach.InputError, match=r"score cells\.spike_rate") as raised:
+        selfteach.run(file, equations=text, settings={"scored": "cells.spikes"}, **QUICK)
+    text += str(raised.value).partition("\n")[2]
+    run = selfteach.run(file, equations=text, settings={"scored": "cells.spike_rate"}, **QUICK)
+    expected = 50 * np.exp(-np.arange(10) / 20)
+    assert run.trials[0].arrays["responses_before"][0] == pytest.approx(expected)
+
 
 def test_a_model_can_play_a_built_in_stimulus(file):
     start = EXPERIMENT[: EXPERIMENT.index("    duration")]
@@ -169,3 +220,11 @@ def test_a_reservoir_can_be_scored_by_its_own_neurons():
     best = np.corrcoef(labels == 0, responses)[0, 1:].max()
     assert responses.shape == (50, 700) and "agreement" not in run.score_names()
     assert run.scores("target_correlation")[0] == pytest.approx(best, abs=1e-5)
+
+
+def test_a_signal_played_as_levels_has_no_spikes_to_record(file):
+    played = 'from_signal(np.full((2, 9), 0.5), "1kHz", play="levels")'
+    own = EXPERIMENT.replace("from_spikes([[0.002], [], [0.002]], stop=0.01)", played)
+    file.write_text("import numpy as np" + own)
+    with pytest.raises(selfteach.InputError, match=r"no spikes\. Record inputs\.X"):
+        selfteach.run(file, record=["inputs.spikes"], **QUICK)

@@ -24,6 +24,7 @@ MOST_SPIKES = 20  # of an input in a step, if it drives on_pre: each needs a pat
 _STANDALONE = """\
 has_compiler = bool(shutil.which("g++") and shutil.which("make"))
 if has_compiler:
+    print("Compiling to C++, which can take a minute or two.", flush=True)
     build_folder = tempfile.TemporaryDirectory()
     b2.set_device("cpp_standalone", {where})
     b2.prefs.devices.cpp_standalone.extra_make_args_unix = ["-j4"]"""
