@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -35,6 +36,25 @@ def build_cache(tmp_path_factory):
         if "SELFTEACH_TEST_CACHE" not in os.environ:
             patch.setenv("SELFTEACH_CACHE_MB", "1000")  # so that nothing is built twice
         yield Path(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick_stock_builds():
+    """`stock` is the reference for short runs, and its forty files are slow to optimise."""
+    from brian_models.engine.loading import load_brian2
+
+    load_brian2()
+    import brian2
+
+    brian2.prefs["codegen.cpp.extra_compile_args_gcc"] = ["-w", "-O0"]
+
+
+@pytest.fixture(autouse=True)
+def quick_collections():
+    """Brian2 collects garbage at every run, and need not search what earlier tests have left."""
+    gc.set_threshold(50_000)
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

@@ -9,13 +9,15 @@ import brian2
 import numpy as np
 from brian2.devices.device import reset_device
 
+from brian_models.backends.traces import traces_solved_apart
+
 _IN_USE = threading.RLock()
 
 
 @contextlib.contextmanager
 def borrowed(device: Any, preferences: Mapping[str, Any], single: bool = False) -> Iterator[None]:
     preferences = {"core.default_float_dtype": np.float32 if single else np.float64, **preferences}
-    with _IN_USE:
+    with _IN_USE, traces_solved_apart():
         previous = {name: brian2.prefs[name] for name in preferences}
         brian2.set_device(device, build_on_run=False)
         try:

@@ -35,9 +35,8 @@ def _build(blueprint: Blueprint, stack: contextlib.ExitStack) -> Path:
         stack.callback(gc.enable)
     load_brian2()
     from brian_models.backends.project import open_project
-    from brian_models.backends.traces import traces_solved_apart
 
-    with open_project(blueprint) as project, traces_solved_apart():
+    with open_project(blueprint) as project:
         project.write(folder)
     return build(folder)
 

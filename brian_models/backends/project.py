@@ -14,7 +14,6 @@ from brian_models.backends.brian_state import borrowed
 from brian_models.backends.device import LeanDevice
 from brian_models.backends.names import RenamingDevice
 from brian_models.backends.program import run_program
-from brian_models.backends.traces import traces_solved_apart
 from brian_models.backends.views import expose_views
 from brian_models.dense import DenseSynapses
 from brian_models.engine.blueprint import INPUT, Blueprint
@@ -150,7 +149,7 @@ def open_compiled(job: Job, stock: bool) -> Iterator[CompiledSimulation]:
 
 def describe_paths(blueprint: Blueprint) -> dict[str, str]:
     """How `standalone` computes each set of synapses, in words. Nothing is compiled."""
-    with open_project(blueprint) as project, traces_solved_apart():
+    with open_project(blueprint) as project:
         project.circuit.run(1)
         paths = project.device.paths
         dense = {name: paths.explained(name) for name in paths.by_synapses}

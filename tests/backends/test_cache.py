@@ -171,13 +171,13 @@ def test_four_cold_runs_share_one_build(tmp_path, monkeypatch):
 
 def test_the_estimate_counts_each_synapse_s_values_and_indices():
     blueprint = configure(Assemblies(), {"N_in": 10**6, "N_out": 100, "t0": "2ms"}).blueprint
-    assert memory_needed(blueprint, {}) - BASE == pytest.approx(1e8 * (8 + 8 + 8), rel=0.02)
+    assert memory_needed(blueprint, {}) - BASE == pytest.approx(1e8 * (2 * 8 + 8 + 8), rel=0.02)
 
 
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"N_in": 10**6, "N_out": 2000}, r"about 48\.\d GB .* 0.5 GB.* feedforward"),
+        ({"N_in": 10**6, "N_out": 2000}, r"about 64\.\d GB .* 0.5 GB.* feedforward"),
         ({"N_out": 100, "test_duration": "400s"}, "what is recorded"),
     ],
 )

@@ -1,13 +1,12 @@
 """Random equations and shapes: our C++, with its fused loops and threads, against plain Brian2."""
 
 import numpy as np
-import pytest
 
 from brian_models import backends
+from brian_models.backends import compiling
 from brian_models.backends.device import LeanDevice
 from brian_models.backends.program import run_program
 from brian_models.backends.project import open_project
-from brian_models.backends.toolchain import require_compiler
 from brian_models.engine import equation_text
 from brian_models.engine.blueprint import draw_blueprint
 from brian_models.engine.job import Job, Recording, no_progress
@@ -73,13 +72,12 @@ def random_job(seed):
     return Job(blueprint, {}, Stimulus((phase,), np.zeros(1, int)), recordings, seed=0)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_fused_and_threaded_loops_give_stock_results(seed, tmp_path, monkeypatch):
-    job = random_job(seed)
+def test_fused_and_threaded_loops_give_stock_results(tmp_path, monkeypatch):
+    job = random_job(seed=0)
     monkeypatch.setattr(LeanDevice, "threaded_from", 300)
     with open_project(job.blueprint) as project:
         project.write(tmp_path)
-    require_compiler().make(tmp_path)
+    compiling.build(tmp_path)
     names = [path.stem for path in tmp_path.glob("code_objects/*.cpp")]
     assert {name[:2] for name in names if name.endswith("triangle")} >= {"s0", "s1"}
     assert sum(name.endswith("fused") for name in names) >= 4

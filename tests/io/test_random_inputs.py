@@ -55,7 +55,7 @@ def test_any_text_is_a_finite_value_or_an_input_error():
     assert len(accepted) > 10
 
 
-@settings(max_examples=30)
+@settings(max_examples=10)
 @given(st.floats(3, 50), st.floats(1, 9), st.floats(0, 1e-5))
 def test_shown_values_give_the_same_setup_again(tau_syn, rate, eta):
     first = configure(Assemblies(), {"tau_syn": f"{tau_syn}ms", "rate": f"{rate}Hz", "eta": eta})

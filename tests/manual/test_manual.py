@@ -26,6 +26,7 @@ SHORT_FIT = {False: {"duration": "20s", "bin": "20ms"}, True: {"duration": "20s"
 
 def commands(page):
     blocks = re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    blocks = [block.replace("\\\n", " ") for block in blocks]
     lines = [re.sub(r"\s+#.*", "", line) for block in blocks for line in block.splitlines()]
     return [line for line in lines if line.startswith(("selfteach ", "cd "))]
 
@@ -98,7 +99,8 @@ def test_the_manual_s_commands_run(page, desk, monkeypatch, capsys):
         if redirected:
             Path(redirected).write_text(printed.out, "utf-8")
         if "--out" in words:
-            assert any(Path(words[words.index("--out") + 1]).iterdir()), line
+            out = Path(words[words.index("--out") + 1])
+            assert out.is_file() or any(out.iterdir()), line
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
