@@ -232,3 +232,12 @@ def test_the_plain_examples_are_exported_scripts(example, protocol):
     text, _ = script_of(setup, setup.job(0), Path(example))
     advice = f"Run: selfteach export {protocol} --format brian2 --out examples/{example}"
     assert (EXAMPLES / example).read_text("utf-8").startswith(text), advice
+
+
+def test_a_link_to_one_neuron(run):
+    text = all_protocols()["assemblies"].model.text + (
+        "[pool: NeuronGroup(2)]\nlevel : 1\n[pool: initially]\nlevel = 5 + i\n"
+        "[outputs: equations]\nlevel : 1 (linked)\n[outputs: linked]\nlevel = pool.level[1]\n"
+    )
+    found = run(setup_of("assemblies", MRIL, text), until="network.run(")
+    assert found["outputs"].level[:].tolist() == [6, 6, 6]

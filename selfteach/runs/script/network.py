@@ -190,6 +190,8 @@ class Network:
                 name, target = line.assignment()
                 other, variable, *index = re.findall(r"\w+", target)
                 own, by = names.groups[section.group], "".join(f', index="{n}"' for n in index)
+                if index and index[0].isdigit():  # Brian2 takes a name, or one for each neuron
+                    index, by = [], f", index=[{int(index[0])}]*len({own})"
                 link = f'{own}.{name} = b2.linked_var({names.groups[other]}, "{variable}"{by})'
                 yield from source.commented(link, line.comment)
                 code = "\n".join(s.code for s in self.sections if s.kind != "linked")
