@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from brian_models.backends import toolchain
 from brian_models.backends.brian_state import borrowed
+from brian_models.backends.runtime_draws import STRING_TARGET, draw_in_turn
 from brian_models.backends.runtime_wiring import connect, settle_delays
 from brian_models.backends.streaming import ArrayFile, handed_over
 from brian_models.backends.views import RuntimeViews
@@ -31,8 +32,9 @@ from brian_models.errors import RunError
 def open_runtime(job: Job) -> Iterator["RuntimeSimulation"]:
     # Brian2's rand() is NumPy's global generator here, so the caller's state is put back.
     callers_state = np.random.get_state()  # noqa: NPY002
+    targets = {"codegen.target": "numpy", "codegen.string_expression_target": STRING_TARGET}
     try:
-        with borrowed("runtime", {"codegen.target": "numpy"}, job.blueprint.single_precision):
+        with borrowed("runtime", targets, job.blueprint.single_precision):
             yield RuntimeSimulation(job)
     finally:
         np.random.set_state(callers_state)  # noqa: NPY002
@@ -45,6 +47,7 @@ class RuntimeSimulation:
         for name, value in job.constants.items():
             self._array(f"{PROTOCOL}.{name}")[:] = value
         connect(self.circuit, job.initial)
+        draw_in_turn(self.circuit)
         brian2.seed(job.seed)
         self.circuit.initialise(self._load_initial)
         self._load_initial()

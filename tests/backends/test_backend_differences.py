@@ -74,6 +74,20 @@ y_post += int(t_in_timesteps == 0)*(y_pre + 1)
 total : 1
 [inputs: run_regularly]
 total += X
+
+[noisy: NeuronGroup(3)]
+dy/dt = (xi_1 + 2*xi_2)/sqrt(ms) : 1
+z : 1
+[noisy: initially]
+z = rand() + 3*randn()
+[noisy: run_regularly]
+z += rand()
+z += 2*rand()
+[noisy_pairs: Synapses(noisy, noisy)]
+w : 1
+[noisy_pairs: run_regularly]
+w += randn()
+w += 2*rand()
 """
 START = {"inputs.X": np.ones(4), "a.y": np.zeros(40), "a.Y": np.full(40, 5.0)}
 everywhere = pytest.mark.parametrize(
@@ -94,6 +108,11 @@ def final(backend, single):
 def test_expressions_have_pythons_values(where):
     for n, (code, expected) in enumerate(VALUES.items()):
         np.testing.assert_array_equal(final(*where)[f"m.v{n}"], expected, code)
+
+
+@pytest.mark.parametrize("name", ["noisy.y", "noisy.z", "noisy_pairs.w"])
+def test_a_section_that_draws_twice_gets_the_same_numbers(name):
+    np.testing.assert_allclose(final("runtime", False)[name], final("standalone", False)[name])
 
 
 @everywhere
