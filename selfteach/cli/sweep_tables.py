@@ -28,7 +28,8 @@ def sweep(result: "Sweep") -> None:
         print()
     if result.differences:
         _differences(result)
-    names = (sweeps.TABLE, sweeps.PLOT, sweeps.DIFFERENCES_TABLE, sweeps.DIFFERENCES_PLOT)
+    names = [sweeps.TABLE, sweeps.PLOT]
+    names += [sweeps.DIFFERENCES_TABLE, sweeps.DIFFERENCES_PLOT] * bool(result.differences)
     print("Saved", ", ".join(str(path) for n in names if (path := result.folder / n).exists()))
 
 

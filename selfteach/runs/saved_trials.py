@@ -161,4 +161,5 @@ class SavedTrials:
             if record.get(part, now[part]) != now[part]:
                 what = "input files or starting network" if part == "data" else part
                 return f"it differs in its {what}"
-        return ""
+        has_lists = any(own.listed is not None for own in self._setup.blueprint.wiring.values())
+        return "it may have been made from other lists of pairs" * has_lists

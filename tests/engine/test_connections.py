@@ -103,7 +103,7 @@ def test_a_list_beside_the_text(tmp_path):
     assert (arrays["lateral.i"].tolist(), arrays["lateral.j"].tolist()) == ([3, 0], [1, 2])
     assert arrays["lateral.i"].dtype.kind == "i"
     table.write_text("i,j\n3,1\n")
-    with pytest.raises(InputError):  # it is another run
+    with pytest.raises(InputError, match="other lists of pairs"):
         run(text, out=tmp_path / "run")
     table.write_text("i,j\n4,1\n")
     with pytest.raises(InputError, match=r"pair 1 has the source 4.*from 0 to 3"):

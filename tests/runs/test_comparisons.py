@@ -93,7 +93,9 @@ def test_every_score_is_printed_and_saved_whatever_its_name(tmp_path, capsys):
     )
     rows = sweeps.tidy_rows(points, [Answer(run, {})])
     assert (rows[0]["rate"], rows[0]["rate_score"]) == (5, 1)
+    (tmp_path / "differences.csv").write_text("the user's own")
     sweep_tables.sweep(selfteach.Sweep(("rate",), (run,), rows, tmp_path, points))
     printed = capsys.readouterr().out
+    assert "differences.csv" not in printed
     assert "fit_linear" in printed
     assert "1.000 (finite in 1 of 2)" in printed
