@@ -17,7 +17,7 @@ from brian_models.backends.brian_state import borrowed
 from brian_models.engine import equation_text
 from brian_models.errors import InputError
 from brian_models.models.reservoir import RESERVOIR
-from selfteach.experiment import Clip, MrilExperiment
+from selfteach.experiment import Clip, ModelExperiment, MrilExperiment
 from selfteach.protocols.experiments import all_protocols
 from selfteach.runs.initial_values import with_initial
 from selfteach.runs.script import export_script
@@ -241,3 +241,17 @@ def test_a_link_to_one_neuron(run):
     )
     found = run(setup_of("assemblies", MRIL, text), until="network.run(")
     assert found["outputs"].level[:].tolist() == [6, 6, 6]
+
+
+def test_an_stdp_trace_is_not_taken_for_the_weights(tmp_path):
+    (text := tmp_path / "own.txt").write_text(
+        "[inputs: NeuronGroup(N_in)]\nX : 1\n[cells: NeuronGroup(2)]\nv : 1\n"
+        "[drive: Synapses(inputs, cells)]\ndtrace/dt = -trace/(9*ms) : 1 (event-driven)\n"
+        "gain : 1\n[drive: initially]\ngain = rand()\n[drive: on_pre]\ntrace += 1\ngain += trace\n"
+    )
+
+    class Own(ModelExperiment):
+        name, plays, equations = "own", "assemblies", str(text)
+
+    setup = setup_of(Own, BRIEF)
+    assert "drive.gain_[:]" in script_of(setup, setup.job(0), Path("own.py"))[0]

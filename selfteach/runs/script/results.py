@@ -63,7 +63,7 @@ def response_of(setup: Setup, job: Job) -> str:
 
 
 def weights_of(setup: Setup, network: Network) -> str | None:
-    """What is saved as the weights, or else the first synaptic variable, if any changes."""
+    """What is saved as the weights, or else the likeliest variable of synapses that change."""
     synapses = [group for group, made in network.groups.items() if made.kind == "Synapses"]
     every = [
         f"{group}.{name}"
@@ -79,7 +79,21 @@ def weights_of(setup: Setup, network: Network) -> str | None:
         for name in names_set(line)
         if section.kind != "initially" and (":" not in line.code or "/dt" in line.code)
     ]
-    return next((name for name in [*saved, *changing, *every] if name in every), None)
+    started = {
+        f"{section.group}.{line.assignment()[0]}"
+        for section in network.sections
+        for line in section.lines
+        if section.kind == "initially"
+    }
+    plastic = {name.partition(".")[0] for name in changing if name in every}
+
+    def likelihood(name: str) -> tuple[bool, ...]:
+        """A trace of STDP changes too, but has another name and no starting value."""
+        group, variable = name.split(".")
+        is_named = variable.lower().partition("_")[0] in ("w", "weight", "weights")
+        return name in saved, group in plastic, is_named, name in changing, name in started
+
+    return max(every, key=likelihood, default=None)
 
 
 def _unit(network: Network, name: str) -> str:
