@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Iterator
 from types import CodeType
 
-from brian_models.engine.parameters import Override
+from brian_models.engine.parameters import Override, Parameters
 
 NEWER_PARAMETERS = ("loops", "scored")  # which the first release did not have
 _OURS = ("selfteach.", "brian_models.")
@@ -26,11 +26,10 @@ def taken_parameters(cls: type) -> set[str]:
     return {name for name in NEWER_PARAMETERS if name in values and is_taken(name, values[name])}
 
 
-def is_users_own(cls: type, name: str) -> bool:
-    """Whether a user's class has the name as a parameter, a method, or a value that it reads."""
-    value = next((vars(own)[name] for own in _users(cls) if name in vars(own)), None)
-    is_parameter = name in getattr(cls, "__dataclass_fields__", ())
-    return is_parameter or callable(value) or hasattr(value, "__get__") or is_read(cls, name)
+def is_users_own(cls: type[Parameters], name: str) -> bool:
+    """Whether a user's class has the name for a parameter, for no words, or reads it itself."""
+    is_words = isinstance(getattr(cls, name), str | list | tuple | set)
+    return name in cls.declarations() or not is_words or is_read(cls, name)
 
 
 def is_read(cls: type, name: str) -> bool:

@@ -59,6 +59,13 @@ def test_an_experiment_keeps_its_own_names(tmp_path, form):
     assert not setup.protocol.has_scores()
 
 
+def test_a_slip_in_what_is_meant_for_us_is_still_refused(tmp_path):
+    text = EXPERIMENT.format(members="    record = ['otputs.u']", reads="", value=0, count=0)
+    (tmp_path / "newer.py").write_text(text)
+    with pytest.raises(selfteach.InputError, match="otputs"):
+        configure(load_protocol(tmp_path / "newer.py", set())()).recorded_names()
+
+
 @pytest.mark.filterwarnings("error:.*(loops|scored)")
 def test_a_text_keeps_its_own_names(tmp_path):
     text = selfteach.equations("mril").replace(

@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 
 from brian_models.errors import InputError, nearest, suggestion
+from selfteach.protocols.newer_names import is_read
 from selfteach.protocols.own_model import UNWRITTEN
 from selfteach.protocols.protocol import Protocol
 from selfteach.protocols.stimuli.own_stream import OwnStream
@@ -72,6 +73,8 @@ def _fault(protocol: type[Protocol]) -> str | None:
 
 def _warn_of_slips(protocol: type[Protocol], place: str, source: bytes) -> None:
     """These are optional, so one that is mistyped would just never be used."""
+    if getattr(protocol, "record", None) is True and not is_read(protocol, "record"):
+        warnings.warn(f'{place}: to record, write a list, like ["outputs.u"].', stacklevel=2)
     for meant in ("chunk_names", "scores", "record"):
         is_written = any(meant in vars(own) for own in protocol.__mro__ if own.__module__ == MAIN)
         others = vars(protocol).keys() - {*dir(Template), *protocol.declarations()}
