@@ -4,6 +4,7 @@ import collections
 import copy
 import inspect
 import re
+from itertools import chain, count
 from typing import Any
 
 from brian2.core.functions import Function
@@ -37,13 +38,15 @@ class RenamingDevice(CPPStandaloneDevice):
     def code_object(self, *arguments: Any, **options: Any) -> Any:
         request = inspect.signature(super().code_object).bind(*arguments, **options).arguments
         request |= _with_free_names(request)
-        stem, star, _ = request["name"].partition("*")
+        stem = request["name"].removesuffix("*")
         stem = self.chosen_names.get(stem, stem)
         if stem.endswith(_SETTER) and (line := request["abstract_code"].get("statement")):
             stem = f"{stem.removesuffix(_SETTER)}_initially_{line.split()[0]}"
-        while any(name != stem and name.lower() == stem.lower() for name in self.code_objects):
-            stem += "_"  # for file systems that ignore case
-        made = super().code_object(**request | {"name": stem + star})
+        # Brian2 would number names by all the objects of the process, and so one text would give
+        # different programs. Some file systems ignore case.
+        taken, numbered = set(map(str.lower, self.requests)), (f"{stem}_{n}" for n in count(1))
+        name = next(name for name in chain([stem], numbered) if name.lower() not in taken)
+        made = super().code_object(**request | {"name": name})
         self.requests[made.name] = request
         return made
 

@@ -15,6 +15,7 @@ from harness import SMALL, assert_same_arrays, flags
 
 import selfteach
 from brian_models.backends import cache, compiled, compiling
+from brian_models.backends.project import open_project
 from brian_models.engine.memory import BASE, memory_needed
 from selfteach.cli import main
 from selfteach.protocols.experiments.assemblies import Assemblies
@@ -186,3 +187,15 @@ def test_what_cannot_fit_is_refused_before_compiling(own_cache, monkeypatch, cha
     with pytest.raises(selfteach.InputError, match=cause):
         arrays(**changes)
     assert own_cache[1] == []
+
+
+def test_one_text_gives_one_program_whatever_else_the_process_holds(tmp_path):
+    """Or a checkpoint would not fit the program that is built again after the cache is cleared."""
+    projects, sources = [], []
+    for folder in (tmp_path / "first", tmp_path / "second"):
+        with open_project(configure(Assemblies(), SMALL).blueprint) as project:
+            project.write(folder)
+        projects.append(project)
+        files = [*folder.glob("*.cpp"), *folder.glob("code_objects/*")]
+        sources.append({path.name: path.read_text() for path in files})
+    assert sources[0] == sources[1]

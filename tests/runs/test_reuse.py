@@ -166,7 +166,7 @@ def test_an_array_that_is_filled_again_plays_its_new_values(file):
         ("mine.py", 'name = "mine"', 'name = = "mine"', 10, "SyntaxError"),
         ("mine.py", '["a", "b"]', "[a, b]", 13, "NameError"),
         ("mine.py", '["a", "b"]', "None", 12, "must return a list"),
-        ("mine.py", "def chunk_names", "def chunk_name", 9, "needs a method chunk_names"),
+        ("mine.py", "def chunk_names", "def chunk_name", 19, r"Labels index chunk_names"),
         ("mine.py", "def stream", "def play", 9, "needs a method stream"),
         ("mine.py", "stream(self, rng)", "stream(self)", 15, "TypeError"),
         ("mine.py", "np.arange(self.N_in)", "np.arange(self.Nin)", 26, "AttributeError"),

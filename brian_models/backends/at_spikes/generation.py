@@ -198,7 +198,7 @@ class AtSpikes:
     ) -> str:
         """Returns its call. It loops over `size` elements."""
         code = "\n".join(lines)
-        used = {n: variables[n] for n in get_identifiers(code) if n in variables}
+        used = {n: variables[n] for n in sorted(get_identifiers(code)) if n in variables}
         if "N" in used:  # which the template takes for the length of its loop
             code, used["_N_of_text"] = word_substitute(code, {"N": "_N_of_text"}), used["N"]
             indices = {**indices, "_N_of_text": "0"}
