@@ -30,6 +30,20 @@ RUNS = {
     "curve_interval=0.1s",
 }
 SEPARATION = "N_in=20 t0=0.1s duration=1s curve_interval=0.2s rate=300Hz stretch=0.2 repeats=1"
+SPARSE = """
+[listeners: NeuronGroup(4)]
+dy/dt = -y/(20*ms) : 1
+
+[heard: Synapses(inputs, listeners, p=0.3)]
+w : 1
+
+[heard: initially]
+w = rand()
+
+[heard: run_regularly]
+y_post += w*X_pre
+"""
+RECORD = ["outputs.u@test", "outputs.spikes", "feedforward.w@0.5s", "heard.w@1s"]
 LARGE = ("*.png", "*.html", "*.wav")
 
 
@@ -41,7 +55,12 @@ def write_runs(folder):
     for name, text in RUNS.items():
         selfteach.run(name, settings=settings(text), backend="runtime", out=folder / name)
     options = {"settings": settings(ASSEMBLIES), "backend": "runtime"}
-    selfteach.sweep("assemblies", {"gamma": [1]}, out=folder / "sweep", **options)
+    vary = {"conditioning": ["none", "contrast"]}
+    selfteach.sweep("assemblies", vary, trials=2, jobs=1, out=folder / "sweep", **options)
+    Path("sparse.txt").write_text(selfteach.equations("mril") + SPARSE)
+    np.save("weights.npy", np.random.default_rng(0).normal(0, 0.2, (2, 20)))
+    options |= {"equations": "sparse.txt", "initial": {"feedforward.w": "weights.npy"}}
+    selfteach.run("assemblies", record=RECORD, out=folder / "recorded", **options)
 
 
 def write_sounds(folder):

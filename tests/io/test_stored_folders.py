@@ -68,3 +68,18 @@ def test_a_stored_export_s_output_is_collected(version, tmp_path):
     project = shutil.copytree(version / "export", tmp_path / "export")
     scores = selfteach.collect(project, out=tmp_path / "run").trials[0].scores
     assert scores == pytest.approx(selfteach.load(project / "run").trials[0].scores)
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.glob("*/recorded")), ids=lambda f: f.parent.name)
+def test_stored_recordings_and_connections_are_read(folder):
+    run = selfteach.load(folder)
+    (trial,) = run.trials
+    for name in ("outputs.u", "feedforward.w", "heard.w"):
+        stored = np.load(folder / f"trial-0/recorded/{name}.npy")
+        assert sorted(trial.recorded[name].values.ravel()) == sorted(stored.ravel())
+    np.testing.assert_array_equal(trial.recorded["heard.w"].values[-1], trial.arrays["heard.w"])
+    assert len(trial.recorded["outputs.spikes"].times) > 0
+    options = {"equations": run.equations, "settings": {"duration": 0, "test_duration": "10ms"}}
+    later = selfteach.run("assemblies", start_from=run, backend="runtime", **options).trials[0]
+    for name in ("weights", "heard.i", "heard.j", "heard.w"):
+        np.testing.assert_array_equal(later.arrays[name], trial.arrays[name])
