@@ -6,7 +6,10 @@ from selfteach.figures.repetition_panels import pooled
 from selfteach.io.storage.results import Run
 
 CHANCE = 0.62  # the most that counts as chance
-SWAPPED = "See [what the score shows](sounds.md#what-the-score-shows) on the swapped probes."
+OTHER_ITEMS = (
+    "A network trained on other items scores high too: "
+    "see [what the score shows](sounds.md#what-the-score-shows)."
+)
 
 
 def _claim(statement: str, published: str, runs: list[Run], checks: dict, remark: str) -> Claim:

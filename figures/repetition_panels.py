@@ -34,15 +34,48 @@ def item(axes: Axes, run: Run, values: Array, title: str) -> None:
         axes.imshow(values, "gray", vmin=0, vmax=1)
         axes.set(title=title, xlabel="Pixel", ylabel="Pixel")
         return
+    is_given = run.value("material") == "spectrograms"  # in the user's own unit
     image = axes.imshow(values, "cividis", origin="lower", aspect="auto", interpolation="nearest")
     axes.set(title=title, xlabel="Frame", ylabel="Frequency band")
-    axes.figure.colorbar(image, ax=axes, label="dB")
+    axes.figure.colorbar(image, ax=axes, label="Level" if is_given else "dB")
+
+
+def recovered(axes: Axes, run: Run, trial: Trial) -> None:
+    weights = trial.arrays["recovered"]
+    standardised = (weights - weights.mean()) / (weights.std() or 1)
+    if run.value("material") == "images":
+        image = axes.imshow(standardised, "gray")
+        axes.set(xlabel="Pixel", ylabel="Pixel")
+    else:
+        image = axes.imshow(
+            standardised, "cividis", origin="lower", aspect="auto", interpolation="nearest"
+        )
+        axes.set(xlabel="Frame", ylabel="Frequency band")
+    output, score = trial.arrays["recovered_output"], trial.scores["recovery"]
+    axes.set_title(f"Output {output}: r = {score:.2f}")
+    axes.figure.colorbar(image, ax=axes, label="Weight (z-score)")
+
+
+def recovery_scores(axes: Axes, run: Run) -> None:
+    names = {
+        "Weights\nand\ntarget": "recovery",
+        "Weights and\nincorrect\nprobe": "recovery_probe",
+        "Weights\nand closest\nmasker": "recovery_masker",
+        "Untrained\nand\ntarget": "recovery_before",
+        "One\nmixture\nand target": "recovery_mixture",
+        "Mean\ninput and\ntarget": "recovery_average",
+    }
+    groups = {label: run.scores(score) for label, score in names.items()}
+    panels.trial_points(axes, groups, controls=list(names)[1:])
+    axes.axhline(0, color="k", lw=0.5, ls=":")
+    axes.set(title="Recovery of the target", ylabel="Correlation over pixels")
 
 
 def items(axes: Sequence[Axes], run: Run) -> None:
     arrays = run.typical().arrays
     shown = {"Target": arrays["probes"][0], "Masker": arrays["probes"][1]}
-    shown |= {"Their mixture": arrays["training_items"][0]}
+    is_control = "trained_on" in run.parameters and run.value("trained_on") == "others"
+    shown |= {"A mixture of others" if is_control else "Their mixture": arrays["training_items"][0]}
     shown |= {"Incorrect probe": arrays["probes"][run.value("mixtures") + 1]}
     for own, (title, values) in zip(axes, shown.items(), strict=True):
         item(own, run, values, title)
@@ -118,7 +151,15 @@ def auc_axes(axes: Axes, title: str, xlabel: str) -> None:
 
 
 def draw_repetition(figure: Figure, run: Run) -> None:
-    trial, axes = run.typical(), figure.subplot_mosaic("1234;aaab;ccde")
+    trial = run.typical()
+    if all("recovery" in own.scores for own in run.trials):  # the first release's runs lack it
+        figure.set_figheight(figure.get_figheight() * 4 / 3)
+        axes = figure.subplot_mosaic("1rss;234m;aaab;ccde")
+        recovered(axes["r"], run, trial)
+        recovery_scores(axes["s"], run)
+        item(axes["m"], run, trial.arrays["training_items"].mean(axis=0), "Mean training input")
+    else:
+        axes = figure.subplot_mosaic("1234;aaab;ccde")
     items([axes[name] for name in "1234"], run)
     responses(axes["a"], run, trial)
     panels.trained_beside_untrained(axes["b"], run, "auc")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from selfteach.figures import repetition_panels
 from selfteach.figures.claims import Claim
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.repetition_claims import SWAPPED, recognised
+from selfteach.figures.repetition_claims import OTHER_ITEMS, recognised
 from selfteach.figures.repetition_panels import BRIEF, SEVERAL, need
 
 SIZE, DATA = (15, 8), "at least eight pictures"
@@ -26,5 +26,5 @@ def draw(figure: Figure, runs: Runs) -> None:
 
 def claims(runs: Runs) -> list[Claim]:
     statement = "After several mixtures, their images are told from unseen ones"
-    remark = "Run with the 1000 passes of the authors' program. " + SWAPPED
+    remark = "Run with the 1000 passes of the authors' program. " + OTHER_ITEMS
     return [recognised(statement, "one example, judged by eye", [runs[SEVERAL]], remark)]

@@ -6,7 +6,7 @@ from selfteach.analysis.statistics import exceeds
 from selfteach.figures import panels, repetition_panels
 from selfteach.figures.claims import Claim, spread
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.repetition_claims import at_chance, reaches
+from selfteach.figures.repetition_claims import OTHER_ITEMS, at_chance, reaches
 from selfteach.figures.repetition_panels import need, pooled
 from selfteach.figures.style import colour
 
@@ -45,7 +45,7 @@ def claims(runs: Runs) -> list[Claim]:
     )
     return [
         at_chance("A single mixture teaches neither of its sounds", "chance; 10 trials", runs[1]),
-        reaches("Two mixtures suffice", "over 0.9", [runs[2]], 0.9),
+        reaches("Two mixtures suffice", "over 0.9", [runs[2]], 0.9, OTHER_ITEMS),
         reaches("Accuracy stays high for three to six", "over 0.8", some, 0.8),
         Claim(
             "It drops beyond six",

@@ -1,16 +1,32 @@
 """Dellaferrera, Asabuki and Fukai (2022)."""
 
+from typing import ClassVar
+
 from brian_models.engine.parameters import CODE, OURS, PAPER, override
 from brian_models.models.mril import MRIL
-from selfteach.protocols.protocol import Protocol
+from selfteach.protocols.protocol import Presets, Protocol
 from selfteach.protocols.scorers.learning import LearningCurve
 from selfteach.protocols.scorers.recognition import Recognition
+from selfteach.protocols.scorers.recovery import Recovery
 from selfteach.protocols.stimuli.materials import Material
 from selfteach.protocols.stimuli.repeated_mixtures import RepeatedMixtures
 
+# Ours. docs/sounds.md gives the reason for each.
+RECOVERING = {
+    "gamma": 5000,
+    "eta": 2e-9,
+    "G_max": 0,
+    "mixtures": 8,
+    "passes": 400,
+    "test_passes": 2,
+}
+
 
 class Repetition(
-    Protocol, model=MRIL, stimulus=(Material, RepeatedMixtures), scorer=(LearningCurve, Recognition)
+    Protocol,
+    model=MRIL,
+    stimulus=(Material, RepeatedMixtures),
+    scorer=(LearningCurve, Recognition, Recovery),
 ):
     """A sound or image that recurs in different mixtures is later recognised alone (2022 paper).
 
@@ -18,6 +34,7 @@ class Repetition(
     """
 
     name = "repetition"
+    presets: ClassVar[Presets] = {"recovering": RECOVERING}
 
     N_in: int = override(1353, CODE)
     N_out: int = override(8, PAPER)

@@ -1,4 +1,4 @@
-"""What `repetition` shows: Gaussian spectrograms, mel spectrograms of sounds, or pictures."""
+"""What `repetition` shows: spectrograms that are Gaussian, of sounds or ready-made, or pictures."""
 
 import functools
 
@@ -10,6 +10,7 @@ from brian_models.errors import InputError
 from selfteach.io.readers import audio
 from selfteach.io.readers.files import named_files
 from selfteach.io.readers.images import read_images
+from selfteach.io.readers.spectrograms import read_spectrograms
 from selfteach.protocols.protocol import digest
 from selfteach.protocols.stimuli import pictures, sounds, spectrograms
 
@@ -18,16 +19,20 @@ _LUMA = np.array([0.299, 0.587, 0.114])
 
 
 class Material(Parameters):
-    material: str = choice(("gaussian", "sounds", "images"), "what is mixed", PAPER)
-    files: str = data("sounds or images: files, or a folder of them")
+    material: str = choice(("gaussian", "sounds", "images", "spectrograms"), "what is mixed", PAPER)
+    files: str = data("sounds, images or spectrograms: files, or a folder of them")
     resolution: int = count(128, "images: pixels along a side", PAPER, at_least=4, at_most=256)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.files != GENERATED and self.material == "gaussian":
-            raise InputError("Say what the files are: set material=sounds or material=images.")
+            raise InputError("Say what the files are: set material=sounds, images or spectrograms.")
+        if self.files == GENERATED and self.material == "spectrograms":
+            raise InputError("Set files to your spectrograms, or material=gaussian for ours.")
 
     def item_shape(self) -> tuple[int, int]:
+        if self.material == "spectrograms":
+            return self.own_items.shape[1], self.own_items.shape[2]
         return {
             "gaussian": spectrograms.GAUSSIAN_SHAPE,
             "sounds": spectrograms.MEL_SHAPE,
@@ -39,6 +44,8 @@ class Material(Parameters):
         """Files that give the same item count once, or a probe might not be unseen."""
         if self.material == "images":
             return np.unique(read_images("files", self.files, self.resolution) @ _LUMA, axis=0)
+        if self.material == "spectrograms":
+            return np.unique(read_spectrograms("files", self.files), axis=0)
         items = []
         for path in named_files("files", self.files, audio.SUFFIXES):
             wave = audio.read_sound(path).mono()
@@ -52,15 +59,21 @@ class Material(Parameters):
             return {}
         return {"files_digest": digest(self.own_items.astype(np.float32))}
 
-    def items(self, rng: np.random.Generator, mixed: int, isolated: int) -> list[Items]:
-        """Those that get mixed, an incorrect probe for each, and those that play alone."""
-        total = 2 * mixed + isolated
+    def items(
+        self, rng: np.random.Generator, mixed: int, isolated: int, is_control: bool = False
+    ) -> list[Items]:
+        """Those that get mixed, an incorrect probe for each, and those that play alone.
+
+        For a control, the last part starts with others to mix in place of the first.
+        """
+        further = isolated + mixed * is_control
+        total = 2 * mixed + further
         if self.material == "gaussian":
             families = rng.integers(len(spectrograms.FAMILIES), size=mixed)
             drawn = [spectrograms.gaussian(rng, family) for family in families]
             pairs = list(zip(drawn, families, strict=True))
             drawn += [spectrograms.incorrect_probe(rng, *pair) for pair in pairs]
-            others = rng.integers(len(spectrograms.FAMILIES), size=isolated)
+            others = rng.integers(len(spectrograms.FAMILIES), size=further)
             drawn += [spectrograms.gaussian(rng, family) for family in others]
         elif self.files == GENERATED:
             drawn = [self._generated(rng) for _ in range(total)]
@@ -69,7 +82,7 @@ class Material(Parameters):
         else:
             raise InputError(
                 f"files has {len(self.own_items)} different {self.material}. This needs {total}: "
-                f"{mixed + isolated} to train on, and {mixed} that stay unseen."
+                f"{mixed + isolated} to train on, and {total - mixed - isolated} that stay unseen."
             )
         return np.split(np.array(drawn), [mixed, 2 * mixed])
 

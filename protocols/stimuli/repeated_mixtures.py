@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from brian_models.engine.job import Arrays
-from brian_models.engine.parameters import CODE, PAPER, choice, count, quantity
+from brian_models.engine.parameters import CODE, OURS, PAPER, choice, count, quantity
 from brian_models.engine.stimulus import Clip, Phase, Stimulus
 from brian_models.errors import InputError
 from brian_models.models.mril import MrilParameters
@@ -31,6 +31,7 @@ class RepeatedMixtures(Training):
     pairing: str = choice(("target", "all"), "all also mixes the maskers with each other", PAPER)
     between: int = count(0, "isolated sounds after each mixture", PAPER, at_least=0, at_most=10)
     isolated: str = choice(("new", "masker"), "what those sounds are", PAPER)
+    trained_on: str = choice(("probed", "others"), "others is a control: no probe is heard", OURS)
     rounds: int = count(1, "times that each mixture comes in a pass", PAPER, at_most=10)
     passes: int = count(3000, "passes through the sequence in training", PAPER, at_least=0)
     pretraining: int = count(0, "earlier passes through the unmixed sounds", PAPER, at_least=0)
@@ -50,7 +51,8 @@ class RepeatedMixtures(Training):
         if "N_in" in given and self.network.N_in != pixels:
             raise InputError(f"N_in is the number of pixels, {pixels}, and cannot be set.")
         outputs = self.network.N_out if "N_out" in given else 5 if material == "images" else 8
-        passes = self.passes if "passes" in given else 3000 if material == "gaussian" else 1500
+        usual_passes = 1500 if material in ("sounds", "images") else 3000
+        passes = self.passes if "passes" in given else usual_passes
         one_pass = len(self.sequence()) * self.steps(self.item_length) * self.dt
         return {
             "N_in": pixels,
@@ -75,15 +77,18 @@ class RepeatedMixtures(Training):
 
     def truth(self, rng: np.random.Generator) -> Arrays:
         sequence, mixed = self.sequence(), self.mixtures + 1
-        correct, incorrect, alone = self.inner.items(
-            rng, mixed, max(map(max, sequence)) + 1 - mixed
+        trained = max(map(max, sequence)) + 1
+        # The control draws its own items last, so a seed has the same probes either way.
+        correct, incorrect, further = self.inner.items(
+            rng, mixed, trained - mixed, is_control=self.trained_on == "others"
         )
-        heard = np.concatenate([correct, alone])
+        heard = np.concatenate([correct, further])[-trained:]
         return {
             # The program adds levels in dB. A mean is the same once scaled, and keeps an isolated
             # sound as loud as a mixture.
             "training_items": np.array([heard[list(parts)].mean(axis=0) for parts in sequence]),
             "probes": np.concatenate([correct, incorrect]),
+            "unmixed_items": heard[:mixed],
         }
 
     def _clips(self, items: Items) -> list[Clip]:
@@ -94,7 +99,7 @@ class RepeatedMixtures(Training):
     def stimulus(self, rng: np.random.Generator) -> Stimulus:
         shown, steps = self.truth(rng), self.steps(self.item_length)
         training, probes = self._clips(shown["training_items"]), self._clips(shown["probes"])
-        unmixed = self._clips(shown["probes"][: self.mixtures + 1])
+        unmixed = self._clips(shown["unmixed_items"])
         check_recorded_size(self.network.N_out, self.test_passes * len(probes) * steps)
         test = self.repeats * self.test_passes * len(probes) * steps
         earlier = self.pretraining * len(unmixed) * steps
