@@ -25,7 +25,7 @@ from selfteach.runs.setups import configure  # noqa: E402
 
 PEERS = ("Numba", "BrainPy", "ANNarchy")
 CHECKED_STEPS, TOLERANCE = 400, 1e-6  # of what was learnt
-SYNAPSE_STEPS = 5e8  # in a timed run of a peer; ours runs ten times as long
+SYNAPSE_STEPS = 3e8  # in a timed run of a peer; ours runs ten times as long
 
 
 def ours(protocol, settings, clip, initial, steps):
@@ -42,6 +42,7 @@ def mril(task):
     outputs, inputs = task.weights.shape
     settings = {"N_in": inputs, "N_out": outputs, "t0": f"{simulators.WINDOW}ms"}
     settings |= {"adaptation": "exponential", "istdp": "fixed"}
+    settings |= {"G_max": simulators.INHIBITION / outputs}
     clip = Clip(simulators.PERIOD, spikes=np.argwhere(task.spikes))
 
     def run(steps):

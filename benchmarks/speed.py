@@ -104,10 +104,11 @@ def mril_steps(rounds: int, folder: Path) -> None:
 def protocol_steps(rounds: int, folder: Path) -> None:
     """Other protocols as they are, but shorter."""
     brief = {"repeats": 1, "test_passes": 1}
+    published = {"N": 1200, "t0": "2ms", "test_duration": "0.1s"}
     chosen = {
         "repetition, sounds": ("repetition", brief | {"material": "sounds", "duration": "200s"}),
         "repetition, images": ("repetition", brief | {"material": "images", "duration": "30s"}),
-        "gating, 2000 × 1200": (GATING, {"duration": "3s", "test_duration": "0.1s"}),
+        "gating, 2000 × 1200": (GATING, published | {"duration": "3s"}),
     }
     cases = {}
     for name, (protocol, settings) in chosen.items():

@@ -12,7 +12,9 @@ PERIOD = 1000  # steps, after which the input repeats
 WINDOW = 100  # steps in the running mean and SD, and before learning begins
 
 # MRIL's values for Fig. 2, in steps. The inhibition is fixed, and the running moments exponential.
-TAU, TAU_SYN, E0, G_D, BETA0, THETA0, ETA, GAMMA, G_MAX = 15, 5, 25, 0.7, 5, 0.5, 1e-6, 5, 0.1
+TAU, TAU_SYN, E0, G_D, BETA0, THETA0, ETA, GAMMA = 15, 5, 25, 0.7, 5, 0.5, 1e-6, 5
+# Shared out among the outputs. With 0.1 for each of 100, rounding errors would grow.
+INHIBITION = 1.0
 ALPHA = G_D / (G_D + 1 / TAU)
 # The reservoirs' values for the thesis's Fig. 3.1.
 LEAK, G_G, SOFTNESS, REGULARISATION, NOISE, LETTERS = 0.1, 1.5, 3, 100, 0.3, 26

@@ -13,8 +13,8 @@ from simulators import (
     ETA,
     G_D,
     G_G,
-    G_MAX,
     GAMMA,
+    INHIBITION,
     LEAK,
     PERIOD,
     REGULARISATION,
@@ -64,7 +64,7 @@ def mril(task):
     inputs = network.create(task.weights.shape[1], filters)
     outputs = network.create(len(task.weights), somata)
     network.connect(spikes, inputs, "spikes").one_to_one(1.0)
-    network.connect(outputs, outputs, "inhibition").all_to_all(G_MAX)
+    network.connect(outputs, outputs, "inhibition").all_to_all(INHIBITION / len(task.weights))
     feedforward = network.connect(inputs, outputs, "v", rule)
     feedforward.from_matrix(task.weights, storage_format="dense")
     _compile(network)

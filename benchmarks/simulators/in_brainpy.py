@@ -12,8 +12,8 @@ from simulators import (
     ETA,
     G_D,
     G_G,
-    G_MAX,
     GAMMA,
+    INHIBITION,
     LEAK,
     PERIOD,
     REGULARISATION,
@@ -45,7 +45,7 @@ class Mril(bp.DynamicalSystem):
         psp = self.psp.value * (1 - 1 / TAU) + E0 * current
         u, f, seen = self.u.value, self.f.value, jnp.minimum(step + 1, WINDOW)
         v = self.w.value @ psp
-        u = u + G_D * (v - u) - u / TAU - G_MAX * (f.sum() - f)
+        u = u + G_D * (v - u) - u / TAU - INHIBITION / len(u) * (f.sum() - f)
         deviation = u - self.mean.value
         mean = self.mean.value + deviation / seen
         variance = jnp.maximum((1 - 1 / seen) * (self.variance.value + deviation**2 / seen), 1e-24)

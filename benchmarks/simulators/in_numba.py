@@ -10,8 +10,8 @@ from simulators import (
     ETA,
     G_D,
     G_G,
-    G_MAX,
     GAMMA,
+    INHIBITION,
     LEAK,
     PERIOD,
     REGULARISATION,
@@ -42,7 +42,7 @@ def _mril_steps(first, steps, starts, spiking, weights, inputs, outputs):
             for i in range(len(psp)):  # with the change that the last step left waiting
                 row[i] = kept * row[i] + gain * before[i]
                 v += row[i] * psp[i]
-            u[j] += G_D * (v - u[j]) - u[j] / TAU - G_MAX * (total - f[j])
+            u[j] += G_D * (v - u[j]) - u[j] / TAU - INHIBITION / len(u) * (total - f[j])
             deviation = u[j] - mean[j]
             mean[j] += deviation / seen
             variance[j] = max((1 - 1 / seen) * (variance[j] + deviation**2 / seen), 1e-24)

@@ -1,10 +1,15 @@
 """Dense loops against stock Brian2, on equations that are not ours."""
 
+import shutil
+import subprocess
+from pathlib import Path
+
 import brian2 as b2
 import numpy as np
 import pytest
 from brian2.devices.cpp_standalone.device import CPPStandaloneDevice
 
+from brian_models import backends
 from brian_models.backends.brian_state import borrowed
 from brian_models.dense import DenseSynapses
 from brian_models.engine.network import all_to_all
@@ -94,7 +99,14 @@ def values(synapses, *groups):
 
 def simulate(make, folder):
     device = CPPStandaloneDevice()
-    flags = {"devices.cpp_standalone.extra_make_args_unix": ["-j2"]}
+    # Brian2 compiles some seventy files. Reading the standard headers once saves most of the time.
+    compiling = ["-w", "-O1", "-std=c++11", "-fopenmp-simd"]
+    headers = shutil.copy(Path(backends.__file__).with_name("cpp") / "standard.h", folder)
+    subprocess.run(["c++", *compiling, "-xc++-header", headers], check=True)
+    flags = {
+        "devices.cpp_standalone.extra_make_args_unix": ["-j2"],
+        "codegen.cpp.extra_compile_args_gcc": [*compiling, "-include", "standard.h"],
+    }
     with borrowed(device, flags):
         built = run_cases(make)
         device.build(directory=str(folder), with_output=False)
