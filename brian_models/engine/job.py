@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from brian_models.engine.blueprint import INPUT, Blueprint
 from brian_models.engine.playlist_size import PlaylistSize
-from brian_models.engine.stimulus import Cue, Stimulus, check_clip, generator
+from brian_models.engine.stimulus import CheckedClips, Cue, Stimulus, generator
 from brian_models.engine.wiring import for_pairs, pairs_of
 from brian_models.errors import InputError
 
@@ -90,8 +90,9 @@ class Job:
         if self.stimulus.channels.min() < 0:
             raise InputError("A stimulus's channels count from 0.")
         size = PlaylistSize(self.stimulus.steps)
+        checked = CheckedClips(inputs, columns)
         for cue in self.stimulus.cues(self.seed):
-            check_clip(cue.clip, inputs, columns)
+            checked.add(cue.clip)
             size.add(cue)
             yield cue
 

@@ -71,6 +71,26 @@ def check_clip(clip: Clip, inputs: int, columns: int) -> None:
         )
 
 
+class CheckedClips:
+    """Most streams play a few small arrays thousands of times, and each is checked once."""
+
+    _MOST_CLIPS, _MOST_VALUES = 64, 10_000
+
+    def __init__(self, inputs: int, columns: int) -> None:
+        self._sizes = inputs, columns
+        self._known: dict[tuple[int, ...], Clip] = {}  # held, so that no id is used again
+
+    def add(self, clip: Clip) -> None:
+        arrays = (clip.rates, clip.spikes, clip.levels)
+        key = (*map(id, arrays), clip.steps if getattr(clip.table, "ndim", 0) == 2 else 0)
+        if key in self._known:
+            return
+        check_clip(clip, *self._sizes)
+        is_small = all(own is None or np.size(own) <= self._MOST_VALUES for own in arrays)
+        if is_small and len(self._known) < self._MOST_CLIPS:
+            self._known[key] = clip
+
+
 def _spikes_fit(spikes: NDArray[np.integer], inputs: int) -> bool:
     return bool(
         isinstance(spikes, np.ndarray)
