@@ -100,7 +100,11 @@ def in_plain_brian2():
         drive.pre.order = -2
         spikes = brian2.SpikeMonitor(a)
         brian2.Network(inputs, a, drive, ee, spikes).run(STEPS * ms, namespace={})
-        return np.column_stack([np.rint(spikes.t / ms), spikes.i]), ee.w[:], ee.delay_[:]
+        return (
+            np.column_stack([np.rint(spikes.t / ms), spikes.i]),
+            ee.w[:].copy(),
+            ee.delay_[:].copy(),
+        )
 
 
 @pytest.mark.parametrize("backend", ["runtime", "standalone", "stock"])
