@@ -1,22 +1,13 @@
 """Gathers the public names, which `selfteach` hands out on first use."""
 
 from brian_models.errors import InputError, RunError
+from selfteach.api.descriptions import equations, list_protocols, parameters, synapse_paths
 from selfteach.api.layer import layer
 from selfteach.api.live import Parts, Simulation, build, parts
 from selfteach.api.recordings import apply, fit
-from selfteach.api.runs import (
-    cache,
-    collect,
-    equations,
-    export,
-    list_protocols,
-    load,
-    parameters,
-    run,
-    separate,
-    synapse_paths,
-)
-from selfteach.api.studies import Reproduction, figure, list_figures, reproduce, sweep
+from selfteach.api.reproductions import Reproduction, figure, list_figures, reproduce
+from selfteach.api.runs import cache, collect, export, load, run, separate
+from selfteach.api.sweeps import sweep
 from selfteach.figures.claims import Claim
 from selfteach.io.storage.recorded import Recorded
 from selfteach.io.storage.results import Run, Trial

@@ -13,7 +13,7 @@ import selfteach
 if TYPE_CHECKING:
     from brian_models.backends.cache import Cache
     from selfteach import Reproduction, Run
-    from selfteach.api.runs import Parameter
+    from selfteach.api.descriptions import Parameter
 
 
 def _table(rows: Sequence[Sequence[str]]) -> None:
