@@ -16,6 +16,7 @@ from brian_models.backends.names import RenamingDevice
 from brian_models.backends.program import run_program
 from brian_models.backends.views import expose_views
 from brian_models.dense import DenseSynapses
+from brian_models.dense.rewriting import rewritten
 from brian_models.engine.blueprint import INPUT, Blueprint
 from brian_models.engine.exact_functions import IN_DOUBLE
 from brian_models.engine.job import Job, Outcome, Progress, no_progress
@@ -68,7 +69,9 @@ class Project:
         for path in folder.glob("code_objects/*.cpp"):
             source = path.read_text()
             if IN_DOUBLE.search(source):  # so must be what Brian2 has taken out of the loop
-                path.write_text(source.replace("const float _lio", "const double _lio"))
+                path.write_text(
+                    rewritten(source, "const float _lio", "const double _lio", r"\bfloat _lio")
+                )
 
     def _insert(self, *lines: str) -> None:
         for line in lines:
