@@ -127,13 +127,13 @@ class AtSpikes:
 
     def _update(self, code: Code) -> str:
         """Adds this change to the earlier ones of the step."""
-        terms = dict(self._form.updates[code])
-        kept = list(terms.get(self.weight, []))
-        # Beside a 1, a slow decay would lose its digits.
-        terms[self.weight] = [*kept, "(-1)"] if "1" not in kept else kept
-        if "1" in kept:
-            kept.remove("1")
-        lines = [f"_growth = {coefficient(terms[self.weight])}"]
+        terms = self._form.updates[code]
+        growth = list(terms.get(self.weight, []))
+        if "1" in growth:  # beside it, a slow decay would lose its digits
+            growth.remove("1")
+        else:
+            growth.append("(-1)")
+        lines = [f"_growth = {coefficient(growth)}"]
         for key, array in self._factors.items():
             value = "_growth" if key == self.weight else coefficient(terms.get(key, []))
             earlier = f" + {array.name}*(1 + _growth)" * (code is not self._first)
