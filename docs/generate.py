@@ -51,7 +51,8 @@ def gallery_page() -> str:
     page = [
         "# Gallery",
         "Each is from `selfteach figure ID`, at the scale that [Claims](claims.md) gives. "
-        "`selfteach list` names all of the figures, and [Sounds](sounds.md) credits the sounds.",
+        "`selfteach list` names all of the figures, and [Separation](separation.md) and "
+        "[Repetition](repetition.md) credit the sounds.",
     ]
     for name, title in selfteach.list_figures().items():
         if (DOCS / f"gallery/{name}.webp").exists():

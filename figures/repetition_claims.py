@@ -8,7 +8,7 @@ from selfteach.io.storage.results import Run
 CHANCE = 0.62  # the most that counts as chance
 OTHER_ITEMS = (
     "A network trained on other items scores high too: "
-    "see [what the score shows](sounds.md#what-the-score-shows)."
+    "see [what the score shows](repetition.md#what-the-score-shows)."
 )
 
 

@@ -71,7 +71,7 @@ def claims(runs: Runs) -> list[Claim]:
                 "leak below the mixture's": exceeds(same("leak_mixture"), same("leak")),
                 "above the mixture": exceeds(same("correlation"), same("correlation_mixture")),
             },
-            remark="[Sounds](sounds.md#where-the-published-form-loses) has the causes.",
+            remark="[Separation](separation.md#where-the-published-form-loses) has the causes.",
         ),
         Claim(
             "On independent sources all three methods excel, and ICA slightly more",

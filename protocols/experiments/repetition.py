@@ -11,7 +11,7 @@ from selfteach.protocols.scorers.recovery import Recovery
 from selfteach.protocols.stimuli.materials import Material
 from selfteach.protocols.stimuli.repeated_mixtures import RepeatedMixtures
 
-# Ours. docs/sounds.md gives the reason for each.
+# Ours. docs/repetition.md gives the reason for each.
 RECOVERING = {
     "gamma": 5000,
     "eta": 2e-9,

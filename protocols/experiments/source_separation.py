@@ -22,7 +22,7 @@ UNMIXING_DEFAULTS = {
     "duration": override("30000s", PAPER),
     "curve_interval": override("100s", OURS),
 }
-# docs/sounds.md gives the reason for each.
+# docs/separation.md gives the reason for each.
 SPECTRAL = {
     "encoding": "spectrum",
     "N_in": 2,

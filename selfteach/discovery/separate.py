@@ -30,7 +30,7 @@ MAX_CHANNELS, LEAST_SAMPLES = 8, 4000
 _KEPT_SAMPLES, _BLOCK = 500_000, 1 << 20
 # The least share of a channel's power that earlier ones must leave unexplained: -45 dB.
 _DISTINCT = 3e-5
-# Outputs that are more coherent than this still share a source. docs/sounds.md has the evidence.
+# Outputs that are more coherent than this still share a source. See docs/separation.md.
 _MOST_SHARED, _COHERENCE_SECONDS = 0.2, 0.064
 
 
