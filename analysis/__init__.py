@@ -14,6 +14,7 @@ __all__ = [
     "detection_scores",
     "event_f1",
     "group_outputs",
+    "matched_scores",
     "recognition_scores",
     "separation_scores",
     "signal_correlations",

@@ -9,10 +9,11 @@ _ROUNDING = 1e-9  # a variance below this share of the mean square is rounding e
 
 def correlation_matrix(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
     """Each row of `first` against each row of `second`."""
-    return np.clip(_unit_rows(first) @ _unit_rows(second).T, -1, 1)
+    return np.clip(unit_rows(first) @ unit_rows(second).T, -1, 1)
 
 
-def _unit_rows(signals: ArrayLike) -> NDArray[np.float64]:
+def unit_rows(signals: ArrayLike) -> NDArray[np.float64]:
+    """Each with mean 0 and length 1, or all zeros if it is constant."""
     rows = np.atleast_2d(np.asarray(signals, np.float64))
     span = np.ptp(rows, axis=1, keepdims=True)
     # Dividing by the span first keeps the squares of a nearly silent output from underflowing.

@@ -10,6 +10,7 @@ from selfteach.analysis import (
     checks,
     correlation,
     detection,
+    matching,
     recognition,
     segmentation,
     separation,
@@ -42,6 +43,39 @@ def chunk_scores(
         {'unit_correlation': 0.5, 'target_correlation': 0.5, 'worst_target': 0.0}
     """
     return chunking.chunk_scores(*checks.labelled(responses, labels, "chunks", chunks))
+
+
+def matched_scores(
+    responses: ArrayLike, labels: ArrayLike, chunks: int | None = None, *, modules: int = 1
+) -> dict[str, float]:
+    """How well each chunk is followed by an output of its own, which may peak at the chunk's end.
+
+    Each output is correlated with each chunk's 0/1 indicator, delayed by whatever suits that pair
+    best, up to half of the chunk. Outputs and chunks are then paired one to one, for the largest
+    sum. A chunk that is left without an output scores 0.
+
+    Args:
+        responses: Outputs × steps, or the steps of one output.
+        labels: For each step, the chunk shown, counted from 0, or -1 for none.
+        chunks: The number of chunks. It is needed only if one is never shown, which then scores 0.
+        modules: The outputs are those of so many networks, one after the other: 2 for a pair of
+            reservoirs. Each is matched by itself, and a chunk scores its mean over them.
+
+    Returns:
+        `matched_correlation`, the mean over chunks; and `worst_matched`, the least.
+
+    Example:
+        The only output follows the first chunk, a step late. None is left for the second.
+
+        >>> from selfteach.analysis import matched_scores
+        >>> scores = matched_scores([0, 0, 1, 1, 0, 0, 0], [-1, 0, 0, -1, 1, 1, -1])
+        >>> {name: round(value, 3) for name, value in scores.items()}
+        {'matched_correlation': 0.5, 'worst_matched': 0.0}
+    """
+    values, codes, kinds = checks.labelled(responses, labels, "chunks", chunks)
+    if len(values) % (networks := checks.count("modules", modules)):
+        raise ValueError(f"{len(values)} outputs cannot be shared equally by {networks} modules.")
+    return matching.matched_scores(values, codes, kinds, networks)
 
 
 def chunk_correlations(

@@ -10,6 +10,7 @@ from brian_models.models.reservoir import ReservoirParameters
 from selfteach.analysis.chunks import chunk_scores
 from selfteach.analysis.correlation import correlation_matrix
 from selfteach.protocols.parts import Scorer, Scores
+from selfteach.protocols.scorers.chunks import matched_in_both_tests
 from selfteach.protocols.scorers.responses import Readouts
 from selfteach.protocols.stimuli.image_stream import ImageStream
 from selfteach.protocols.stimuli.phases import RASTER_STEPS, Endless, Training
@@ -123,6 +124,9 @@ class ReadoutScores(Readouts):
             if self.variable.startswith("outputs."):  # other neurons have no partners
                 found["agreement"] = _agreement(responses)
             scores |= {f"{name}{when}": value for name, value in found.items()}
+        modules = self.network.modules if self.variable.startswith("outputs.") else 1
+        if names:
+            scores |= matched_in_both_tests(kept, len(names), modules)
         return {"chunk_names": np.array(names)} if names else {}, scores
 
 
