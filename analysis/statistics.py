@@ -4,8 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import stats
+
+# Trials that are all alike give no spread to test by. Five are one-sided p < 0.05 by their signs.
+LEAST_ALIKE = 5
 
 
 def welch(first: ArrayLike, second: ArrayLike) -> float:
@@ -52,3 +55,74 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     """The 95% interval of a success rate."""
     low, high = stats.binomtest(successes, trials).proportion_ci(method="wilson")
     return float(low), float(high)
+
+
+def exact_interval(successes: int, trials: int) -> tuple[float, float]:
+    """Clopper and Pearson's 95% interval of a success rate."""
+    if not trials:
+        return 0.0, 1.0
+    low, high = stats.binomtest(successes, trials).proportion_ci(method="exact")
+    return float(low), float(high)
+
+
+class Estimate(NamedTuple):
+    """A mean with its standard error, which is NaN if the trials are too few to give one."""
+
+    mean: float
+    error: float
+    freedom: float
+    sizes: tuple[int, ...]
+
+    def interval(self, coverage: float) -> tuple[float, float]:
+        half = self.error and self.error * float(stats.t.ppf((1 + coverage) / 2, self.freedom))
+        return self.mean - half, self.mean + half
+
+    @property
+    def p(self) -> float:
+        """Two-sided, against a mean of 0."""
+        if self.error == 0:
+            return float(self.mean == 0)
+        return float(2 * stats.t.sf(abs(self.mean) / self.error, self.freedom))
+
+
+def mean_of(values: NDArray[np.float64]) -> Estimate:
+    n = len(values)
+    mean = float(values.mean()) if n else math.nan
+    if n < 2 or (n < LEAST_ALIKE and _is_constant(values)):
+        return Estimate(mean, math.nan, math.nan, (n,))
+    return Estimate(mean, math.sqrt(_variance_of_mean(values)), n - 1, (n,))
+
+
+def difference_of_means(first: NDArray[np.float64], second: NDArray[np.float64]) -> Estimate:
+    """Of independent samples, with Welch's degrees of freedom."""
+    mean, sizes = mean_of(first).mean - mean_of(second).mean, (len(first), len(second))
+    if min(sizes) < 2:
+        return Estimate(mean, math.nan, math.nan, sizes)
+    a, b = _variance_of_mean(first), _variance_of_mean(second)
+    if a + b == 0:
+        return Estimate(mean, 0.0 if min(sizes) >= LEAST_ALIKE else math.nan, math.nan, sizes)
+    freedom = (a + b) ** 2 / (a**2 / (sizes[0] - 1) + b**2 / (sizes[1] - 1))
+    return Estimate(mean, math.sqrt(a + b), freedom, sizes)
+
+
+def _is_constant(values: NDArray[np.float64]) -> bool:
+    return bool(np.ptp(values) <= 1e-12 * np.abs(values).max())
+
+
+def _variance_of_mean(values: NDArray[np.float64]) -> float:
+    return 0.0 if _is_constant(values) else float(values.var(ddof=1) / len(values))
+
+
+def rank_test(
+    first: NDArray[np.float64], second: NDArray[np.float64], paired: bool
+) -> tuple[float, float]:
+    """Wilcoxon's or Mann–Whitney's two-sided p, and a number whose sign says if `first` leads."""
+    if not (len(first) and len(second)):
+        return math.nan, math.nan
+    if np.ptp(np.r_[first, second]) == 0 or (paired and (first == second).all()):
+        return 1.0, 0.0
+    if paired:
+        gaps = (first - second)[first != second]
+        return float(stats.wilcoxon(gaps).pvalue), float(np.sign(gaps) @ stats.rankdata(abs(gaps)))
+    result = stats.mannwhitneyu(first, second)
+    return float(result.pvalue), float(result.statistic - len(first) * len(second) / 2)

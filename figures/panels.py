@@ -4,17 +4,28 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from selfteach.analysis.chunks import chunk_correlations, intervals
+from selfteach.figures.score_words import score_words
 from selfteach.figures.style import CONTROL, colour, literal
 from selfteach.io.storage.results import Run, Trial
 from selfteach.protocols.stimuli.sequences import GraphWalk
 
 Array = NDArray[Any]
+LETTER = "panel-letter"
+
+
+def letter(axes: Axes, name: str, title: str = "") -> None:
+    """The paper's letter for a panel, in bold before its title. Of several axes, mark the first."""
+    heading = axes.set_title(title or " ")
+    place: dict[str, Any] = {"xycoords": heading, "textcoords": "offset points", "ha": "right"}
+    size = 1.2 * float(heading.get_fontsize())
+    axes.annotate(name, (0, 1), (-6, 1), va="top", size=size, weight="bold", gid=LETTER, **place)
 
 
 def output_order(arrays: Mapping[str, Array]) -> Array:
@@ -213,10 +224,10 @@ def trial_points(axes: Axes, groups: Mapping[str, Array], controls: Collection[s
     axes.set_xlim(-0.6, len(groups) - 0.4)
 
 
-def trained_beside_untrained(axes: Axes, run: Run, score: str) -> None:
+def trained_beside_untrained(axes: Axes, run: Run, score: str, label: str = "") -> None:
     groups = {"before": run.scores(f"{score}_before"), "trained": run.scores(score)}
     trial_points(axes, groups, controls=["before"])
-    axes.set_ylabel(literal(score))
+    axes.set_ylabel(literal(label or score_words(score)))
 
 
 def community_graph(axes: Axes) -> None:
@@ -225,7 +236,9 @@ def community_graph(axes: Axes) -> None:
         outward = np.exp(2j * np.pi * (index / 3 + 0.25))
         for rank, node in enumerate(nodes):
             place[node] = at = outward * (1.9 + np.exp(2j * np.pi * (rank - 2) / 5))
-            axes.plot(at.real, at.imag, "o", color=colour(index), ms=12, zorder=3)
+            axes.plot(
+                at.real, at.imag, "o", color=colour(index), ms=1.6 * rcParams["font.size"], zorder=3
+            )
             axes.text(at.real, at.imag, node, ha="center", va="center", color="w", zorder=4)
     for node, others in protocol.neighbours().items():
         for other in others:

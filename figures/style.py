@@ -22,6 +22,13 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def enlarge_text(width: float) -> None:
+    """Within `new_figure`: 11 points or more, if a figure `width` inches wide is shown at 11."""
+    least = dict.fromkeys(("font.size", "legend.fontsize"), width)
+    sizes = {"axes.labelsize": 1.05 * width, "axes.titlesize": 1.1 * width}
+    matplotlib.rcParams.update({**least, **sizes, "figure.titlesize": 1.3 * width})
+
+
 @contextlib.contextmanager
 def new_figure(width: float, height: float, *paths: Path | BinaryIO) -> Iterator[Figure]:
     """Draw on the figure inside the context; it is saved to each path at the end."""

@@ -3,9 +3,16 @@
 The first line of a module's docstring is its title. It provides:
 
     SIZE                      width and height, in inches
+    CAPTION                   what each panel shows, with no measured number
     needs(paper: bool)        the runs that it needs, by names of its own
     draw(figure, runs)        its panels
-    claims(runs)              its claims
+    claims(scores)            its claims, from per-trial numbers alone: `scores[key]["name"]`
+
+and it may provide:
+
+    measure(key, run, trial)  numbers of a trial beyond its scores: {name: a number or a short list}
+    DEPARTURES                how all of its runs differ from the paper's, beyond their parameters
+    files(runs)               what is saved beside the picture: {end of the file's name: bytes}
 
 If it can run on the user's recordings, `DATA` says what they are, and `needs` also takes `data`.
 """
@@ -27,10 +34,13 @@ Runs = Mapping[Any, Run]
 
 @dataclass(frozen=True)
 class Need:
+    """Every setting is reported as a departure from the paper, unless it is named in `stated`."""
+
     protocol: str
     trials: int
     settings: Mapping[str, object] = field(default_factory=dict)
     preset: str | None = None
+    stated: tuple[str, ...] = ()  # parameters whose values here are the paper's, or that it varies
 
 
 def _numbers_in_order(path: Path) -> list[str]:

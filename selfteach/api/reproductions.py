@@ -1,9 +1,10 @@
 """The API for the published figures and their claims."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from brian_models.errors import InputError, unknown
 from selfteach.api.arguments import (
@@ -15,6 +16,7 @@ from selfteach.api.studies import compute_study, raise_failures
 from selfteach.figures import published
 from selfteach.figures.claims import Claim
 from selfteach.figures.folder import FigureFolder
+from selfteach.figures.record import measured
 from selfteach.io.storage.ownership import claimed
 from selfteach.runs.execution.progress import progress_bar
 from selfteach.runs.execution.workers import Workers
@@ -192,13 +194,14 @@ def _reproduce(
     workers: Workers,
     progress: bool,
 ) -> Reproduction:
+    needs = {name: published.needs_of(name, extent.scale == "paper", extent.data) for name in names}
     requests = {
         (name, key): Request(
             prepare(protocol_from(need.protocol)(), need.settings, preset=need.preset),
             extent.seeds(need),
         )
         for name in names
-        for key, need in published.needs_of(name, extent.scale == "paper", extent.data).items()
+        for key, need in needs[name].items()
     }
     chosen = workers.backend(backend)
     claims: list[tuple[str, Claim]] = []
@@ -216,7 +219,7 @@ def _reproduce(
                 runs = {key: answer.run for (owner, key), answer in by_key.items() if owner == name}
                 with own.staging() as staged:
                     paths = [staged / picture for picture in folder.pictures(name)]
-                    claims += [(name, claim) for claim in _draw(name, runs, *paths)]
+                    claims += [(name, claim) for claim in _draw(name, needs[name], runs, *paths)]
                     own.take(staged)
                 files += [folder.path / picture for picture in folder.pictures(name)]
         raise_failures([f"{name}, {key}" for name, key in requests], answers)
@@ -224,11 +227,11 @@ def _reproduce(
     return Reproduction(extent.scale, tuple(claims), (*files, folder.page))
 
 
-def _draw(name: str, runs: published.Runs, png: Path, vector: Path) -> list[Claim]:
-    from selfteach.figures.style import new_figure
+def _draw(
+    name: str, needs: Mapping[Any, published.Need], runs: published.Runs, png: Path, vector: Path
+) -> list[Claim]:
+    from selfteach.figures.drawing import draw_figure
 
     module = published.find_figure(name)
-    with new_figure(*module.SIZE, png, vector) as canvas:
-        canvas.suptitle(published.titles()[name].rstrip("."), fontweight="bold")
-        module.draw(canvas, runs)
-    return module.claims(runs)
+    draw_figure(name, runs, png, vector)
+    return module.claims(measured(name, needs, runs) if hasattr(module, "CAPTION") else runs)

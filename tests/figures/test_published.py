@@ -50,6 +50,6 @@ def test_the_figure_is_drawn_and_judged(name, out, drawn, monkeypatch):
     page = result.files[-1].read_text("utf-8")
     for _, claim in result.claims:
         assert claim.checks or claim.method_only
-        assert all(isinstance(held, bool | np.bool_) for held in claim.checks.values())
+        assert all(isinstance(held, bool | np.bool_ | None) for held in claim.checks.values())
         assert re.search(r"\d", claim.ours) and claim.control
         assert claim.statement in page and claim.verdict in page
