@@ -1,8 +1,9 @@
 """Spike trains, and the checks that they pass whatever file they came from."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from brian_models.engine import units
 from brian_models.errors import InputError
+from selfteach.io.readers.spikes.sharing import Shared, shared_spikes
 
 MAX_UNITS, MAX_SPIKES = 20_000, 200_000_000
 MAX_SPAN = 7 * 24 * 3600.0
@@ -50,6 +52,21 @@ class SpikeTrains:
     clock: str = "seconds"  # how the file's times were read
     left_out: str = ""
     trials: Trials | None = None
+    source: str = ""  # the file's name, without its folder
+    # Rows of (start, stop), in order and apart, in which every unit was observed and which the
+    # user chose. Time outside them is a gap. None if nothing says so.
+    epochs: NDArray[np.float64] | None = None
+    id_of: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def ids(self) -> tuple[Any, ...]:
+        """The units as their source has them, such as integers, in the order of `names`."""
+        return tuple(self.id_of.get(name, name) for name in self.names)
+
+    @cached_property
+    def shared(self) -> list[Shared]:
+        """The groups of units that hold the same spikes."""
+        return shared_spikes(self.units, self.seconds)
 
     @property
     def span(self) -> float:
