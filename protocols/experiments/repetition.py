@@ -2,12 +2,13 @@
 
 from typing import ClassVar
 
+from brian_models.engine.job import Arrays
 from brian_models.engine.parameters import CODE, OURS, PAPER, override
 from brian_models.models.mril import MRIL
-from selfteach.protocols.protocol import Presets, Protocol
+from selfteach.protocols.protocol import Presets, Protocol, Scores
 from selfteach.protocols.scorers.learning import LearningCurve
 from selfteach.protocols.scorers.recognition import Recognition
-from selfteach.protocols.scorers.recovery import Recovery
+from selfteach.protocols.scorers.recovery import STRONG_DECAY, Recovery
 from selfteach.protocols.stimuli.materials import Material
 from selfteach.protocols.stimuli.repeated_mixtures import RepeatedMixtures
 
@@ -46,3 +47,10 @@ class Repetition(
     g: float = override(0.1, CODE)
     phi0: float = override("10Hz", CODE)
     curve_interval: float = override("20s", OURS)
+
+    def analyse(self, recorded: Arrays) -> tuple[Arrays, Scores]:
+        """The first score heads the summary, and picks the trial that it shows."""
+        arrays, scores = super().analyse(recorded)
+        if self.gamma >= STRONG_DECAY:  # the responses then hardly differ
+            scores = {"recovery": scores["recovery"]} | scores
+        return arrays, scores

@@ -34,11 +34,13 @@ class Recognition(Scorer):
 
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         training = stimulus.span("training")
+        tests = {"responses_before": "before", "responses": "test"}
+        if self.shown.control_test == "unheard":
+            tests["responses_unheard"] = "unheard"
         return {
-            "responses_before": Recording(
-                "outputs.f", stimulus.span("before"), repeats=self.shown.repeats
-            ),
-            "responses": Recording("outputs.f", stimulus.span("test"), repeats=self.shown.repeats),
+            name: Recording("outputs.f", stimulus.span(phase), repeats=self.shown.repeats)
+            for name, phase in tests.items()
+        } | {
             "weights_before": Recording("feedforward.w", range(training.start)[-1:]),
             "weight_curve": Recording("feedforward.w", training, self._weight_stride()),
         }
@@ -58,7 +60,7 @@ class Recognition(Scorer):
             "training_items": recorded["training_items"].astype(np.float32),
         }
         scores: Scores = {}
-        for when in ("_before", ""):
+        for when in ["_unheard"] * ("responses_unheard" in recorded) + ["_before", ""]:
             responses, target = recorded[f"responses{when}"], read & (labels % sounds == 0)
             found = recognise(responses[read], labels[read] < sounds, sounds)
             alone = recognise(responses[target], labels[target] == 0, 1)

@@ -12,7 +12,7 @@ from selfteach.protocols.stimuli.repeated_mixtures import RepeatedMixtures
 
 # With a decay this strong the learnt weights are tiny, and the random first ones hide them until
 # that many of its time constants have passed.
-_STRONG_DECAY, _TIME_CONSTANTS = 100, 12
+STRONG_DECAY, _TIME_CONSTANTS = 100, 12
 
 
 class Recovery(Scorer):
@@ -22,7 +22,7 @@ class Recovery(Scorer):
     shown: RepeatedMixtures
 
     def cautions(self) -> list[str]:
-        if self.network.gamma < _STRONG_DECAY or not self.network.eta:
+        if self.network.gamma < STRONG_DECAY or not self.network.eta:
             return []
         needed = self.network.t0 + _TIME_CONSTANTS * 1e-3 / (self.network.eta * self.network.gamma)
         said = (

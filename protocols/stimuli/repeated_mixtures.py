@@ -32,6 +32,7 @@ class RepeatedMixtures(Training):
     between: int = count(0, "isolated sounds after each mixture", PAPER, at_least=0, at_most=10)
     isolated: str = choice(("new", "masker"), "what those sounds are", PAPER)
     trained_on: str = choice(("probed", "others"), "others is a control: no probe is heard", OURS)
+    control_test: str = choice(("none", "unheard"), "unheard also tests probes never heard", OURS)
     rounds: int = count(1, "times that each mixture comes in a pass", PAPER, at_most=10)
     passes: int = count(3000, "passes through the sequence in training", PAPER, at_least=0)
     pretraining: int = count(0, "earlier passes through the unmixed sounds", PAPER, at_least=0)
@@ -78,16 +79,17 @@ class RepeatedMixtures(Training):
     def truth(self, rng: np.random.Generator) -> Arrays:
         sequence, mixed = self.sequence(), self.mixtures + 1
         trained = max(map(max, sequence)) + 1
-        # The control draws its own items last, so a seed has the same probes either way.
-        correct, incorrect, further = self.inner.items(
-            rng, mixed, trained - mixed, is_control=self.trained_on == "others"
-        )
-        heard = np.concatenate([correct, further])[-trained:]
+        further = trained - mixed * (self.trained_on == "probed")
+        unheard = mixed * (self.control_test == "unheard")
+        self.inner.check_supply(trained, 2 * mixed + further + 2 * unheard - trained)
+        drawn = self.inner.items(rng, mixed, further, unheard)
+        heard = np.concatenate([drawn.probes[:mixed], drawn.further])[-trained:]
         return {
             # The program adds levels in dB. A mean is the same once scaled, and keeps an isolated
             # sound as loud as a mixture.
             "training_items": np.array([heard[list(parts)].mean(axis=0) for parts in sequence]),
-            "probes": np.concatenate([correct, incorrect]),
+            "probes": drawn.probes,
+            "unheard_probes": drawn.unheard,
             "unmixed_items": heard[:mixed],
         }
 
@@ -103,10 +105,13 @@ class RepeatedMixtures(Training):
         check_recorded_size(self.network.N_out, self.test_passes * len(probes) * steps)
         test = self.repeats * self.test_passes * len(probes) * steps
         earlier = self.pretraining * len(unmixed) * steps
-        phases = (
+        phases = [
             Phase("before", test, looped(*probes), False, "test"),
             Phase("pretraining", earlier, looped(*unmixed), True, "pretraining"),
             Phase("training", self.steps(self.duration), looped(*training), True, "training"),
             Phase("test", test, looped(*probes), False, "test"),
-        )
-        return Stimulus(phases, np.arange(self.network.N_in))
+        ]
+        if self.control_test == "unheard":
+            unheard = self._clips(shown["unheard_probes"])
+            phases.append(Phase("unheard", test, looped(*unheard), False, "test"))
+        return Stimulus(tuple(phases), np.arange(self.network.N_in))

@@ -117,3 +117,16 @@ def test_two_mixtures_are_recognised_where_the_untrained_network_is_at_chance(tm
     run = selfteach.run("repetition", seed=0, out=tmp_path, settings=settings)
     assert run.scores("auc") > 0.85
     assert run.scores("auc_before") == pytest.approx(0.5, abs=0.1)
+
+
+def test_a_mel_spectrogram_has_the_values_of_librosa():
+    """Computed once by librosa 0.11: `melspectrogram`, and then `power_to_db` from the maximum."""
+    time = np.arange(20_000) / spectrograms.MEL_RATE
+    levels = spectrograms.mel(np.sin(2 * np.pi * (200 * time + 6000 * time**2)) * np.exp(-3 * time))
+    frames = levels[:, [0, 20, 80, 159]]
+    assert frames.argmax(axis=0).tolist() == [4, 51, 98, 123]
+    assert frames.max(axis=0) == pytest.approx([-5.9318, -3.036, -12.0943, -24.5829], abs=1e-4)
+    assert levels[[0, 40, 60], [0, 20, 20]] == pytest.approx([-8.531, -42.6324, -51.1957], abs=1e-4)
+    assert (levels.min(), levels.mean(), levels.max()) == pytest.approx(
+        (-80, -73.6481, 0), abs=1e-4
+    )
