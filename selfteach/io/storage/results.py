@@ -28,6 +28,7 @@ CONTROLS = {
     "before": "before training",
     "shifted": "shifted input",
     "swapped": "probes swapped",
+    "unheard": "unheard items",
     "probe": "incorrect probe",
     "masker": "closest masker",
     "average": "mean input",
