@@ -73,7 +73,7 @@ private:
             else set(variable, values, "last");
             all.insert(all.end(), values.begin(), values.end());
         }
-        note(settings, "note:starting_state", described(trimmed(folder, "/"), all));
+        note(settings, "note:starting_state", described(trimmed(folder, os::SEPARATORS), all));
     }
 
     void check_wiring(const Variable& variable, const std::vector<double>& values, const string& folder) const {
@@ -94,7 +94,7 @@ private:
         if (std::count(given.begin(), given.end(), variable.name)) refuse("--initial has " + variable.name + " twice.");
         given.push_back(variable.name);
         string path = request.substr(equals + 1);
-        if (const char* home = std::getenv("HOME"); home && starts_with(path, "~/")) path = home + path.substr(1);
+        if (starts_with(path, "~/")) path = os::home() + path.substr(1);
         const std::vector<double> values = read(variable, path);
         set(variable, values, "given");
         note(settings, "initial:" + variable.name, described(path, values));

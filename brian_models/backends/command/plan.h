@@ -1,7 +1,5 @@
 // The phases of a run, and the input folder that the rig gets in place of the exported one.
 #pragma once
-#include <dirent.h>
-
 #include <cmath>
 
 #include "rig/settings.h"
@@ -83,42 +81,23 @@ struct Plan {
     }
 };
 
-inline string real_path(const string& path) {
-    char* found = realpath(path.c_str(), nullptr);
-    if (!found) refuse("Cannot read " + path + ": " + std::strerror(errno) + ".");
-    const string whole = found;
-    std::free(found);
-    return whole;
-}
-
-inline Words names_in(const string& folder) {
-    Words names;
-    if (DIR* listing = opendir(folder.c_str())) {
-        while (const dirent* entry = readdir(listing))
-            if (entry->d_name[0] != '.') names.push_back(entry->d_name);
-        closedir(listing);
-    }
-    return names;
-}
-
 // A temporary folder of links to the exported input, in which files can be replaced. To the rig
 // it is an input folder like any other, so checkpoints and --reuse cover all that it holds.
 class Scratch {
 public:
     explicit Scratch(const string& input) {
-        const char* const place = std::getenv("TMPDIR");
-        string name = string(place && is_folder(place) ? place : "/tmp") + "/selfteach-input-XXXXXX";
-        if (!mkdtemp(name.data())) rig::fail("Cannot write " + name + ". Set TMPDIR to a folder with room.");
+        string name;
+        if (!os::make_temporary_folder("selfteach-input-", name)) rig::fail("Cannot write " + name + ". Set TMPDIR to a folder with room.");
         folder = name;
         std::atexit(remove);
-        for (const string& file : names_in(input))
-            if (symlink((real_path(input) + "/" + file).c_str(), (folder + "/" + file).c_str()))
+        for (const string& file : os::names_in(input))
+            if (!os::link(input + "/" + file, folder + "/" + file))
                 rig::fail("Cannot make links in " + folder + ". Set TMPDIR to another folder.");
     }
 
     // Where to write a file, which then is no longer the exported one.
     string fresh(const string& file) const {
-        unlink((folder + "/" + file).c_str());
+        os::remove_file(folder + "/" + file);
         return folder + "/" + file;
     }
 
@@ -139,8 +118,8 @@ public:
 
     static void remove() {
         if (folder.empty()) return;
-        for (const string& file : names_in(folder)) unlink((folder + "/" + file).c_str());
-        rmdir(folder.c_str());
+        for (const string& file : os::names_in(folder)) os::remove_file(folder + "/" + file);
+        os::remove_folder(folder);
         folder.clear();
     }
 
@@ -160,7 +139,7 @@ template <class T> string described(const string& path, const std::vector<T>& va
     digest.add(values.data(), values.size() * sizeof(T));
     char text[24];
     std::snprintf(text, sizeof text, " (%016llx)", (unsigned long long)digest.value);
-    return path.substr(path.rfind('/') + 1) + text;
+    return path.substr(path.find_last_of(os::SEPARATORS) + 1) + text;
 }
 
 }  // namespace command

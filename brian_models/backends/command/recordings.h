@@ -1,7 +1,5 @@
 // The rows of recordings.txt, for phases of other lengths and for --record.
 #pragma once
-#include <sys/statvfs.h>
-
 #include "request.h"
 
 namespace command {
@@ -76,10 +74,9 @@ public:
         const string size = "The recordings would take " + shown(requested_bytes / 1e9, 4) + " GB, and ";
         const string advice = " GB. Record less often (feedforward.w@1s), fewer elements ('outputs.u[0]') or one phase (outputs.u@test).";
         if (requested_bytes > limit * 1e9) refuse(size + "the limit is " + shown(limit) + advice + " Or set SELFTEACH_RECORD_GB to a higher limit.");
-        struct statvfs disk;  // a folder that exists may hold this run's recordings already
-        if (!is_folder(settings.output) && !statvfs((settings.output.substr(0, settings.output.rfind('/') + 1) + ".").c_str(), &disk))
-            if (const double room = double(disk.f_bavail) * disk.f_frsize; requested_bytes > room)
-                refuse(size + "the disk has room for " + shown(room / 1e9, 4) + advice);
+        if (is_folder(settings.output)) return;  // it may hold this run's recordings already
+        const double room = os::free_bytes(settings.output.substr(0, settings.output.find_last_of(os::SEPARATORS) + 1) + ".");
+        if (room >= 0 && requested_bytes > room) refuse(size + "the disk has room for " + shown(room / 1e9, 4) + advice);
     }
 
     std::vector<Words> rows;

@@ -6,6 +6,7 @@
 
 namespace command {
 
+namespace os = rig::os;
 using rig::File;
 using std::string;
 using std::to_string;
@@ -34,14 +35,11 @@ inline string trimmed(const string& text, const char* blanks = " \t") {
 
 inline bool starts_with(const string& text, const string& start) { return text.compare(0, start.size(), start) == 0; }
 
-inline bool is_folder(const string& path) {
-    struct stat status;
-    return stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode);
-}
+inline bool is_folder(const string& path) { return os::status(path).is_folder; }
 
 // It may be a pipe.
 inline string contents(const string& path) {
-    std::FILE* file = std::fopen(path.c_str(), "rb");
+    std::FILE* file = os::open(path, "rb");
     string bytes;
     char block[1 << 16];
     while (const size_t count = file ? std::fread(block, 1, sizeof block, file) : 0) {

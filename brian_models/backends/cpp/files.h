@@ -1,10 +1,5 @@
 // Files whose every read and write is checked, and NumPy's .npy format.
 #pragma once
-#include <fcntl.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <cerrno>
 #include <cstdint>
 #include <cstdio>
@@ -12,6 +7,8 @@
 #include <cstring>
 #include <string>
 #include <vector>
+
+#include "system.h"
 
 namespace rig {
 
@@ -25,7 +22,7 @@ constexpr int RUN_FAILED = 1, BAD_INPUT = 2;
 class File {
 public:
     File(const std::string& path, const char* mode)
-        : path(path), verb(mode[0] == 'r' && mode[1] != '+' ? "read" : "write"), handle(std::fopen(path.c_str(), mode)) {
+        : path(path), verb(mode[0] == 'r' && mode[1] != '+' ? "read" : "write"), handle(os::open(path, mode)) {
         check(handle != nullptr);
     }
     File(const File&) = delete;
@@ -36,11 +33,11 @@ public:
     }
     void write(const void* data, size_t bytes) { check(std::fwrite(data, 1, bytes, handle) == bytes); }
     void write(const std::string& text) { write(text.data(), text.size()); }
-    void seek(int64_t offset) { check(fseeko(handle, offset, SEEK_SET) == 0); }
-    int64_t position() { return ftello(handle); }
-    void sync() { check(std::fflush(handle) == 0 && (fsync(fileno(handle)) == 0 || errno == EINVAL)); }
+    void seek(int64_t offset) { check(os::seek(handle, offset)); }
+    int64_t position() { return os::position(handle); }
+    void sync() { check(std::fflush(handle) == 0 && os::sync(handle)); }
     void cut_to(int64_t length) {
-        check(ftruncate(fileno(handle), length) == 0);
+        check(os::cut(handle, length));
         seek(length);
     }
     void close() {
@@ -52,15 +49,14 @@ public:
     // The words of each line that has any, without what follows a #.
     std::vector<std::vector<std::string>> table() {
         std::vector<std::vector<std::string>> rows;
-        char* line = nullptr;
-        for (size_t room = 0; getline(&line, &room, handle) >= 0;) {
-            line[std::strcspn(line, "#")] = 0;
+        for (int letter = 0; letter != EOF;) {
+            std::string line;
+            while ((letter = std::getc(handle)) != EOF && letter != '\n') line += letter == '#' ? 0 : letter;
             std::vector<std::string> words;
-            for (char* word = std::strtok(line, " \t\r\n"); word; word = std::strtok(nullptr, " \t\r\n"))
+            for (char* word = std::strtok(line.data(), " \t\r"); word; word = std::strtok(nullptr, " \t\r"))
                 words.push_back(word);
             if (!words.empty()) rows.push_back(words);
         }
-        std::free(line);
         return rows;
     }
 
@@ -73,24 +69,19 @@ private:
 };
 
 // -1 if there is no such file.
-inline int64_t file_size(const std::string& path) {
-    struct stat status;
-    return stat(path.c_str(), &status) ? -1 : status.st_size;
-}
+inline int64_t file_size(const std::string& path) { return os::status(path).size; }
 
 inline void rename_file(const std::string& from, const std::string& to) {
-    if (std::rename(from.c_str(), to.c_str())) fail("Cannot write " + to + ": " + std::strerror(errno) + ".");
+    if (!os::rename(from, to)) fail("Cannot write " + to + ": " + std::strerror(errno) + ".");
 }
 
 inline void make_folder(const std::string& path) {
-    if (mkdir(path.c_str(), 0777) && errno != EEXIST) fail("Cannot write " + path + ": " + std::strerror(errno) + ".");
+    if (!os::make_folder(path) && errno != EEXIST) fail("Cannot write " + path + ": " + std::strerror(errno) + ".");
 }
 
 // Until the program ends. A run that has just been stopped gets two seconds to let go.
 inline void lock_folder(const std::string& path) {
-    const int folder = open(path.c_str(), O_RDONLY);
-    for (int tries = 0; flock(folder, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK; usleep(20000))
-        if (++tries == 100) fail("Another run is writing to " + path + ".", BAD_INPUT);
+    if (!os::lock(path, 2000)) fail("Another run is writing to " + path + ".", BAD_INPUT);
 }
 
 // A float64 array's header. Its length is fixed, so it can be rewritten once the shape is known.

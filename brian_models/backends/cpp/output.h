@@ -39,11 +39,10 @@ public:
     }
 
     void protect(const std::vector<std::string>& inputs) const {
-        struct stat read, written;
         for (const std::string& input : inputs)
             for (const std::string& file : files)
-                if (!stat(input.c_str(), &read) && !stat(path(file).c_str(), &written) &&
-                    read.st_dev == written.st_dev && read.st_ino == written.st_ino)
+                if (const os::Status read = os::status(input), written = os::status(path(file));
+                    written.size >= 0 && read.size >= 0 && read.device == written.device && read.number == written.number)
                     fail(input + " would be replaced by a result. Choose another folder with --output.", BAD_INPUT);
     }
 
@@ -71,15 +70,8 @@ private:
 
     std::string path(const std::string& file) const { return folder + "/" + file; }
 
-    bool exists(const std::string& file) const {
-        struct stat status;
-        return lstat(path(file).c_str(), &status) == 0;
-    }
-
-    bool is_plain(const std::string& file) const {
-        struct stat status;
-        return lstat(path(file).c_str(), &status) == 0 && S_ISREG(status.st_mode);
-    }
+    bool exists(const std::string& file) const { return os::status(path(file), false).size >= 0; }
+    bool is_plain(const std::string& file) const { return os::status(path(file), false).is_plain; }
 
     std::string digest(const std::string& file) const {
         Digest found;
@@ -101,7 +93,7 @@ private:
     }
 
     void write_list() const {
-        const std::string partial = path(LIST) + ".partial-" + std::to_string(getpid());
+        const std::string partial = path(LIST) + ".partial-" + std::to_string(os::process_id());
         File list(partial, "wx");
         list.write(std::string(TITLE) + "  # each file, and a digest of its contents\n");
         for (const auto& [file, value] : digests) list.write(file + " " + value + "\n");

@@ -1,7 +1,5 @@
 #include "rig.h"
 
-#include <sys/mman.h>
-
 #include <chrono>
 #include <csignal>
 #include <memory>
@@ -13,6 +11,11 @@
 #include "player.h"
 #include "recorder.h"
 #include "settings.h"
+#ifdef _WIN32
+#include "system_windows.h"
+#else
+#include "system_posix.h"
+#endif
 
 namespace rig {
 namespace {
@@ -54,7 +57,7 @@ void report_progress() {
         check_finite();
         next_check = now() + (now() - begun) / CHECK_SHARE;
     }
-    const bool in_place = isatty(STDOUT_FILENO) && steps_done < total_steps;
+    const bool in_place = os::is_terminal() && steps_done < total_steps;
     std::printf("%d%%%c", int(100 * steps_done / total_steps), in_place ? '\r' : '\n');
     std::fflush(stdout);
     next_report = std::min(steps_done + (total_steps + 99) / 100, total_steps);
@@ -63,9 +66,7 @@ void report_progress() {
 void interrupted(int signal_number) {
     stop_signal = signal_number;
     if (stops_at_pause) return;
-    const char message[] = "The simulation was interrupted, and its output is incomplete.\n";
-    (void)!write(STDERR_FILENO, message, sizeof message - 1);
-    _exit(128 + signal_number);
+    os::stop_at_once("The simulation was interrupted, and its output is incomplete.\n", 128 + signal_number);
 }
 
 void exchange_state(Archive& archive) {
@@ -142,11 +143,9 @@ void keep(std::vector<int32_t>& values) { kept_lists.push_back(&values); }
 void note_that_equations_write_input() { is_input_written = true; }
 
 void configure(const std::vector<std::string>& arguments) {
-    // Brian2's own handler would end the run early with status 0.
-    for (int signal_number : {SIGINT, SIGTERM}) std::signal(signal_number, interrupted);
-    std::signal(SIGXFSZ, SIG_IGN);  // so that the write fails, and says why
-    if (read_command) read_command(settings, arguments);
-    else settings.read(arguments);
+    os::on_stop(interrupted);  // Brian2's own handler would end the run early with status 0
+    if (read_command) read_command(settings, os::arguments(arguments));
+    else settings.read(os::arguments(arguments));
     for (const Parameter& known : settings.parameters)
         if (known.name != "steps" && known.name != "noise_seed" && known.name != "export-id")
             find("protocol." + known.name).set({known.value});
@@ -187,6 +186,10 @@ void load_given_state() { load_state(true); }
 void start() {
 #ifdef __SSE__
     _mm_setcsr(_mm_getcsr() | 0x8040);  // decaying traces become denormal, which is slow
+#elif defined(__aarch64__)
+    uint64_t control;
+    asm volatile("mrs %0, fpcr" : "=r"(control));
+    asm volatile("msr fpcr, %0" : : "r"(control | 1 << 24));
 #endif
     make_folder(settings.output);
     lock_folder(settings.output);
@@ -202,7 +205,7 @@ void start() {
         output.claim();
     }
     make_folder(in_output("state"));
-    std::remove(in_output("finished.txt").c_str());
+    os::remove_file(in_output("finished.txt"));
     for (size_t i = 0; i < paths.size(); i++) recorders.push_back(std::make_unique<Recorder>(recordings[i], paths[i]));
     if (settings.release_input) settings.release_input();
     started = now();
@@ -211,7 +214,7 @@ void start() {
         else std::printf("Resumed at step %lld of %lld.\n", (long long)steps_done, (long long)total_steps);
     }
     if (!steps_done) {
-        std::remove(in_output("checkpoint.bin").c_str());
+        os::remove_file(in_output("checkpoint.bin"));
         for (auto& recorder : recorders) recorder->begin();
     }
     last_pause = now();
@@ -225,7 +228,7 @@ int64_t next_pause() {
     if (steps_done == total_steps) return steps_done;
     const bool stops = stop_signal;
     if (settings.checkpoints && steps_done && (stops || now() >= next_checkpoint)) save_checkpoint();
-    if (settings.parent && getppid() != settings.parent) std::exit(RUN_FAILED);
+    if (settings.parent && os::has_ended(settings.parent)) std::exit(RUN_FAILED);
     if (stops) fail("The simulation was interrupted. The same command goes on from here.", 128 + stop_signal);
     const bool is_soon = now() - last_pause < PAUSE_SECONDS;
     pause_steps = is_soon ? std::min(2 * pause_steps, total_steps) : (pause_steps + 1) / 2;
@@ -270,7 +273,7 @@ void finish() {
     summary.write(settings.notes + output.index + "run-key " + std::to_string(key) + "\n");
     summary.close();
     rename_file(in_output("finished.partial"), in_output("finished.txt"));
-    for (const char* name : {"checkpoint.bin", "checkpoint.partial"}) std::remove(in_output(name).c_str());
+    for (const char* name : {"checkpoint.bin", "checkpoint.partial"}) os::remove_file(in_output(name));
     if (!settings.parent) output.seal();
 }
 
@@ -281,12 +284,9 @@ void* operator new(size_t bytes) {
     constexpr size_t LINE = 64, HUGE_PAGE = 2 << 20;
     const size_t unit = bytes < LINE ? 16 : bytes < HUGE_PAGE / 8 ? LINE : HUGE_PAGE;
     bytes = (bytes / unit + 1) * unit;
-    void* data;
-    if (posix_memalign(&data, unit, bytes)) rig::fail("The simulation ran out of memory.");
-#ifdef MADV_HUGEPAGE
-    if (unit == HUGE_PAGE) madvise(data, bytes, MADV_HUGEPAGE);
-#endif
+    void* const data = rig::os::allocate(bytes, unit, unit == HUGE_PAGE);
+    if (!data) rig::fail("The simulation ran out of memory.");
     return data;
 }
-void operator delete(void* data) noexcept { std::free(data); }
-void operator delete(void* data, size_t) noexcept { std::free(data); }
+void operator delete(void* data) noexcept { rig::os::release(data); }
+void operator delete(void* data, size_t) noexcept { rig::os::release(data); }

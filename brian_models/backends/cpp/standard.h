@@ -1,4 +1,5 @@
 // The standard headers of Brian2's code. The build cache keeps them precompiled.
+#define _USE_MATH_DEFINES  // M_PI, on Windows
 #include <algorithm>
 #include <cassert>
 #include <climits>

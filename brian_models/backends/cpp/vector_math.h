@@ -4,11 +4,13 @@
 #include <math.h>  // unlike <cmath>, it gives tanh(float) a float result outside std::
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#if __GLIBC_PREREQ(2, 22)
 #define RIG_VECTORISED(name)                                                 \
     extern "C" __attribute__((simd("notinbranch"))) double name(double) throw(); \
     extern "C" __attribute__((simd("notinbranch"))) float name##f(float) throw();
 RIG_VECTORISED(exp)
 RIG_VECTORISED(log)
+#endif
 #if __GLIBC_PREREQ(2, 35)
 RIG_VECTORISED(tanh)
 #endif
