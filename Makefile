@@ -1,18 +1,19 @@
 # Each target does its own set-up, in .venv. Choose the interpreter with PYTHON=python3.12.
 PYTHON ?= python3
 VENV ?= .venv
+DEMO_TRIALS ?= 5
 BIN = $(VENV)/bin
-# With no compiler, one trial takes minutes.
-DEMO_TRIALS ?= $(if $(shell command -v $(CXX)),5,1)
+# Zig's compiler is installed where the system has none for C++17.
+FIND_COMPILER = from runpy import run_path; raise SystemExit(not run_path("brian_models/backends/builder.py")["default_compiler"]())
 # These install inside selfteach. mypy and import-linter can find them there only through links.
 LINKS = selfteach/analysis selfteach/figures selfteach/protocols
 
-.PHONY: demo test lint
+.PHONY: compiler demo test lint
 
-demo: $(VENV)/installed
+demo: $(VENV)/installed compiler
 	$(BIN)/selfteach run assemblies --preset selective --trials $(DEMO_TRIALS) --out runs/demo --overwrite
 
-test: $(VENV)/installed-dev
+test: $(VENV)/installed-dev compiler
 	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/installed-dev $(LINKS)
@@ -21,6 +22,9 @@ lint: $(VENV)/installed-dev $(LINKS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python .ci/every_module.py
+
+compiler: | $(BIN)/pip
+	@$(BIN)/python -c '$(FIND_COMPILER)' || $(BIN)/python -m pip install --quiet --editable ".[compiler]"
 
 $(LINKS):
 	ln -s ../$(@F) $@

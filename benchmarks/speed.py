@@ -20,7 +20,7 @@ from commands import measured
 from threadpoolctl import threadpool_limits
 
 from brian_models import backends
-from brian_models.backends import toolchain
+from brian_models.backends import builder, compiling
 from brian_models.backends.program import run_program
 from brian_models.backends.project import open_project
 from brian_models.engine.job import Job, no_progress
@@ -61,8 +61,8 @@ def on_stock(job: Job, folder: Path) -> float:
     if not folder.exists():
         with open_project(job.blueprint, stock=True) as project:
             project.write(folder, job.stimulus.steps)
-        toolchain.require_compiler().make(folder)
-    outcome = run_program(lambda: folder / "main", job, no_progress, folder)
+        compiling.build(folder)
+    outcome = run_program(lambda: folder / builder.PROGRAM, job, no_progress, folder)
     return outcome.simulate_seconds / outcome.steps
 
 

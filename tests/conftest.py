@@ -1,5 +1,6 @@
 import gc
 import os
+import shlex
 import signal
 from pathlib import Path
 
@@ -36,6 +37,22 @@ def build_cache(tmp_path_factory):
         if "SELFTEACH_TEST_CACHE" not in os.environ:
             patch.setenv("SELFTEACH_CACHE_MB", "1000")  # so that nothing is built twice
         yield Path(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def zig_in_place_of_a_system_compiler(tmp_path_factory):
+    """For the tests that call `make` or `c++` themselves."""
+    from brian_models.backends.builder import default_compiler
+
+    with pytest.MonkeyPatch.context() as patch:
+        if (compiler := default_compiler()) and compiler.is_zig:
+            folder = tmp_path_factory.mktemp("zig")
+            for name in ("c++", "g++"):  # with the flags that spare it a second C++ library
+                script = f'#!/bin/sh\nexec {shlex.join(compiler.command)} "$@" -O3 -s\n'
+                (folder / name).write_text(script)
+                (folder / name).chmod(0o755)
+            patch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -7,6 +7,8 @@ from typing import Any
 
 import brian2
 import numpy as np
+from brian2.codegen import cpp_prefs
+from brian2.devices.cpp_standalone import device as standalone
 from brian2.devices.device import reset_device
 
 from brian_models.backends.traces import traces_solved_apart
@@ -32,3 +34,15 @@ def borrowed(device: Any, preferences: Mapping[str, Any], single: bool = False) 
             for name, value in previous.items():
                 brian2.prefs[name] = value
             reset_device()
+
+
+@contextlib.contextmanager
+def no_search_for_compilers(flags: list[str]) -> Iterator[None]:
+    """Brian2 would try its flags and `expm1` on `cc` or Visual Studio, which need not be there."""
+    previous = standalone.get_compiler_and_args, cpp_prefs.compiler_supports_c99
+    standalone.get_compiler_and_args = lambda: ("unix", flags)
+    cpp_prefs.compiler_supports_c99 = lambda: True
+    try:
+        yield
+    finally:
+        standalone.get_compiler_and_args, cpp_prefs.compiler_supports_c99 = previous

@@ -7,6 +7,7 @@ import math
 import os
 import re
 import shutil
+import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -16,6 +17,7 @@ import filelock
 import platformdirs
 
 from brian_models.backends import toolchain
+from brian_models.backends.builder import Compiler
 from brian_models.errors import InputError
 
 LIMIT_MEGABYTES = 200
@@ -46,7 +48,7 @@ def describe_cache() -> Cache:
 def clear_cache() -> None:
     for path in cache_folder().glob("p*-*"):
         if _ENTRY.fullmatch(path.name) or _LEFTOVER.fullmatch(path.name):
-            path.unlink(missing_ok=True)
+            _remove(path)
 
 
 def lock(name: str, stack: contextlib.ExitStack) -> None:
@@ -92,13 +94,21 @@ def store(built: Path, folder: Path, name: str, limit: float) -> Path:
     room = limit - built.stat().st_size
     for path, status in sorted(_entries(folder).items(), key=lambda item: -item[1].st_mtime):
         if (room := room - status.st_size) < 0:
-            path.unlink(missing_ok=True)
+            _remove(path)
     partial = folder / f"{name}.partial-{os.getpid()}"
     try:
         shutil.copy(built, partial)
         return partial.replace(folder / f"{name}-{file_digest(built)}")
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except PermissionError:
+        if sys.platform != "win32":  # which keeps a program while it runs
+            raise
 
 
 def _entries(folder: Path) -> dict[Path, os.stat_result]:
@@ -123,7 +133,7 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:12]
 
 
-def key_of(compiler: toolchain.Compiler, *sources: object) -> str:
+def key_of(compiler: Compiler, *sources: object) -> str:
     flags = [os.environ.get(name) for name in ("CXXFLAGS", "LDFLAGS")]
     parts = (compiler, flags, toolchain.instruction_set(), sources)
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

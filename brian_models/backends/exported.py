@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brian_models.backends import exchange
+from brian_models.backends import builder, exchange
 from brian_models.backends.code_map import CodeMap
 from brian_models.backends.project import Project, open_project
 from brian_models.engine.blueprint import OVERRAN, PROTOCOL, Blueprint
@@ -39,6 +39,7 @@ def write_project(job: Job, text: EquationText, transient: Collection[str], fold
         guide = Guide(list(code_map.rows()), list(code_map.at_spikes(main)))
     source = Path(__file__).parent / "command"
     shutil.copytree(source, folder / "command", copy_function=shutil.copyfile)
+    shutil.copyfile(builder.__file__, folder / "build.py")
     return guide
 
 

@@ -18,7 +18,8 @@ extern false float friend goto inline long mutable namespace new noexcept not_eq
 or_eq private protected public register reinterpret_cast restrict short signed sizeof static
 static_assert static_cast struct switch template this thread_local throw true typedef typeid
 typename typeof union unsigned using virtual void volatile wchar_t xor xor_eq"""
-_LIBRARY = "acos asin atan errno int32_t int64_t int_ linux pow size_t stderr stdin stdout unix"
+_LIBRARY = """acos asin atan environ errno int32_t int64_t int_ linux pow size_t stderr stdin stdout
+unix"""
 _TEMPLATES = "c_data_type constant_or_scalar openmp_pragma profiled range zip"
 _SETTER = "_group_variable_set_conditional_codeobject"
 # Macros are in capitals. N and N_G are not among them.

@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import warnings
 from collections.abc import Callable, Sequence
@@ -22,6 +23,7 @@ from brian_models.errors import InputError, RunError
 _BAD_INPUT = 2
 RESTARTS = 2  # of a program that something else has killed
 _SECONDS_TO_SAVE = 20  # that an interrupted program gets for its last checkpoint
+_WINDOWS_CTRL_C, _WINDOWS_CRASHES = 0xC000013A, 0xC0000000  # exit statuses
 
 
 def run_program(
@@ -51,6 +53,8 @@ def run_resumably(
         is_worth_keeping = finished.exists() or (folder / "output/checkpoint.bin").exists()
         shutil.rmtree(folder / "input" if is_worth_keeping else folder, ignore_errors=True)
         lock.release()
+        with contextlib.suppress(OSError):  # Windows keeps the lock's file while it is held
+            folder.rmdir()
 
 
 def _run(
@@ -78,7 +82,7 @@ def _run(
             except BaseException:
                 _stop(process)
                 raise
-        if not (_was_killed(process.returncode) and restarts_left):
+        if not (_was_killed(process.returncode, any(said)) and restarts_left):
             break
         warnings.warn("The simulation's program was killed, and is started again.", stacklevel=2)
     _raise_for_status(process.returncode, "\n".join(said[-5:]))
@@ -86,8 +90,10 @@ def _run(
     return dataclasses.replace(outcome, streamed=handed_over(outcome.streamed, job.spool))
 
 
-def _was_killed(status: int) -> bool:
+def _was_killed(status: int, has_spoken: bool) -> bool:
     """By a signal that was not Ctrl-C, nor a crash, which would only happen again."""
+    if sys.platform == "win32":  # as the Task Manager, psutil and PowerShell leave it
+        return status in (1, signal.SIGTERM, 0xFFFFFFFF) and not has_spoken
     return status in (-signal.SIGKILL, -signal.SIGHUP, -signal.SIGTERM, 128 + signal.SIGTERM)
 
 
@@ -115,22 +121,26 @@ def _start_anywhere(
 def _start(command: Sequence[object], cwd: Path | None) -> "subprocess.Popen[str]":
     return subprocess.Popen(
         list(map(str, command)),
+        # Or Windows would look for this name with .exe, which those in the cache lack.
+        executable=str(command[0]) if sys.platform == "win32" else None,
         cwd=cwd,
         # Idle threads then soon sleep, in case other programs need the cores.
         env={"GOMP_SPINCOUNT": "10000", **os.environ},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        text=True,
+        encoding="utf-8",
         errors="replace",
     )
 
 
 def _stop(process: "subprocess.Popen[str]") -> None:
-    process.terminate()
+    """On Windows no program can be asked to stop, but a console's Ctrl-C reaches it too."""
+    if sys.platform != "win32":
+        process.terminate()
     try:
         with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(_SECONDS_TO_SAVE)
+            process.wait(2 if sys.platform == "win32" else _SECONDS_TO_SAVE)
     finally:
         process.kill()
 
@@ -149,9 +159,9 @@ def _follow(process: "subprocess.Popen[str]", progress: Progress) -> list[str]:
 
 
 def _raise_for_status(status: int, message: str) -> None:
-    if status in (128 + signal.SIGINT, -signal.SIGINT):
+    if status in (128 + signal.SIGINT, -signal.SIGINT, _WINDOWS_CTRL_C):
         raise KeyboardInterrupt
-    if _was_killed(status):
+    if _was_killed(status, bool(message)):
         raise RunError(
             f"The simulation's program was killed {1 + RESTARTS} times, perhaps for lack of memory."
         )
@@ -159,5 +169,7 @@ def _raise_for_status(status: int, message: str) -> None:
         raise InputError(message)
     if status < 0:
         raise RunError(f"The simulation's program stopped: {signal.strsignal(-status)}. {message}")
+    if status >= _WINDOWS_CRASHES:
+        raise RunError(f"The simulation's program crashed, with status {status:#x}. {message}")
     if status:
         raise RunError(message or f"The simulation ended with status {status}.")

@@ -10,7 +10,7 @@ from typing import Any
 import brian2
 
 from brian_models.backends import compiling, cpp_wiring, toolchain
-from brian_models.backends.brian_state import borrowed
+from brian_models.backends.brian_state import borrowed, no_search_for_compilers
 from brian_models.backends.device import LeanDevice
 from brian_models.backends.names import RenamingDevice
 from brian_models.backends.program import run_program
@@ -21,6 +21,8 @@ from brian_models.engine.blueprint import INPUT, Blueprint
 from brian_models.engine.exact_functions import IN_DOUBLE
 from brian_models.engine.job import Job, Outcome, Progress, no_progress
 from brian_models.engine.network import Circuit, all_to_all
+
+_AS_ON_LINUX = ["-w", "-O3", "-ffast-math", "-fno-finite-math-only", "-march=native"]
 
 
 class Project:
@@ -107,13 +109,20 @@ class Project:
 def open_project(blueprint: Blueprint, stock: bool = False) -> Iterator[Project]:
     # A new device each time: Brian2's shared one can build only once in a process.
     device = RenamingDevice() if stock else LeanDevice()
-    flags = [*brian2.prefs["codegen.cpp.extra_compile_args_gcc"], "-std=c++17"]  # for the rig
-    preferences = {
-        "codegen.cpp.extra_compile_args_gcc": flags,
-        "devices.cpp_standalone.openmp_threads": 0,  # Brian2's own would change the results
-    }
-    with borrowed(device, preferences, blueprint.single_precision):
+    preferences = {"devices.cpp_standalone.openmp_threads": 0}  # which would change the results
+    with (
+        borrowed(device, preferences, blueprint.single_precision),
+        no_search_for_compilers(_stock_flags() if stock else []),
+    ):
         yield Project(blueprint, device, stock)
+
+
+def _stock_flags() -> list[str]:
+    """Brian2's preference, which on Windows is empty."""
+    flags = brian2.prefs["codegen.cpp.extra_compile_args_gcc"] or _AS_ON_LINUX
+    native = toolchain.native_flags(toolchain.require_compiler())
+    ours = [own for flag in flags for own in (native if flag == "-march=native" else [flag])]
+    return [*ours, "-std=c++17"]  # for the rig
 
 
 class CompiledSimulation:
@@ -126,8 +135,8 @@ class CompiledSimulation:
     def run(self, progress: Progress = no_progress) -> Outcome:
         progress("compiling", 0)
         self._project.write(self._folder, self._job.stimulus.steps, keep_results=True)
-        compiling.build(self._folder)
-        outcome = run_program(lambda: self._folder / "main", self._job, progress, self._folder)
+        program = compiling.build(self._folder)
+        outcome = run_program(lambda: program, self._job, progress, self._folder)
         self._load_results()
         return outcome
 

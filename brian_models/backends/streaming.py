@@ -3,6 +3,7 @@
 import math
 import os
 import shutil
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -46,11 +47,11 @@ def whole_array(path: Path) -> Path:
     return path
 
 
-def opened(source: Streamed) -> NDArray[Any]:
-    """Read-only, and from the disk as it is used if it is large. It outlives its file's name."""
+def opened(source: Streamed, may_map: bool = True) -> NDArray[Any]:
+    """Read-only, and from the disk as it is used if it is large."""
     if not isinstance(source, Path):
         return source
-    is_large = whole_array(source).stat().st_size >= _MAPPED_FROM
+    is_large = whole_array(source).stat().st_size >= _MAPPED_FROM and may_map
     array = np.asarray(np.load(source, mmap_mode="r" if is_large else None, allow_pickle=False))
     array.flags.writeable = False
     return array
@@ -71,6 +72,6 @@ def handed_over(files: Mapping[str, Streamed], spool: Path | None) -> dict[str, 
     return {
         name: link_or_copy(file, spool / f"{number}.npy")
         if spool and isinstance(file, Path)
-        else opened(file)
+        else opened(file, may_map=sys.platform != "win32")  # which cannot remove a mapped file
         for number, (name, file) in enumerate(files.items())
     }

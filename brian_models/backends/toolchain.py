@@ -1,112 +1,89 @@
-"""The compiler, make, and the processor that they build for."""
+"""The compiler, and the processor that it builds for."""
 
+import collections
 import contextlib
 import functools
 import os
 import platform
-import shlex
-import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
+from typing import IO
 
+from brian_models.backends import builder, processes
+from brian_models.backends.builder import Compiler
 from brian_models.errors import RunError
 
-HOW_TO_GET_A_COMPILER = {
-    "darwin": "run `xcode-select --install`",
-    "win32": "use WSL, and in it run `sudo apt install g++ make`",
-}.get(sys.platform, "install g++ and make (Debian, Ubuntu: `sudo apt install g++ make`)")
-
-NATIVE = "-mcpu=native" if platform.machine() in ("arm64", "aarch64") else "-march=native"
-_SECONDS_TO_ANSWER = 60
-
-
-@dataclass(frozen=True)
-class Compiler:
-    command: str
-    version: str
-
-    def make(self, project: Path, *arguments: str) -> str:
-        """Returns what make printed."""
-        environment = {name: value for name, value in os.environ.items() if name != "MAKEFLAGS"}
-        with _process_group() as group:
-            process = subprocess.run(
-                ["make", f"-j{min(cores(), 8)}", f"CXX={self.command}", *arguments],
-                cwd=project,
-                env=environment | {"TMPDIR": "."},  # a killed compiler leaves its scratch files
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                text=True,
-                errors="replace",
-                process_group=group,
-                check=False,
-            )
-        if process.returncode:
-            log = process.stderr.splitlines()
-            lines = [line for line in log if "error" in line] or log
-            given = [name for name in ("CXX", "CXXFLAGS", "LDFLAGS") if os.environ.get(name)]
-            advice = f"If the environment is the cause, try `unset {' '.join(given)}`."
-            heading = f"The compiler ({self.command}) failed:"
-            raise RunError("\n".join([heading, *lines[:5], *[advice] * bool(given)]))
-        return process.stdout
-
-
-@contextlib.contextmanager
-def _process_group() -> Iterator[int]:
-    """Its leader kills it when our end of a pipe closes, as it does even if we are killed."""
-    with subprocess.Popen(
-        ["/bin/sh", "-c", "read line; kill -s KILL 0"], stdin=subprocess.PIPE, process_group=0
-    ) as leader:
-        yield leader.pid
+_MOST_AT_ONCE = 8
 
 
 def require_compiler() -> Compiler:
-    """$CXX if it is set, and otherwise the first C++ compiler on the PATH that works."""
-    if sys.platform == "win32" or not shutil.which("make"):
-        raise RunError(f"No C++ compiler and make were found: {HOW_TO_GET_A_COMPILER}.")
+    """$CXX if it is set, and otherwise the system's compiler, or Zig's."""
     if chosen := os.environ.get("CXX", "").strip():
         try:
-            return _ask_version(chosen)
-        except RunError as error:
+            return builder.chosen_compiler(chosen)
+        except builder.Unusable as error:
             raise RunError(
                 f"The environment variable CXX is '{chosen}', which cannot be run: {error}. "
-                "Set it to a C++ compiler, or `unset CXX` to use the default one."
+                f"Set it to a C++ compiler, or {_unset('CXX')} to use the default one."
             ) from error
-    for command in ("c++", "g++", "clang++"):
-        with contextlib.suppress(RunError):
-            return _ask_version(command)
-    raise RunError(f"No C++ compiler was found: {HOW_TO_GET_A_COMPILER}.")
+    if compiler := builder.default_compiler():
+        return compiler
+    raise RunError("No C++17 compiler was found. To get one, run `python -m pip install ziglang`.")
 
 
-def _ask_version(command: str) -> Compiler:
-    try:
-        words = [os.path.expanduser(word) for word in shlex.split(command)]
-        if "/" in words[0] and not Path(words[0]).is_absolute():  # make runs in another folder
-            words[0] = str(Path(words[0]).absolute())
-        answer = subprocess.run(
-            [*words, "--version"],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=_SECONDS_TO_ANSWER,
-            check=False,
-        )
-    except OSError as error:
-        raise RunError(error.strerror) from error
-    except (ValueError, subprocess.TimeoutExpired) as error:
-        raise RunError(str(error)) from error
-    if answer.returncode:
-        said = answer.stderr.strip().partition("\n")[0]
-        raise RunError(said or f"it ended with status {answer.returncode}")
-    return Compiler(shlex.join(words), answer.stdout.partition("\n")[0])
+def _unset(*names: str) -> str:
+    return f"remove {', '.join(names)}" if sys.platform == "win32" else f"`unset {' '.join(names)}`"
+
+
+def native_flags(compiler: Compiler) -> list[str]:
+    """Zig, and any compiler on Apple silicon, needs none to build for this processor."""
+    is_arm = platform.machine().lower() in ("arm64", "aarch64")
+    if compiler.is_zig or (is_arm and sys.platform == "darwin"):
+        return []
+    return ["-mcpu=native" if is_arm else "-march=native"]
+
+
+def run_compiler(commands: Sequence[Sequence[str]], project: Path) -> None:
+    """Side by side. If one fails, no more are begun."""
+    if not commands:
+        return
+    # A killed compiler leaves its scratch files, and Zig would keep every network's for good.
+    environment = os.environ | {"TMPDIR": ".", "ZIG_LOCAL_CACHE_DIR": ".zig"}
+    most = min(cores(), _MOST_AT_ONCE) if len(commands) > 1 else 1
+    running = collections.deque[tuple["subprocess.Popen[bytes]", IO[bytes]]]()
+    waiting, failure = collections.deque(commands), None
+    with contextlib.ExitStack() as logs, processes.family() as start:
+        while running or (waiting and not failure):
+            if waiting and not failure and len(running) < most:
+                log = logs.enter_context(tempfile.TemporaryFile(dir=project))
+                streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+                process = start(waiting.popleft(), cwd=project, env=environment, **streams)
+                running.append((process, log))
+                continue
+            process, output = running.popleft()
+            if process.wait() and not failure:
+                output.seek(0)
+                failure = _failure(commands[0][0], output.read().decode(errors="replace"))
+            output.close()
+    if failure:
+        raise failure
+
+
+def _failure(compiler: str, log: str) -> RunError:
+    lines = [line for line in log.splitlines() if "error" in line] or log.splitlines()
+    given = [name for name in ("CXX", "CXXFLAGS", "LDFLAGS") if os.environ.get(name)]
+    advice = [f"If the environment is the cause, {_unset(*given)}."] * bool(given)
+    return RunError("\n".join([f"The compiler ({compiler}) failed:", *lines[:5], *advice]))
 
 
 def cores() -> int:
-    """Those that this process may use, which on a cluster is fewer than the node has."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    """Those that this process may use: in a container or on a cluster, fewer than there are."""
+    import loky  # which a single trial need not wait for
+
+    return int(loky.cpu_count())
 
 
 @functools.cache

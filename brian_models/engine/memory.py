@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import re
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -51,8 +52,11 @@ def _sizes(blueprint: Blueprint, shapes: Shapes | None) -> dict[str, int]:
 
 def memory_available() -> float:
     """The machine's, or less where a container or a cluster's scheduler sets a limit."""
-    if not hasattr(os, "sysconf"):
-        return math.inf
+    if sys.platform == "win32":
+        import ctypes
+
+        status = (ctypes.c_uint64 * 8)(64)  # a MEMORYSTATUSEX: its length, then the memory's size
+        return status[1] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else math.inf
     import resource  # not on Windows
 
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]

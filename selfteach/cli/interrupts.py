@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from types import FrameType
 from typing import Any
 
-_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
-_HAS_TIMER = hasattr(signal, "setitimer")  # Windows has none
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # the last is Ctrl-Break, on Windows
+_SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 _RETRY_SECONDS = 0.05
 _IMPORT_SECONDS = 2  # that an interrupt waits for an import to end
 
@@ -26,7 +26,7 @@ class _Interrupt:
     def receive(self, number: int, frame: FrameType | None) -> None:
         is_first = self.since is None
         self.since = self.since or time.monotonic()
-        if is_first and _HAS_TIMER:
+        if sys.platform != "win32" and is_first:  # Windows has no timer
             self.replaced[signal.SIGALRM] = signal.signal(signal.SIGALRM, self._raise_if_safe)
             signal.setitimer(signal.ITIMER_REAL, _RETRY_SECONDS, _RETRY_SECONDS)
             self._raise_if_safe(number, frame)
@@ -65,7 +65,7 @@ def interruptible() -> Iterator[None]:
         if not interrupt.since:  # otherwise it is what a library made of the interrupt
             raise
     finally:
-        if interrupt.since and _HAS_TIMER:
+        if sys.platform != "win32" and interrupt.since:
             signal.setitimer(signal.ITIMER_REAL, 0)
         for number, handler in interrupt.replaced.items():
             signal.signal(number, handler)

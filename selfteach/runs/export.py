@@ -41,7 +41,7 @@ from selfteach.runs.trial_setup import RECORD
 
 MANIFEST, EXPERIMENT = "selfteach.json", "input/experiment.py"
 BACKEND = "exported"  # that of a collected run
-_PROGRAM, _FINISHED, _ID = "main", "output/finished.txt", "export-id"
+_PROGRAMS, _FINISHED, _ID = ("main", "main.exe"), "output/finished.txt", "export-id"
 _TIMING, _DURATIONS = "input/timing.txt", ("duration", "test_duration")
 
 
@@ -107,7 +107,7 @@ def _void_earlier_build(folder: Path, job: Job, was_exported: bool) -> None:
     `make` and `./main` wrote them, so they are known by their content. A file of the user's that
     those two would replace is in the way.
     """
-    signs = {_PROGRAM: b"Usage: ./main [--input DIR]", _FINISHED: b"\nnoise_seed "}
+    signs = dict.fromkeys(_PROGRAMS, b"Usage: ./main [--input DIR]") | {_FINISHED: b"\nnoise_seed "}
     built = [
         name
         for name, sign in signs.items()
@@ -133,7 +133,7 @@ def collect_trial(
     used = exchange.read_summary(output)
     if _ID in manifest and used.get(_ID) != str(manifest[_ID]):
         raise InputError(
-            f"{output} was computed by another export. Run make and ./main again in {folder}."
+            f"{output} was computed by another export. Build and run ./main again in {folder}."
         )
     outcome = exchange.read_output(output, processor="unknown (exported)")
     try:

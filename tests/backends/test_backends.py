@@ -1,6 +1,5 @@
 """One text on three backends, the build cache, and edited equations."""
 
-import os
 import subprocess
 import sys
 
@@ -10,6 +9,7 @@ import pytest
 from harness import SMALL, assert_same_arrays, edited
 
 import selfteach
+from brian_models.backends import toolchain
 
 # A new parameter, a new variable with a starting value, a changed rule, and f as a subexpression.
 EDIT = edited(
@@ -35,13 +35,12 @@ def arrays(settings=SMALL, **options):
 
 
 @pytest.fixture
-def broken_make(tmp_path, monkeypatch):
+def broken_compiler(monkeypatch):
     """From when it is called, any attempt to compile fails."""
 
     def install():
-        (tmp_path / "make").write_text("#!/bin/sh\necho 'error: no more' >&2\nexit 1\n")
-        (tmp_path / "make").chmod(0o755)
-        monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+        run, command = toolchain.run_compiler, ["sh", "-c", "echo 'error: no more' >&2; exit 1"]
+        monkeypatch.setattr(toolchain, "run_compiler", lambda _, folder: run([command], folder))
 
     return install
 
@@ -69,9 +68,9 @@ def test_an_edit_has_one_effect_on_every_backend():
         assert np.abs(other["responses"] - standalone["responses"]).max() > 0.01
 
 
-def test_only_a_new_structure_compiles(broken_make):
+def test_only_a_new_structure_compiles(broken_compiler):
     first = arrays()
-    broken_make()
+    broken_compiler()
     changes = {"rate": "9Hz", "tau_syn": "20ms", "duration": "2s", "patterns": 2, "failure": 0.3}
     commented = edited("[parameters]", "# a remark\n[parameters]")
     second = arrays({**SMALL, **changes}, seed=9, equations=commented)

@@ -153,10 +153,11 @@ def test_a_compiler_that_cannot_run_is_named(monkeypatch, command):
 
 def test_four_cold_runs_share_one_build(tmp_path, monkeypatch):
     expected, log = arrays(), tmp_path / "log"
-    (tmp_path / "make").write_text(
-        f'#!/bin/sh\necho "$@" >> "{log}"\nexec {shutil.which("make")} "$@"\n'
-    )
+    (tmp_path / "cxx").write_text(f'#!/bin/sh\necho "$@" >> "{log}"\nexec c++ "$@"\n')
+    (tmp_path / "cxx").chmod(0o755)
+    (tmp_path / "make").write_text("#!/bin/sh\nexit 1\n")  # which is not needed
     (tmp_path / "make").chmod(0o755)
+    monkeypatch.setenv("CXX", str(tmp_path / "cxx"))
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     for name in ("SELFTEACH_CACHE", "TMPDIR"):
         (folder := tmp_path / f'Zoé\'s "{name}" folder').mkdir()
@@ -164,7 +165,7 @@ def test_four_cold_runs_share_one_build(tmp_path, monkeypatch):
     command = [sys.executable, "-m", "selfteach", "run", "assemblies", *flags(SMALL), "--out"]
     runs = [subprocess.Popen([*command, tmp_path / str(index)]) for index in range(4)]
     assert [run.wait() for run in runs] == [0] * 4
-    assert [line.split()[-1] for line in log.read_text().splitlines()].count("main") == 1
+    assert log.read_text().count("-o main ") == 1
     assert selfteach.cache().programs == 1
     for index in range(4):
         assert_same_arrays(selfteach.load(tmp_path / str(index)).trials[0].arrays, expected)

@@ -121,12 +121,12 @@ def test_under_nohup_a_closed_terminal_changes_nothing(monkeypatch):
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_a_build_ends_with_the_process_that_began_it(tmp_path, number):
-    (tmp_path / "makefile").write_text("main:\n\ttouch begun; sleep 100; true\n")
-    code = "from brian_models.backends.toolchain import Compiler; Compiler('c++', '').make('.')"
+    code = "from brian_models.backends.toolchain import run_compiler as run; "
+    code += "run([['sh', '-c', '(touch begun; sleep 100; true); true']], '.')"
     with psutil.Popen([sys.executable, "-c", code], cwd=tmp_path) as process:
         wait_for((tmp_path / "begun").exists)
         children = process.children(recursive=True)
-        assert any("make" in child.name() for child in children)
+        assert len(children) >= 3  # the group's leader, the command and its own child
         process.send_signal(number)
 
     def has_ended(child):

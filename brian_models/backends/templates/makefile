@@ -1,3 +1,4 @@
+# Without make, `python build.py` does the same, with the FLAGS of this file.
 # `make ARCH=-march=native` is faster, but the program then runs only on processors like this one.
 ARCH =
 FLAGS = -std=c++17 -O3 -ffast-math -fno-finite-math-only -fopenmp-simd -w -I.
@@ -5,7 +6,7 @@ FLAGS = -std=c++17 -O3 -ffast-math -fno-finite-math-only -fopenmp-simd -w -I.
 FLAGS += -fvariable-expansion-in-unroller --param max-variable-expansions-in-unroller=4
 {% if threaded %}
 # Large matrices are shared among OMP_NUM_THREADS threads, if the compiler has OpenMP.
-FLAGS += $(shell echo 'int main() {}' | $(CXX) -fopenmp -x c++ - -o main.probe 2>/dev/null && echo -fopenmp; rm -f main.probe)
+FLAGS += $(shell echo 'int main() { _Pragma("omp parallel") { volatile int used = 0; } }' | $(CXX) -O3 -fopenmp -x c++ - -o main.probe 2>/dev/null && echo -fopenmp; rm -f main.probe)
 {% endif %}
 COMPILE = $(CXX) $(FLAGS) $(ARCH) $(CXXFLAGS)
 SOURCES = $(sort $(wildcard *.cpp *.h code_objects/* rig/*.cpp rig/*.h command/*.cpp command/*.h brianlib/*)) makefile

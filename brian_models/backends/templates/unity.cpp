@@ -1,4 +1,5 @@
 // All but the rig as one translation unit, so that headers are parsed once.
+#define _USE_MATH_DEFINES  // M_PI, on Windows
 #include "rig/at_spikes.h"
 #include "rig/random.h"
 #include "rig/sources.h"
@@ -7,6 +8,9 @@
 #include {{ header }}
 {% endfor %}
 
+#ifndef CHECKSUM
+#define CHECKSUM __DATE__ " " __TIME__  // in a build by hand
+#endif
 __attribute__((used)) const char rig::sources[32] = CHECKSUM;
 
 // Each code object repeats Brian2's helper functions, so each gets a namespace of its own.

@@ -1,9 +1,11 @@
 """Sound files, in any format and depth that libsndfile reads."""
 
+import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import soundfile
@@ -38,12 +40,17 @@ def _check_size(name: object, values: float) -> None:
         raise InputError(f"{name} is over the limit of {MAX_VALUES:,} samples, in all channels.")
 
 
+def _for_libsndfile(handle: BinaryIO) -> int | BinaryIO:
+    """On Windows it may have a C library of its own, to which our descriptors mean nothing."""
+    return handle if sys.platform == "win32" else handle.fileno()
+
+
 def read_sound(path: Path) -> Sound:
     try:
         # Through a file object, so that the content decides the format and not the name.
         with (
             open(path, "rb") as handle,
-            soundfile.SoundFile(handle.fileno(), closefd=False) as file,
+            soundfile.SoundFile(_for_libsndfile(handle), closefd=False) as file,
         ):
             _check_size(path, file.frames * file.channels)
             blocks = [np.empty((0, file.channels), np.float32)]

@@ -1,10 +1,10 @@
 """The files that a parameter names."""
 
 import os
-import shlex
 from collections.abc import Collection
 from pathlib import Path
 
+from brian_models.backends.builder import split
 from brian_models.errors import InputError
 
 MAX_FILES = 2000
@@ -13,7 +13,7 @@ MAX_FILES = 2000
 def named_files(name: str, value: str, suffixes: Collection[str]) -> list[Path]:
     """One path, or several between spaces. A folder stands for its files with such a suffix."""
     try:
-        words = [value] if os.path.exists(value) else shlex.split(value)
+        words = [value] if os.path.exists(value) else split(value)
     except ValueError:
         words = [value]
     files = []

@@ -15,7 +15,7 @@ from typing import Any
 import filelock
 
 from brian_models.errors import InputError
-from selfteach.io.storage.atomic import remove, sync, whole_file, writing
+from selfteach.io.storage.atomic import move, remove, sync, whole_file, writing
 from selfteach.io.storage.damage import is_damaged
 
 PRIVATE = ".selfteach"  # holds the records, the lock, checkpoints and all that is half written
@@ -153,7 +153,7 @@ class OwnFiles:
             self._log({"file": n, "sha256": d, "if": d} for n, d in digests.items())
             for name in new:
                 (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (staged / name).replace(self.folder / name)
+                move(staged / name, self.folder / name)
             self._digests |= digests
             self._log({"file": name, "sha256": digest} for name, digest in digests.items())
 
@@ -186,7 +186,7 @@ class OwnFiles:
 
     def _is_plain(self, name: str) -> bool:
         """A file inside the folder, reached by no link. A record may be someone else's work."""
-        if PurePosixPath(name).is_absolute() or ".." in PurePosixPath(name).parts:
+        if Path(name).anchor or ".." in Path(name).parts:
             return False
         path = self.folder / name
         return path.is_file() and path.resolve() == self.folder.resolve() / name

@@ -7,7 +7,6 @@ import signal
 import sys
 import tempfile
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
 
@@ -15,6 +14,7 @@ from concurrent.futures import BrokenExecutor, as_completed
 import loky
 import loky.backend.resource_tracker
 
+from brian_models.backends.processes import wait_for_parent
 from brian_models.backends.toolchain import cores
 from selfteach.io.storage.results import Trial
 from selfteach.runs.execution.streams import tolerant_streams
@@ -22,11 +22,14 @@ from selfteach.runs.execution.tasks import Attempts, Task
 from selfteach.runs.execution.trials import attempt
 
 RESTARTS = 3
+_MOST_ON_WINDOWS = 60  # it can wait for no more processes at once
 
 
 def on_pool(tasks: Sequence[Task], processes: int) -> Attempts:
     """A killed worker breaks its whole pool, so a new pool takes up what is left."""
     left = dict.fromkeys(tasks)
+    if sys.platform == "win32":
+        processes = min(processes, _MOST_ON_WINDOWS)
     threads = os.environ.get("OMP_NUM_THREADS") or str(max(cores() // processes, 1))
     with _held("SIGHUP"):  # for good in these helper processes, which end when we do
         loky.backend.resource_tracker.ensure_running()
@@ -85,8 +88,7 @@ def _start_worker(parent: int) -> None:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
+        wait_for_parent(parent)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

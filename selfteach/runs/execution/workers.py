@@ -40,7 +40,8 @@ class Workers:
         """Hand each trial to `keep` as it finishes. Returns why each of the others failed."""
         check_room(tasks)
         largest = max((memory_needed(task.setup.blueprint, {}) for task in tasks), default=1)
-        processes = int(min(self.jobs or cores(), len(tasks), memory_available() / largest))
+        wanted = self.jobs or (cores() if len(tasks) > 1 else 1)
+        processes = int(min(wanted, len(tasks), memory_available() / largest))
         for protocol in {id(task.setup): task.setup.protocol for task in tasks}.values():
             protocol.data()  # reads its files here, so that every worker is sent the same
         if (self.scheduler or processes > 1) and tasks and (reason := _unsendable(tasks[0])):
