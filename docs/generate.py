@@ -1,20 +1,20 @@
-"""Write the pages that are made from the code.
+"""Write what the manual takes from the code, and from the figures' scores in docs/record.
 
-python docs/generate.py [FOLDER ...]      the gallery takes the figures drawn in those folders
+python docs/generate.py [FOLDER ...]    first store the figures run there with --scale paper
 """
 
 import sys
 from pathlib import Path
 
-from PIL import Image
-
 import selfteach
+from selfteach.figures.replication.archive import findings, store_folder
+from selfteach.figures.replication.pages import report_pages
+from selfteach.figures.replication.regions import filled
 
 DOCS = Path(__file__).parent
 BASES = {"MRIL": "assemblies", "The dual reservoir": "reservoir-one-chunk"}
 BASES |= {"The STDP detector": "stdp-detector"}
 COMMANDS = ("fit", "fit-symbols", "fit-symbols-reservoir", "separate")
-WIDTH = 900  # of a picture, in pixels
 
 
 def _value(entry: tuple) -> str:
@@ -47,34 +47,25 @@ def parameters_page() -> str:
     return "\n\n".join(page) + "\n"
 
 
-def gallery_page() -> str:
-    page = [
-        "# Gallery",
-        "Each is from `selfteach figure ID`, at the scale that [Claims](claims.md) gives. "
-        "`selfteach list` names all of the figures, and [Separation](separation.md) and "
-        "[Repetition](repetition.md) credit the sounds.",
-    ]
-    for name, title in selfteach.list_figures().items():
-        if (DOCS / f"gallery/{name}.webp").exists():
-            page += [f"## {name}", f"![{title}](gallery/{name}.webp)"]
-    return "\n\n".join(page) + "\n"
+def pages() -> dict[Path, str]:
+    """Each page as it should be: written whole, or with its regions filled in."""
+    found = findings(DOCS)
+    whole = {"parameters.md": parameters_page(), **report_pages(found)}
+    texts = {DOCS / name: text for name, text in whole.items()}
+    for path in sorted({DOCS.parent / "README.md", *DOCS.glob("*.md")} - texts.keys()):
+        try:
+            texts[path] = filled(path.read_text("utf-8"), found)
+        except selfteach.InputError as error:
+            raise selfteach.InputError(f"{path}: {error}") from None
+    return texts
 
-
-def shrink(folder: Path) -> None:
-    (DOCS / "gallery").mkdir(exist_ok=True)
-    for name in selfteach.list_figures():
-        for drawn in sorted(folder.glob(f"{name}-paper*.png"), key=lambda p: p.stat().st_mtime)[
-            -1:
-        ]:
-            picture = Image.open(drawn).convert("RGB")
-            picture.thumbnail((WIDTH, 2 * WIDTH))
-            picture.save(DOCS / f"gallery/{name}.webp", quality=70)
-
-
-PAGES = {"parameters.md": parameters_page, "gallery.md": gallery_page}
 
 if __name__ == "__main__":
-    for argument in sys.argv[1:]:
-        shrink(Path(argument))
-    for file, write in PAGES.items():
-        (DOCS / file).write_text(write(), "utf-8")
+    try:
+        for folder in sys.argv[1:]:
+            print("Stored", *store_folder(DOCS, Path(folder)))
+        for path, text in pages().items():
+            if not path.exists() or path.read_text("utf-8") != text:
+                path.write_text(text, "utf-8")
+    except selfteach.InputError as error:
+        sys.exit(str(error))

@@ -53,7 +53,8 @@ def above(
         a, b = _pairs(first, second) if test == "wilcoxon" else _each(first, second)
         p, lead = statistics.rank_test(a, b, paired=test == "wilcoxon")
     held = bool(lead > 0) if p < LEVEL else None
-    if held is None and (gap.interval(0.95)[1] <= 0 or gap.interval(0.9)[1] < margin):
+    is_too_small = margin > 0 and gap.interval(0.9)[1] < margin
+    if held is None and (is_too_small or gap.interval(0.95) == (0, 0)):
         held = False
     evidence = f"difference {_interval(gap, 0.95)}, {_p(p)} by {_TESTS[test]}, {_size(gap)}"
     if margin and held is not True:

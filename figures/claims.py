@@ -19,6 +19,7 @@ class Grounds:
     conditions: tuple[Condition, ...] = ()
     departures: tuple[str, ...] = ()  # those that no parameter shows
     time_step: tuple[Check, ...] = ()
+    topic: str = ""  # a central claim in a few words, for the paper's verdict
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Claim:
             against a claim if they fail, but do not make it hold in part.
         premises: The checks without which a success would say nothing, such as that the score can
             tell a trained network from its control.
+        beyond_paper: True if it is about an option of ours, and so not counted for the paper.
         grounds: The tests' numbers and the runs behind them, for the replication report.
 
     Example:
@@ -66,6 +68,7 @@ class Claim:
     central: bool = False
     of_controls: tuple[str, ...] = ()
     premises: tuple[str, ...] = ()
+    beyond_paper: bool = False
     grounds: Grounds | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -103,7 +106,8 @@ def judged(
     controls: Sequence[Check] = (),
     premises: Sequence[Check] = (),
     time_step: Sequence[Check] = (),
-    central: bool = False,
+    central: bool | str = False,
+    beyond_paper: bool = False,
     remark: str = "",
     departures: Sequence[str] = (),
     method_only: bool = False,
@@ -111,13 +115,15 @@ def judged(
     """A claim from its `checks` of the model, those of its `controls` or peers, and `premises`.
 
     `time_step` checks are reported, and do not enter the verdict. The departures of the runs that
-    the checks read are generated; `departures` adds those that no parameter shows.
+    the checks read are generated; `departures` adds those that no parameter shows. For a central
+    claim, `central` is its topic in a few words, which the paper's verdict lists.
     """
     every = [*checks, *controls, *premises]
     outcomes = {check.words: check.held for check in every}
     if len(outcomes) < len(every) or not (checks or controls or method_only):
         raise ValueError(f"'{statement}' needs checks, each with words of its own.")
     evidence = {check.words: check.evidence for check in every}
+    topic = central if isinstance(central, str) else ""
     return Claim(
         statement,
         published,
@@ -127,8 +133,9 @@ def judged(
         remark,
         method_only,
         place,
-        central,
+        bool(central),
         of_controls=tuple(check.words for check in controls),
         premises=tuple(check.words for check in premises),
-        grounds=Grounds(evidence, conditions_of(every), tuple(departures), tuple(time_step)),
+        beyond_paper=beyond_paper,
+        grounds=Grounds(evidence, conditions_of(every), tuple(departures), tuple(time_step), topic),
     )

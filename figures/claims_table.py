@@ -1,5 +1,6 @@
 """The claims as a Markdown page, in which one figure's rows can be replaced and the others kept."""
 
+import hashlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,23 +16,21 @@ _HEADER = "| Figure | Claim | Published | Ours | Control | Criterion | Scale | V
 _INTRODUCTION = f"""\
 # Claims
 
-Each claim of the papers, in our words, beside what selfteach gives. A figure's rows are written by
+The papers' claims beside what selfteach gives. A figure's rows are written by
 `selfteach figure ID --scale SCALE --table THIS_FILE`, with `--trials K` where the scale says n ≤ K,
-and `--data` where it names recordings: see [Protocols, sweeps and figures](protocols.md).
-
-Values are mean ± SD over seeds from 1000 up, unless the scale names another, and no seed is left
-out. Unpublished parameters were chosen on seeds below 1000, and criteria before the figures were
-run, unless a remark says so. "Above" and "below" between two sets of trials mean Welch's test at
-p < 0.05, which misses much where n is small: "not above" then says little.
-Another processor rounds differently, which can change single trials, and so a verdict on few.
-A claim is *reproduced* if every part of its criterion holds, and *partly* if some do.
-*Method only* means that the paper's data are not public, and the method ran on ours. The papers'
-texts give few numbers, so most published values are statements. The scores are defined in
-[The run folder](formats.md#scores).
+and `--data` where it names recordings. Values are mean ± SD over seeds from 1000 up, unless the
+scale names another. A claim is *reproduced* if every check holds, *partly* if one fails but a check
+of the model holds, and *inconclusive* if the trials cannot decide it, as a few often cannot.
+The manual's replication report (`docs/replication.md`) has the rules of evidence.
 
 {_HEADER}
 | --- | --- | --- | --- | --- | --- | --- | --- |
 """
+# Users' tables may still open with the first release's introduction, which is no text of theirs.
+_FIRST_INTRODUCTION = re.compile(
+    r"^Each claim of the papers, .*?\(formats\.md#scores\)\.$", re.M | re.S
+)
+_FIRST_DIGEST = "1fbf0f918011dfd4"
 _MAX_BYTES = 10_000_000
 _LINE = re.compile(r"^(?:\| |- \*\*)([a-z]+-[\w.]+)[ :].*\n", re.MULTILINE)
 
@@ -54,9 +53,10 @@ class ClaimsTable:
         for name, claim in claims:
             cells = [published.label(name), claim.statement, claim.published, claim.ours]
             cells += [claim.control, claim.criterion, scale, f"**{claim.verdict}**"]
-            lines.append((name, f"| {' | '.join(cells)} |\n"))
+            lines.append((name, f"| {' | '.join(map(_one_line, cells))} |\n"))
             if claim.remark:
-                lines.append((name, f"- **{name}: {claim.statement}.** {claim.remark}\n"))
+                remark = _one_line(f"**{name}: {claim.statement}.** {claim.remark}")
+                lines.append((name, f"- {remark}\n"))
         place = {name: index for index, name in enumerate(published.titles())}
         return ClaimsTable(tuple(sorted(lines, key=lambda line: place.get(line[0], len(place)))))
 
@@ -69,9 +69,18 @@ class ClaimsTable:
         if not path.exists():
             return []
         own = {"", "## Remarks", *map(str.strip, self._text().splitlines())}
-        lines = read_text(path, max_bytes=_MAX_BYTES).content.splitlines()
-        return [line for line in map(str.strip, lines) if line not in own]
+        lines = [
+            line.strip() for line in read_text(path, max_bytes=_MAX_BYTES).content.splitlines()
+        ]
+        first = _FIRST_INTRODUCTION.search("\n".join(lines))
+        if first and hashlib.sha256(first[0].encode()).hexdigest().startswith(_FIRST_DIGEST):
+            own.update(first[0].splitlines())
+        return [line for line in lines if line not in own]
 
     def _text(self) -> str:
         rows, remarks = ("".join(t for _, t in self.lines if t[0] == mark) for mark in "|-")
         return _INTRODUCTION + rows + (remarks and f"\n## Remarks\n\n{remarks}")
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"\s*\n\s*(- )?", " ", text.strip()).replace("|", r"\|")

@@ -9,9 +9,11 @@ from brian_models.errors import InputError, unknown
 from selfteach.figures import published
 from selfteach.figures.claims import Claim
 from selfteach.figures.claims_table import ClaimsTable
+from selfteach.figures.record import Record
 from selfteach.io.storage.ownership import OwnFiles
 
 VECTOR_FORMATS = ("pdf", "svg")
+SCORES = "-scores.json"  # ends the name of a figure's `Record`
 
 
 class FigureFolder:
@@ -33,13 +35,17 @@ class FigureFolder:
         self._is_named = bool(table)
 
     def pictures(self, figure: str) -> list[str]:
-        return [f"{figure}-{self._suffix}.{extension}" for extension in ("png", self._vector)]
+        return [self.file(figure, f".{extension}") for extension in ("png", self._vector)]
+
+    def file(self, figure: str, ending: str) -> str:
+        return f"{figure}-{self._suffix}{ending}"
 
     def own_files(self, figures: Sequence[str]) -> OwnFiles:
         """Once it is certain that the figures and their claims can be written."""
         files = OwnFiles(self.path, "figures", self._overwrite, _accounted_for)
         pictures = [picture for figure in figures for picture in self.pictures(figure)]
-        files.check([*pictures, *filter(None, [self._own_page(files)])])
+        scores = [self.file(figure, SCORES) for figure in figures]
+        files.check([*pictures, *scores, *filter(None, [self._own_page(files)])])
         if not self._own_page(files):
             self._named_table()
         return files
@@ -80,4 +86,7 @@ def _accounted_for(folder: Path) -> list[str]:
                 figures, suffix = dict(ClaimsTable.read(page).lines), page.stem.removeprefix(title)
                 names += [page.name]
                 names += [f"{f}{suffix}.{end}" for f in figures for end in ("png", *VECTOR_FORMATS)]
+    for path in folder.glob(f"*{SCORES}"):
+        with contextlib.suppress(InputError):
+            names += [path.name] * bool(Record.read(path))
     return names

@@ -21,11 +21,12 @@ class Condition:
     protocol: str
     preset: str | None
     settings: Mapping[str, str]  # what the figure sets, with units, beyond the preset
+    derived: tuple[str, ...]  # the parameters that those settings moved, such as a size
     dt: float  # in seconds
-    seeds: tuple[int, ...]
     planned: int  # the number of trials at the figure's scale
+    seeds: tuple[int, ...]
     numbers: Mapping[str, Sequence[Any]] = field(repr=False)
-    stated: tuple[str, ...] = ()
+    stated: tuple[str, ...] = ()  # as in its `Need`
 
     def __getitem__(self, name: str) -> "Sample":
         if name not in self.numbers:

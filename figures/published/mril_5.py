@@ -48,6 +48,6 @@ def claims(scores: Scores) -> list[Claim]:
             checks=[at_least("every community has an output that follows it", trained, 0.7)],
             controls=[above("better than before training", trained, untrained, margin=0.1)],
             time_step=[converges("the correlation stays the same", [trained, fine], margin=0.1)],
-            central=True,
+            central="the communities of a graph",
         )
     ]

@@ -1,10 +1,9 @@
 """The API for the published figures and their claims."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from brian_models.errors import InputError, unknown
 from selfteach.api.arguments import (
@@ -15,9 +14,9 @@ from selfteach.api.catalogue import protocol_from
 from selfteach.api.studies import compute_study, raise_failures
 from selfteach.figures import published
 from selfteach.figures.claims import Claim
-from selfteach.figures.folder import FigureFolder
-from selfteach.figures.record import measured
-from selfteach.io.storage.ownership import claimed
+from selfteach.figures.folder import SCORES, FigureFolder
+from selfteach.figures.record import Provenance, Record
+from selfteach.io.storage.ownership import claimed, files_in
 from selfteach.runs.execution.progress import progress_bar
 from selfteach.runs.execution.workers import Workers
 from selfteach.runs.setups import prepare
@@ -35,6 +34,7 @@ class Reproduction:
         scale: "quick" or "paper": at which the claims were tested.
         claims: Pairs of a figure's name and one of its `Claim`s.
         files: The pictures, and last the table of claims.
+        results: Each figure's per-trial scores, as JSON, and what else it saves, such as sounds.
 
     Example:
         >>> result = selfteach.figure("mril-5", trials=2, jobs=1)
@@ -45,6 +45,7 @@ class Reproduction:
     scale: str
     claims: tuple[tuple[str, Claim], ...]
     files: tuple[Path, ...]
+    results: tuple[Path, ...] = ()
 
 
 def list_figures() -> dict[str, str]:
@@ -81,7 +82,7 @@ def figure(
     Args:
         name: A figure's name, from `list_figures`.
         scale: "quick" for a few trials of each condition, or "paper" for the published number.
-        seed: The first trial's seed. We tuned on seeds below 1000, so claims are tested from there.
+        seed: The first trial's seed. We tuned on seeds below 1000, and report on those from 2000.
         trials: The most trials that any condition gets, if you want fewer. At least 2.
         data: A folder of sounds or pictures, for a figure to use in place of generated ones.
         table: A Markdown table of claims, in which this figure's rows are replaced and others kept.
@@ -130,7 +131,7 @@ def reproduce(
 
     Args:
         scale: "quick" for a few trials of each condition, or "paper" for the published number.
-        seed: The first trial's seed. We tuned on seeds below 1000, so claims are tested from there.
+        seed: The first trial's seed. We tuned on seeds below 1000, and report on those from 2000.
         trials: The most trials that any condition gets, if you want fewer. At least 2.
         table: A Markdown table of claims, in which the figures' rows are replaced.
         vector: The format that is drawn beside PNG: "pdf" or "svg".
@@ -194,18 +195,18 @@ def _reproduce(
     workers: Workers,
     progress: bool,
 ) -> Reproduction:
-    needs = {name: published.needs_of(name, extent.scale == "paper", extent.data) for name in names}
     requests = {
         (name, key): Request(
             prepare(protocol_from(need.protocol)(), need.settings, preset=need.preset),
             extent.seeds(need),
         )
         for name in names
-        for key, need in needs[name].items()
+        for key, need in published.needs_of(name, extent.scale == "paper", extent.data).items()
     }
     chosen = workers.backend(backend)
     claims: list[tuple[str, Claim]] = []
     files: list[Path] = []
+    results: list[Path] = []
     with claimed(folder.path):
         own = folder.own_files(names)
         asked = list(requests.values())
@@ -218,20 +219,25 @@ def _reproduce(
                 report(f"drawing {name}", index / len(names))
                 runs = {key: answer.run for (owner, key), answer in by_key.items() if owner == name}
                 with own.staging() as staged:
-                    paths = [staged / picture for picture in folder.pictures(name)]
-                    claims += [(name, claim) for claim in _draw(name, needs[name], runs, *paths)]
+                    claims += [(name, claim) for claim in _draw(name, runs, extent, folder, staged)]
+                    beside = sorted(set(files_in(staged)) - set(folder.pictures(name)))
                     own.take(staged)
                 files += [folder.path / picture for picture in folder.pictures(name)]
+                results += [folder.path / file for file in beside]
         raise_failures([f"{name}, {key}" for name, key in requests], answers)
         folder.write_claims(own, claims, str(extent))
-    return Reproduction(extent.scale, tuple(claims), (*files, folder.page))
+    return Reproduction(extent.scale, tuple(claims), (*files, folder.page), tuple(results))
 
 
 def _draw(
-    name: str, needs: Mapping[Any, published.Need], runs: published.Runs, png: Path, vector: Path
+    name: str, runs: published.Runs, extent: _Extent, folder: FigureFolder, staged: Path
 ) -> list[Claim]:
     from selfteach.figures.drawing import draw_figure
 
     module = published.find_figure(name)
-    draw_figure(name, runs, png, vector)
-    return module.claims(measured(name, needs, runs) if hasattr(module, "CAPTION") else runs)
+    draw_figure(name, runs, *(staged / picture for picture in folder.pictures(name)))
+    for ending, content in getattr(module, "files", lambda _: {})(runs).items():
+        (staged / folder.file(name, f"-{ending}")).write_bytes(content)
+    record = Record.of(name, runs, extent.scale, extent.data, Provenance.here())
+    record.write(staged / folder.file(name, SCORES))
+    return record.claims() if hasattr(module, "CAPTION") else module.claims(runs)

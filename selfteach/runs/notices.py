@@ -248,6 +248,14 @@ def _idle(setups: Sequence[Setup], asked: Collection[str], live: bool) -> Iterat
         yield name, f"{name} has no effect in this run. {remedy}"
 
 
+def parameters_that_count(setup: Setup, values: Mapping[str, Value]) -> set[str]:
+    """Those that could change a trial of the setup, if it had these values."""
+    kind = setup.protocol.part_classes.network
+    moot = kind(**{name: values[name] for name in kind.declarations()}).moot()
+    in_python = Reads(type(setup.protocol), values).names if moot else set()
+    return _counting(setup, values, live=False) - (moot.keys() - in_python)
+
+
 def _counting(setup: Setup, values: Mapping[str, Value], live: bool) -> set[str]:
     """The names that the equations or the protocol would read, at these values."""
     sections = setup.equations.sections

@@ -114,8 +114,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_generated_pages_are_up_to_date():
-    for file, write in runpy.run_path(str(ROOT / "docs/generate.py"))["PAGES"].items():
-        assert (ROOT / "docs" / file).read_text("utf-8") == write(), "run docs/generate.py"
+    for path, text in runpy.run_path(str(ROOT / "docs/generate.py"))["pages"]().items():
+        assert path.read_text("utf-8") == text, f"run docs/generate.py for {path.name}"
 
 
 def test_an_experiment_in_a_file_runs_on_workers_and_is_collected(desk):

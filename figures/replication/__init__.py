@@ -1,0 +1,1 @@
+"""The replication report of the manual, which is computed from the figures' per-trial scores."""

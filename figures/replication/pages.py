@@ -1,0 +1,162 @@
+"""The replication report: an overview, and a page for each paper."""
+
+import shlex
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from selfteach.figures import published
+from selfteach.figures.checks import OUTCOMES, Check
+from selfteach.figures.claims import Claim
+from selfteach.figures.record import Record
+from selfteach.figures.replication.archive import Finding
+from selfteach.figures.replication.departures import (
+    Departure,
+    departures_of,
+    in_words,
+    notes,
+    shared,
+)
+from selfteach.figures.replication.verdicts import PAPERS, Findings, Paper, counts, verdict_of
+
+OVERVIEW = "replication.md"
+_TEMPLATE = Path(__file__).parents[1] / "templates" / "replication.md"
+
+
+def report_pages(found: Findings) -> dict[str, str]:
+    overview = _TEMPLATE.read_text("utf-8").format(
+        verdicts="\n\n".join(verdict_of(paper, found) for paper in PAPERS),
+        counts=counts(found),
+        time_step=_time_step_counts(found),
+        provenance=_provenance(found),
+    )
+    papers = {paper.page: "\n\n".join(_paper_page(paper, found)) + "\n" for paper in PAPERS}
+    return {OVERVIEW: overview, **papers}
+
+
+def command(record: Record) -> str:
+    seed = min(min(own.seeds) for own in record.conditions.values())
+    data = f" --data {shlex.quote(record.data)}" * bool(record.data)
+    return f"selfteach figure {record.figure} --scale {record.scale} --seed {seed}{data}"
+
+
+def _paper_page(paper: Paper, found: Findings) -> Iterator[str]:
+    departures = {
+        name: [departures_of(claim, found[name].record.data) for claim in found[name].claims]
+        for name in paper.figures()
+        if name in found
+    }
+    common = shared([shared(each) for each in departures.values()])
+    yield f"# {paper.name}, figure by figure"
+    yield (
+        f"{paper.citation}. This page is computed from the trials' scores. The "
+        f"[overview]({OVERVIEW}) explains the verdicts, and [Parameters](parameters.md) the names."
+    )
+    yield verdict_of(paper, found).replace(f"[{paper.name}]({paper.page})", "It")
+    if common:
+        yield f"**Departures in every figure.** {in_words(common)}"
+    for name in paper.figures():
+        yield f"## {name}"
+        if name in found:
+            yield from _figure(found[name], departures[name], common)
+        else:
+            yield f"**{published.titles()[name]}** It is not yet run."
+    yield "## The time step"
+    yield "The central claims again, at finer steps. These checks do not enter the verdicts."
+    for name, claim in _with_time_step(paper, found):
+        checks = claim.grounds.time_step if claim.grounds else ()
+        heading = f"[{name}]({paper.link(name)}): {claim.statement.rstrip('.')}."
+        yield "\n".join([heading, "", *(f"- {_check(check)}" for check in checks)])
+
+
+def _figure(
+    finding: Finding, departures: Sequence[list[Departure]], of_paper: list[Departure]
+) -> Iterator[str]:
+    name = finding.record.figure
+    module, title, common = (
+        published.find_figure(name),
+        published.titles()[name],
+        shared(departures),
+    )
+    yield f"![{title}](gallery/{name}.webp)"
+    yield f"**{title}** {module.CAPTION}"
+    for claim, own in zip(finding.claims, departures, strict=True):
+        yield from _claim(claim, [departure for departure in own if departure not in common])
+    of_figure = notes(getattr(module, "DEPARTURES", ())) + [d for d in common if d not in of_paper]
+    words = in_words(of_figure) or "None of its own."
+    yield f"**Departures in the whole figure.** {words}"
+    yield f"Command: `{command(finding.record)}` ([scores](record/{name}.json))"
+
+
+def _claim(claim: Claim, departures: list[Departure]) -> Iterator[str]:
+    marks = [claim.place, "central" * claim.central, "ours, and not counted" * claim.beyond_paper]
+    place = "; ".join(filter(None, marks))
+    yield f"**{claim.verdict.capitalize()}: {claim.statement.rstrip('.')}** ({place})"
+    results = {"Paper": claim.published, "Ours": claim.ours, "Control": claim.control}
+    lines = [" ".join(f"*{n}:* {text.rstrip('.')}." for n, text in results.items() if text)]
+    for words, held in claim.checks.items():
+        role = "Premise: " * (words in claim.premises) + "Control: " * (words in claim.of_controls)
+        evidence = claim.grounds.evidence[words] if claim.grounds else ""
+        lines.append(_check(Check(role + words, held, evidence)))
+    if claim.remark:
+        lines.append(claim.remark.strip().replace("\n", "\n  "))
+    if departures:
+        lines.append(f"*Departures:* {in_words(departures)}")
+    yield "\n".join(f"- {line}" for line in lines)
+
+
+def _check(check: Check) -> str:
+    evidence = f" ({check.evidence})" * bool(check.evidence)
+    # A leading symbol keeps its case.
+    words = check.words[:1].upper() + check.words[1:] if check.words[:1].isascii() else check.words
+    return f"{words}: **{OUTCOMES[check.held]}**{evidence}."
+
+
+def _with_time_step(paper: Paper, found: Findings) -> list[tuple[str, Claim]]:
+    listed = [(name, c) for name in paper.figures() if name in found for c in found[name].claims]
+    return [(name, claim) for name, claim in listed if claim.grounds and claim.grounds.time_step]
+
+
+def _time_step_counts(found: Findings) -> str:
+    rows = ["| | Unchanged | Undecided | Changed |", "| --- " * 4 + "|"]
+    for paper in PAPERS:
+        count, changed = Counter[bool | None](), {}
+        for name, claim in _with_time_step(paper, found):
+            held = [check.held for check in claim.grounds.time_step] if claim.grounds else []
+            count[False if False in held else None if None in held else True] += 1
+            changed |= {name: f"[{name}]({paper.link(name)})"} if False in held else {}
+        where = f", in {', '.join(changed.values())}" * bool(changed)
+        cells = f"{count[True]} | {count[None]} | {count[False]}{where}"
+        rows.append(f"| [{paper.name}]({paper.page}#the-time-step) | {cells} |")
+    return "\n".join(rows)
+
+
+def _provenance(found: Findings) -> str:
+    records = [finding.record for finding in found.values()]
+    if not records:
+        return "No figure has been run yet."
+    figures: dict[str, list[str]] = {}
+    for record in records:
+        own = record.provenance
+        libraries = ", ".join(f"{name} {version}" for name, version in own.versions.items())
+        commit = f"commit {own.commit}, " * bool(own.commit)
+        figures.setdefault(f"{commit}code digest {own.code}; {libraries}", []).append(record.figure)
+    lines = [
+        f"{'Every figure' if len(figures) == 1 else ', '.join(names)}: {origin}."
+        for origin, names in figures.items()
+    ]
+    machines = sorted({machine for record in records for machine in record.machines})
+    seeds = [seed for r in records for own in r.conditions.values() for seed in own.seeds]
+    lines.append(f"Seeds {min(seeds)} to {max(seeds)}. Computed by: {'; '.join(machines)}.")
+    short = [
+        record.figure
+        for record in records
+        if any(len(own.seeds) < own.planned for own in record.conditions.values())
+    ]
+    lines.append(
+        f"Some runs of {', '.join(short)} have fewer trials than their commands ask for, as their "
+        "departures say."
+        if short
+        else "Every run has the published number of trials, or ours where the paper gives none."
+    )
+    return "\n".join(f"- {line}" for line in lines)
