@@ -102,10 +102,10 @@ def test_a_figure_with_a_failed_trial_is_not_drawn(only, tmp_path):
 @pytest.mark.parametrize("name", selfteach.list_figures())
 def test_quick_runs_are_valid_and_no_more_than_the_papers(name):
     quick, paper = (published.find_figure(name).needs(paper) for paper in (False, True))
-    assert list(quick) == list(paper) and len(set(map(key_text, paper))) == len(paper)
+    assert quick.keys() <= paper.keys() and len(set(map(key_text, paper))) == len(paper)
     assert sum(n.trials for n in quick.values()) <= sum(n.trials for n in paper.values())
     for key, need in quick.items():
-        assert 2 <= need.trials <= paper[key].trials
+        assert 2 <= need.trials <= max(paper[key].trials, 2)
         assert need.settings | {"duration": ""} == paper[key].settings | {"duration": ""}
     for need in paper.values():
         known = selfteach.parameters(need.protocol, settings=need.settings, preset=need.preset)

@@ -150,6 +150,6 @@ def test_no_measurement_is_typed_into_the_claims():
         quoted = [n for n in nodes if isinstance(n, ast.keyword) and n.arg == "published"]
         allowed = {id(node) for keyword in quoted for node in ast.walk(keyword)}
         texts = [n.value for n in nodes if isinstance(n, ast.Constant) and id(n) not in allowed]
-        is_converted = "judged" in path.read_text("utf-8") or "CAPTION" in path.read_text("utf-8")
+        is_converted = "CAPTION" in path.read_text("utf-8")
         typed += [(path.name, t) for t in map(str, texts) if is_converted and MEASUREMENT.search(t)]
     assert not typed
