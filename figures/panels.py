@@ -217,7 +217,15 @@ def trial_points(axes: Axes, groups: Mapping[str, Array], controls: Collection[s
     for place, (name, values) in enumerate(groups.items()):
         offsets = np.linspace(-0.2, 0.2, len(values))
         shade = CONTROL if name in controls else colour(2)
-        axes.plot(place + offsets, values, "o", color=shade, ms=3, alpha=0.6, mew=0)
+        axes.plot(
+            place + offsets,
+            values,
+            "o",
+            color=shade,
+            ms=rcParams["font.size"] / 2.6,
+            alpha=0.6,
+            mew=0,
+        )
         deviation = values.std(ddof=1) if len(values) > 1 else 0
         axes.errorbar(place, values.mean(), deviation, color="k", marker="_", ms=14, capsize=3)
     axes.set_xticks(range(len(groups)), [f"{name}\nn = {len(v)}" for name, v in groups.items()])

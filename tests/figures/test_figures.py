@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import selfteach
 from brian_models import backends
@@ -15,6 +16,7 @@ from selfteach.figures import panels, published
 from selfteach.figures.checks import at_least
 from selfteach.figures.claims import Claim, judged, spread
 from selfteach.figures.claims_table import ClaimsTable
+from selfteach.figures.drawing import WrappingLayout
 from selfteach.figures.published import Need, mril_5
 from selfteach.figures.record import Provenance, key_text
 from selfteach.figures.replication.archive import findings, store_folder, store_runs
@@ -159,3 +161,17 @@ def test_a_file_that_is_no_claims_table_is_not_replaced(tmp_path):
     with pytest.raises(selfteach.InputError, match="would be lost"):
         selfteach.figure("mril-5", table=tmp_path / "notes.md", out=tmp_path)
     assert (tmp_path / "notes.md").read_text() == "Mine"
+
+
+def test_long_titles_and_labels_are_broken_to_fit():
+    figure = Figure((5, 2), layout=WrappingLayout())
+    left, right = figure.subplots(1, 2)
+    titles = [
+        own.set_title("A title that is far too long for one panel", loc="left")
+        for own in figure.axes
+    ]
+    left.set(ylabel="A label that is taller than the whole figure", xlabel="Time (s)")
+    figure.draw_without_rendering()
+    first, second = (title.get_window_extent() for title in titles)
+    assert first.x1 < right.get_window_extent().x0 and second.x1 < figure.bbox.x1
+    assert "\n" in left.get_ylabel() and left.get_xlabel() == "Time (s)"
