@@ -56,7 +56,7 @@ class Record:
         cls, name: str, runs: published.Runs, scale: str, data: Path | None, provenance: Provenance
     ) -> "Record":
         needs = published.needs_of(name, scale == "paper", data)
-        measure = getattr(published.find_figure(name), "measure", lambda *_: {})
+        measure: Any = getattr(published.find_figure(name), "measure", lambda *_: {})
         conditions = {}
         for key, need in needs.items():
             rows = [{**t.scores, **measure(key, runs[key], t)} for t in runs[key].trials]

@@ -1,6 +1,5 @@
 """The per-trial numbers from which claims are judged: one value for each seed."""
 
-import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -111,7 +110,7 @@ def conditions_of(things: Iterable[Any]) -> tuple[Condition, ...]:
 
 def paired(*samples: Sample) -> list[Sample]:
     """The samples on their common seeds."""
-    seeds = sorted(functools.reduce(set.intersection, (set(own.seeds) for own in samples)))
+    seeds = sorted(set(samples[0].seeds).intersection(*(own.seeds for own in samples)))
     return [
         Sample(seeds, own.values[[own.seeds.index(seed) for seed in seeds]], own.conditions)
         for own in samples

@@ -24,9 +24,10 @@ def literal(text: str) -> str:
 
 def enlarge_text(width: float) -> None:
     """Within `new_figure`: 11 points or more, if a figure `width` inches wide is shown at 11."""
-    least = dict.fromkeys(("font.size", "legend.fontsize"), width)
-    sizes = {"axes.labelsize": 1.05 * width, "axes.titlesize": 1.1 * width}
-    matplotlib.rcParams.update({**least, **sizes, "figure.titlesize": 1.3 * width})
+    matplotlib.rc("font", size=width)
+    matplotlib.rc("legend", fontsize=width)
+    matplotlib.rc("axes", labelsize=1.05 * width, titlesize=1.1 * width)
+    matplotlib.rc("figure", titlesize=1.3 * width)
 
 
 @contextlib.contextmanager

@@ -120,7 +120,7 @@ def _with_time_step(paper: Paper, found: Findings) -> list[tuple[str, Claim]]:
 def _time_step_counts(found: Findings) -> str:
     rows = ["| | Unchanged | Undecided | Changed |", "| --- " * 4 + "|"]
     for paper in PAPERS:
-        count, changed = Counter[bool | None](), {}
+        count, changed = Counter[bool | None](), dict[str, str]()
         for name, claim in _with_time_step(paper, found):
             held = [check.held for check in claim.grounds.time_step] if claim.grounds else []
             count[False if False in held else None if None in held else True] += 1

@@ -251,7 +251,8 @@ def _idle(setups: Sequence[Setup], asked: Collection[str], live: bool) -> Iterat
 def parameters_that_count(setup: Setup, values: Mapping[str, Value]) -> set[str]:
     """Those that could change a trial of the setup, if it had these values."""
     kind = setup.protocol.part_classes.network
-    moot = kind(**{name: values[name] for name in kind.declarations()}).moot()
+    of_network: dict[str, Any] = {name: values[name] for name in kind.declarations()}
+    moot = kind(**of_network).moot()
     in_python = Reads(type(setup.protocol), values).names if moot else set()
     return _counting(setup, values, live=False) - (moot.keys() - in_python)
 
