@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from brian_models.engine.equation_text import identifiers, parse
 from selfteach.figures import panels
 from selfteach.figures.pattern_panels import draw_chunks, draw_patterns
-from selfteach.figures.repetition_panels import draw_repetition
+from selfteach.figures.repetition_summary import draw_repetition
 from selfteach.figures.separation_panels import draw_separated, draw_separation
 from selfteach.figures.style import COLOURS, colour, literal, new_figure
 from selfteach.io.storage.results import Run, Trial

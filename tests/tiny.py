@@ -33,7 +33,7 @@ TINY = {
     "reservoir-images": RESERVOIR | {"resolution": 8},
 }
 # The settings that decide which arrays a trial has. Conditions that differ in others share a run.
-SHAPING = {"kept_rates", "material", "mixtures", "chunks", "sources"}
+SHAPING = {"kept_rates", "material", "mixtures", "control_test", "chunks", "sources"}
 
 
 def tiny(need):

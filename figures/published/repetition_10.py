@@ -6,25 +6,32 @@ from matplotlib.figure import Figure
 
 from selfteach.figures import repetition_panels
 from selfteach.figures.claims import Claim
-from selfteach.figures.published import Need, Runs
-from selfteach.figures.repetition_claims import OTHER_ITEMS, recognised
-from selfteach.figures.repetition_panels import BRIEF, SEVERAL, need
+from selfteach.figures.published import Need, Runs, repetition_9
+from selfteach.figures.repetition_claims import BY_EYE, learnt
+from selfteach.figures.repetition_conditions import IMAGES, examples, material
+from selfteach.figures.samples import Scores
 
-SIZE, DATA = (15, 8), "at least eight pictures"
+SIZE, DATA = (11, 10.5), IMAGES
+CAPTION = repetition_panels.examples_caption("images")
+DEPARTURES = repetition_9.DEPARTURES
 
 
-def needs(paper: bool, data: Path | None = None) -> dict[int, Need]:
-    return {
-        count: need(paper, data, material="images", mixtures=count, **BRIEF)
-        for count in (1, SEVERAL)
-    }
+def needs(paper: bool, data: Path | None = None) -> dict[str, Need]:
+    return examples(paper, material("images", data))
 
 
 def draw(figure: Figure, runs: Runs) -> None:
     repetition_panels.examples(figure, runs)
 
 
-def claims(runs: Runs) -> list[Claim]:
-    statement = "After several mixtures, their images are told from unseen ones"
-    remark = "Run with the 1000 passes of the authors' program. " + OTHER_ITEMS
-    return [recognised(statement, "one example, judged by eye", [runs[SEVERAL]], remark)]
+def claims(scores: Scores) -> list[Claim]:
+    return [
+        learnt(
+            "After several mixtures of images, the network retrieves the single images",
+            [scores["several"]],
+            0.8,
+            place="Fig. 10",
+            published="one example",
+            remark=BY_EYE,
+        )
+    ]

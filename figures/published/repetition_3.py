@@ -5,86 +5,163 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from selfteach.analysis.statistics import exceeds
 from selfteach.figures import panels, repetition_panels
-from selfteach.figures.claims import Claim, spread
-from selfteach.figures.panels import Array
-from selfteach.figures.published import Need, Runs, repetition_8
-from selfteach.figures.repetition_panels import SEVERAL, need, pooled
-from selfteach.figures.style import colour
-from selfteach.io.storage.results import Run
+from selfteach.figures.checks import above, at_least, at_most, not_above, spread
+from selfteach.figures.claims import Claim, judged
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.repetition_claims import AREA, LEAST, controls_text
+from selfteach.figures.repetition_conditions import (
+    EXAMPLES,
+    SEVERAL,
+    SOUNDS,
+    examples,
+    experiment_1,
+    material,
+    need,
+    with_outputs,
+)
+from selfteach.figures.repetition_measures import early_share
+from selfteach.figures.samples import Sample, Scores, by_seed
+from selfteach.io.storage.results import Run, Trial
 
-SIZE, DATA = (12, 8), repetition_8.DATA
-PRETRAINING = (0, 100, 500)
-VARIANTS: dict[str, dict[str, object]] = {
-    "8 outputs, 2 mixtures": {},
-    "4 outputs": {"N_out": 4},
-    "16 outputs": {"N_out": 16},
-    "30% connected": {"connectivity": 0.3},
-    "4 mixtures": {"mixtures": 4},
-}
+SIZE = (11, 9)
+DATA = f"{SOUNDS}; or the subfolders sounds and spectrograms"
+CAPTION = (
+    "How much the input weights change in each 25th of training, as mean and SD over trials. "
+    "**A** Synthetic sounds: the usual network, with 8 outputs and 2 mixtures, and one change at a "
+    "time. **B** Natural sounds. **C** Synthetic sounds, after pre-training on the unmixed sounds. "
+    "**D** The speed of that learning, as the share of all change that falls in its first fifth. "
+    "**E** The final area under the ROC curve, with its controls."
+)
+USUAL = "usual"
+OUTPUTS, OTHERS = ("4 outputs", "16 outputs"), ("30% connected", "4 mixtures")
+PRETRAINED = {0: USUAL, 100: "pre-trained 100", 500: "pre-trained 500"}
+ALIKE = 0.25  # the gap between two curves, as a share of their height
 
 
-def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
+def needs(paper: bool, data: Path | None = None) -> dict[str, Need]:
+    items = material("spectrograms", data, is_main=False)
+    natural = examples(paper, material("sounds", data))
     return {
-        **{name: need(paper, None, **changes) for name, changes in VARIANTS.items()},
-        **{passes: need(paper, pretraining=passes) for passes in PRETRAINING},
-        **{("natural", count): own for count, own in repetition_8.needs(paper, data).items()},
+        USUAL: experiment_1(paper, items, 2),
+        **{f"{n} outputs": with_outputs(paper, items, 2, n) for n in (4, 16)},
+        "30% connected": need(paper, items, mixtures=2, connectivity=0.3),
+        "4 mixtures": experiment_1(paper, items, 4),
+        **{PRETRAINED[n]: need(paper, items, mixtures=2, pretraining=n) for n in (100, 500)},
+        "natural, one": natural["one"],
+        "natural": natural["several"],
+        "as long as natural": need(paper, items, EXAMPLES, mixtures=SEVERAL, passes=1500),
     }
 
 
+def measure(key: str, run: Run, trial: Trial) -> dict[str, object]:
+    change = [float(own.mean()) for own in np.array_split(1000 * trial.arrays["weight_change"], 5)]
+    remaining = change[-1] / change[0] if change[0] else np.nan
+    return {"early_share": early_share(trial), "change": change, "remaining": remaining}
+
+
 def draw(figure: Figure, runs: Runs) -> None:
-    axes = figure.subplot_mosaic("AB;CE")
-    for panel, title, chosen in [
-        ("A", "A  Gaussian sounds", {name: runs[name] for name in VARIANTS}),
-        ("B", "B  Sounds", {f"mixtures={n}": runs["natural", n] for n in (1, SEVERAL)}),
-        ("C", "C, D  After pre-training", {f"{n} passes": runs[n] for n in PRETRAINING}),
+    axes = figure.subplot_mosaic("AAABBB;CCDDEE")
+    for name, title, chosen in [
+        ("A", "Synthetic sounds", {key: runs[key] for key in (USUAL, *OUTPUTS, *OTHERS)}),
+        ("B", "Natural sounds", {"1 mixture": runs["natural, one"], "3 mixtures": runs["natural"]}),
+        ("C", "After pre-training", {f"{n} passes": runs[key] for n, key in PRETRAINED.items()}),
     ]:
-        repetition_panels.weight_change(axes[panel], chosen)
-        axes[panel].set_title(title)
-    series = [runs[passes] for passes in PRETRAINING]
-    panels.score_curve(axes["E"], PRETRAINING, series, "auc", colour(2), "trained")
-    repetition_panels.auc_axes(axes["E"], "E  Final accuracy", "Passes of pre-training")
+        repetition_panels.weight_change(axes[name], chosen)
+        panels.letter(axes[name], name, title)
+    series = {str(passes): runs[key] for passes, key in PRETRAINED.items()}
+    shares = {n: np.array([early_share(t) for t in run.trials]) for n, run in series.items()}
+    panels.trial_points(axes["D"], shares)
+    axes["D"].set(xlabel="Passes of pre-training", ylabel="Share of change in the first fifth")
+    panels.letter(axes["D"], "D", "Speed")
+    repetition_panels.areas(axes["E"], list(series), list(series.values()), "Passes")
+    panels.letter(axes["E"], "E", "Accuracy")
+    repetition_panels.key(figure, axes["E"])
 
 
-def _change(run: Run, part: slice = slice(None)) -> Array:
-    """In thousandths."""
-    return np.array([1e3 * trial.arrays["weight_change"][part].mean() for trial in run.trials])
+def claims(scores: Scores) -> list[Claim]:
+    return [*_course(scores), *_networks(scores), _pretraining(scores)]
 
 
-def claims(runs: Runs) -> list[Claim]:
-    kinds = {"Gaussian": runs[0], "sounds": runs["natural", SEVERAL]}
-    first, last = (
-        {kind: _change(run, part) for kind, run in kinds.items()}
-        for part in (slice(5), slice(-5, None))
-    )
-    usual, sizes = _change(runs[0]), {n: _change(runs[f"{n} outputs"]) for n in (4, 16)}
-    prepared = pooled([runs[passes] for passes in PRETRAINING[1:]])
+def _course(scores: Scores) -> list[Claim]:
+    kinds = {"synthetic": scores[USUAL], "natural": scores["natural"]}
+    changes = {kind: own["change"] for kind, own in kinds.items()}
+    synthetic, natural = (scores[key]["early_share"] for key in ("as long as natural", "natural"))
     return [
-        Claim(
-            "The weights change fastest at first",
-            "falling curves",
-            ours="RMS change × 1000 in the first fifth: "
-            + "; ".join(f"{kind} {spread(change)}" for kind, change in first.items()),
-            control="in the last: " + "; ".join(map(spread, last.values())),
-            checks={f"{kind}: above the last": exceeds(first[kind], last[kind]) for kind in kinds},
-            remark="That is for several mixtures of sounds. For one, which panel B shows too, "
-            "the change stays small and does not fall.",
+        judged(
+            "For synthetic and for natural sounds, the weights change rapidly at first",
+            place="Fig. 3A, B",
+            published="falling curves",
+            ours="RMS change × 1000 in the first fifth of training: "
+            + "; ".join(f"{kind} {spread(change[:, 0])}" for kind, change in changes.items()),
+            control="in the last fifth: " + "; ".join(spread(c[:, -1]) for c in changes.values()),
+            checks=[
+                at_most(f"{kind}: the last fifth has under 0.8 of the first", own["remaining"], 0.8)
+                for kind, own in kinds.items()
+            ],
+            remark="The natural sounds are in three mixtures. In one, which panel B shows too, the "
+            f"first fifth has {spread(scores['natural, one']['change'][:, 0])} and the last "
+            f"{spread(scores['natural, one']['change'][:, -1])}.",
         ),
-        Claim(
-            "The number of outputs hardly affects the curve",
-            "curves that overlap",
-            ours="mean change × 1000: " + "; ".join(f"{n} {spread(c)}" for n, c in sizes.items()),
-            control=f"8 outputs {spread(usual)}",
-            checks={
-                f"{n} within 25%": abs(c.mean() / usual.mean() - 1) < 0.25 for n, c in sizes.items()
-            },
-        ),
-        Claim(
-            "Pre-training does not raise the final accuracy",
-            "no significant gain",
-            ours=f"`auc` after 100 and 500 passes of it {spread(prepared)}",
-            control=f"without {spread(runs[0].scores('auc'))}",
-            checks={"not above the control": not exceeds(prepared, runs[0].scores("auc"))},
+        judged(
+            "The weights change somewhat faster for synthetic sounds than for natural ones",
+            place="Fig. 3A, B",
+            published="somewhat faster",
+            ours=f"share of all change in the first 300 of 1500 passes {spread(synthetic)}",
+            control=f"natural sounds {spread(natural)}",
+            checks=[above("more of it is early", synthetic, natural, margin=0.02, test="welch")],
         ),
     ]
+
+
+def _networks(scores: Scores) -> list[Claim]:
+    usual = scores[USUAL]["change"]
+    gaps: dict[str, Sample] = {
+        key: abs(scores[key]["change"] - usual).each(np.mean) / usual.each(np.mean)
+        for key in (*OUTPUTS, *OTHERS)
+    }
+    outputs, others = (
+        "; ".join(f"{key} {spread(gaps[key])}" for key in keys) for keys in (OUTPUTS, OTHERS)
+    )
+    gap = "gap from the usual curve, as a share of its height"
+    return [
+        judged(
+            "The number of outputs little affects the learning curve",
+            place="Fig. 3A",
+            published="little effect",
+            ours=f"{gap}: {outputs}",
+            control=f"other changes: {others}",
+            checks=[
+                at_most(f"{key}: the gap is under {ALIKE}", gaps[key], ALIKE) for key in OUTPUTS
+            ],
+        ),
+        judged(
+            "The learning curve differs with the connectivity, and with the number of mixtures",
+            place="Fig. 3A",
+            published="they behave differently",
+            ours=f"{gap}: {others}",
+            control=f"other numbers of outputs: {outputs}",
+            checks=[
+                at_least(f"{key}: the gap is over {ALIKE}", gaps[key], ALIKE) for key in OTHERS
+            ],
+        ),
+    ]
+
+
+def _pretraining(scores: Scores) -> Claim:
+    usual, prepared = scores[USUAL], [scores[PRETRAINED[passes]] for passes in (100, 500)]
+    area, early = (by_seed(own[name] for own in prepared) for name in (AREA, "early_share"))
+    return judged(
+        "Pre-training on the unmixed sounds improves neither the speed nor the final accuracy",
+        place="Fig. 3C to E",
+        published="no significant improvement",
+        ours=f"after 100 or 500 passes of it, area {spread(area)}, and share of the change in the "
+        f"first fifth {spread(early)}",
+        control=f"without it {spread(usual[AREA])} and {spread(usual['early_share'])}; "
+        + controls_text(prepared),
+        checks=[
+            not_above("the area is no higher", area, usual[AREA], margin=LEAST),
+            not_above("the change comes no earlier", early, usual["early_share"], margin=0.05),
+        ],
+        remark="The area cannot pass 1, so a network that is near that has little to gain.",
+    )

@@ -1,49 +1,85 @@
 """Repetition Fig. 4: responses and their clusters, after one mixture and after several."""
 
-import numpy as np
+from pathlib import Path
+
 from matplotlib.figure import Figure
 
-from selfteach.analysis.statistics import exceeds
 from selfteach.figures import repetition_panels
-from selfteach.figures.claims import Claim, spread
-from selfteach.figures.panels import Array
+from selfteach.figures.checks import above, at_least, at_most, equivalent, spread
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.repetition_claims import recognised
-from selfteach.figures.repetition_panels import SEVERAL, need
-from selfteach.io.storage.results import Run
+from selfteach.figures.repetition_claims import controls_text, learnt
+from selfteach.figures.repetition_conditions import SEVERAL, SPECTROGRAMS, experiment_1, material
+from selfteach.figures.repetition_measures import clustering
+from selfteach.figures.samples import Scores
+from selfteach.io.storage.results import Run, Trial
 
-SIZE = (15, 8)
+SIZE, DATA = (11, 10.5), SPECTROGRAMS
+CAPTION = repetition_panels.examples_caption("synthetic sounds")
+DEPARTURES = (
+    "The paper's text speaks of four mixtures, and its caption of four sounds. We mix four "
+    "sounds, in three mixtures.",
+)
 
 
-def needs(paper: bool) -> dict[int, Need]:
-    return {mixtures: need(paper, mixtures=mixtures) for mixtures in (1, SEVERAL)}
+def needs(paper: bool, data: Path | None = None) -> dict[str, Need]:
+    items = material("spectrograms", data)
+    return {"one": experiment_1(paper, items, 1), "several": experiment_1(paper, items, SEVERAL)}
+
+
+def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
+    return clustering(run, trial)
 
 
 def draw(figure: Figure, runs: Runs) -> None:
     repetition_panels.examples(figure, runs)
 
 
-def _told_apart(run: Run) -> Array:
-    """The share of responses to correct probes that lie nearest to their own sound's mean."""
-    shares, sounds = [], run.value("mixtures") + 1
-    for trial in run.trials:
-        points, labels = trial.arrays["points"], trial.arrays["point_labels"]
-        means = np.array([points[labels == sound].mean(axis=0) for sound in range(sounds)])
-        nearest = np.linalg.norm(points[:, np.newaxis] - means, axis=2).argmin(axis=1)
-        shares.append(np.mean((nearest == labels)[labels < sounds]))
-    return np.array(shares)
-
-
-def claims(runs: Runs) -> list[Claim]:
-    one, several = _told_apart(runs[1]), _told_apart(runs[SEVERAL])
+def claims(scores: Scores) -> list[Claim]:
+    one, several = scores["one"], scores["several"]
+    merged, apart = one["own_cluster"], several["own_cluster"]
+    nearest = "share of responses that lie nearest to their own sound's mean"
     return [
-        Claim(
-            "Several mixtures give each sound a cluster, and a single mixture does not",
-            "one example of each",
-            ours=f"responses nearest to their own of four sounds {spread(several)}",
-            control=f"one mixture, of two sounds, {spread(one)}",
-            checks={"mean ≥ 0.9": several.mean() >= 0.9, "above one": exceeds(several, one)},
-            remark="After one mixture the two clusters are wide and touch, yet mostly differ.",
+        judged(
+            "After a single mixture, the responses to its two sounds collapse into one cluster",
+            place="Fig. 4B",
+            published="one example",
+            ours=f"{nearest} {spread(merged)}, where chance is 0.5",
+            control=f"{controls_text([one], 'own_cluster')}; with three mixtures {spread(apart)}",
+            checks=[at_most("the share is under 0.75, halfway to perfect", merged, 0.75)],
         ),
-        recognised("Incorrect probes fall outside the clusters", "three of four", [runs[SEVERAL]]),
+        judged(
+            "After several mixtures, each of their sounds has a compact cluster of its own",
+            place="Fig. 4E",
+            published="one example",
+            ours=f"{nearest} {spread(apart)}, where chance is 0.25",
+            control=controls_text([several], "own_cluster"),
+            checks=[at_least("the share is over 0.9", apart, 0.9)],
+            controls=[
+                above(
+                    "it is higher than untrained", apart, several["own_cluster_before"], margin=0.1
+                )
+            ],
+            remark="The paper has the responses to unheard sounds differ too, so their clusters do "
+            "not count against this claim. It does not show that the sounds were learnt.",
+        ),
+        learnt(
+            "After several mixtures, most incorrect probes fall outside the clusters",
+            [several],
+            0.8,
+            place="Fig. 4F",
+            published="three of four, in one example",
+        ),
+        judged(
+            "Two principal components explain about 40% of the responses' variance",
+            place="Methods",
+            published="about 40%",
+            ours=f"one mixture {spread(one['explained'])}; three {spread(several['explained'])}",
+            control=f"before training {spread(several['explained_before'])}",
+            checks=[
+                equivalent(f"with {name}, it is about 0.4", own["explained"], 0.4, margin=0.1)
+                for name, own in [("one mixture", one), ("three mixtures", several)]
+            ],
+            remark="The paper does not say of which run. Eight outputs of pure noise give 0.25.",
+        ),
     ]

@@ -1,71 +1,105 @@
 """Repetition Fig. 6: Experiments 2 and 3, with isolated sounds between the mixtures."""
 
+from pathlib import Path
+
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from selfteach.analysis.statistics import exceeds
 from selfteach.figures import panels, repetition_panels
-from selfteach.figures.claims import Claim, spread
+from selfteach.figures.checks import below, spread
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.repetition_claims import reaches
-from selfteach.figures.repetition_panels import need, pooled
-from selfteach.figures.style import colour
+from selfteach.figures.repetition_claims import AREA, LEAST, SIMILAR, learnt, unheard_text
+from selfteach.figures.repetition_conditions import SPECTROGRAMS, experiment_1, material, need
+from selfteach.figures.samples import Scores
 
-SIZE = (12, 4.5)
-DELAYS, LISTENERS = (0, 1, 2, 3, 5), {"A": 0.8, "B": 0.5, "C": 0.6}
+SIZE, DATA = (11, 5.8), SPECTROGRAMS
+CAPTION = (
+    "**A** The area under the ROC curve when sounds that play alone come between the mixtures "
+    "(mean and SD; chance is 0.5). In Experiment 2 the mixtures change, or one mixture alternates "
+    "with new sounds, or with its own masker. In Experiment 3 there are six mixtures. With five "
+    "isolated sounds after each, too few of the authors' sounds are left for the unheard control. "
+    "Stars are what the paper's text says of listeners, whom its panel B shows."
+)
+DEPARTURES = (
+    "The authors' program has no isolated sounds. Ours are as loud as the mixtures, and a pass of "
+    "Experiment 2 has three mixtures.",
+)
+CONDITIONS = {"A": "changing\nmixtures", "B": "one\nmixture", "C": "one, and\nits masker"}
+DELAYS, LISTENERS = (0, 1, 5), (0.8, 0.5, 0.6)
 
 
-def needs(paper: bool) -> dict[object, Need]:
+def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
+    items = material("spectrograms", data)
     return {
-        "A": need(paper, mixtures=3, between=1),
-        "B": need(paper, mixtures=1, rounds=3, between=1),
-        "C": need(paper, mixtures=1, rounds=3, between=1, isolated="masker"),
-        **{delay: need(paper, mixtures=6, between=delay) for delay in DELAYS},
+        "A": need(paper, items, mixtures=3, between=1),
+        "B": need(paper, items, mixtures=1, rounds=3, between=1),
+        "C": need(paper, items, mixtures=1, rounds=3, between=1, isolated="masker"),
+        0: experiment_1(paper, items, 6),
+        1: need(paper, items, mixtures=6, between=1),
+        5: need(paper, items, mixtures=6, between=5, control_test="none"),
     }
 
 
-def compare(figure: Figure, runs: Runs, scores: dict[str, str]) -> None:
+def experiments(figure: Figure, runs: Runs, score: str) -> tuple[Axes, Axes]:
     left, right = figure.subplots(1, 2)
-    for index, (score, label) in enumerate(scores.items()):
-        for axes, values in [(left, tuple(LISTENERS)), (right, DELAYS)]:
-            series = [runs[value] for value in values]
-            panels.score_curve(axes, values, series, score, colour(index), label)
-    left.plot(list(LISTENERS), list(LISTENERS.values()), "k*", ms=9, label="listeners, by the text")
-    conditions = "A: changing maskers. B: one mixture. C: one mixture, and its masker alone"
-    repetition_panels.auc_axes(left, "Experiment 2", conditions)
-    repetition_panels.auc_axes(right, "Experiment 3", "Isolated sounds between six mixtures")
+    names = [f"{name}: {words}" for name, words in CONDITIONS.items()]
+    repetition_panels.areas(left, names, [runs[name] for name in CONDITIONS], "Condition", score)
+    between = "Isolated sounds after a mixture"
+    repetition_panels.areas(right, DELAYS, [runs[delay] for delay in DELAYS], between, score)
+    left.set_title("Experiment 2")
+    right.set_title("Experiment 3")
+    return left, right
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    compare(figure, runs, {"auc": "unbinned", "auc_binned": "binned"})
+    left, _ = experiments(figure, runs, AREA)
+    left.plot([place + 0.27 for place in range(3)], LISTENERS, "k*", ms=11, label="listeners")
+    panels.letter(left, "A", "Experiment 2")
+    repetition_panels.key(figure, left)
 
 
-def claims(runs: Runs) -> list[Claim]:
-    none, one, more = pooled([runs[0]]), pooled([runs[1]]), pooled([runs[d] for d in DELAYS[2:]])
+def claims(scores: Scores) -> list[Claim]:
+    none, one, five = (scores[delay][AREA] for delay in DELAYS)
+    untrained = scores[5][f"{AREA}_before"]
     return [
-        reaches(
-            "A: changing mixtures are learnt among isolated sounds",
-            "about 0.8, like listeners",
-            [runs["A"]],
-            0.75,
-            "The authors' program has no isolated sounds. Ours are as loud as the mixtures.",
+        learnt(
+            "Sounds in changing mixtures are learnt, although isolated sounds come between them",
+            [scores["A"]],
+            0.8,
+            place="Fig. 6A, Experiment 2A",
+            published="about 0.8, like listeners",
         ),
-        reaches("B: so is a single mixture", "over 0.9; listeners at chance", [runs["B"]], 0.9),
-        reaches(
-            "C: and one that alternates with its masker",
-            "over 0.9; listeners just over 0.6",
-            [runs["C"]],
+        learnt(
+            "The sounds of a single mixture are learnt if it alternates with other sounds",
+            [scores["B"]],
             0.9,
-            "The paper's text does not spell condition C out. This is our reading.",
+            place="Fig. 6A, Experiment 2B",
+            published="over 0.9, where listeners are at chance",
         ),
-        Claim(
-            "Isolated sounds between the mixtures lower the accuracy, even a single one",
-            "a drastic drop at one",
-            ours=f"`auc` with one {spread(one)}; with 2 to 5 {spread(more)}",
-            control=f"with none {spread(none)}",
-            checks={"one below none": exceeds(none, one), "2 to 5 below none": exceeds(none, more)},
-            remark="Two seeds are too few to show it, and ten do. In double precision, `auc` is "
-            "0.90 ± 0.08 with none and 0.66 ± 0.10 with one (n = 10, p < 0.0001), and 0.51 ± 0.01 "
-            "untrained. With isolated sounds, rounding alone can move a seed's score by 0.07, so "
-            "this row differs between processors.",
+        learnt(
+            "The sounds of a single mixture are learnt if it alternates with its masker",
+            [scores["C"]],
+            0.9,
+            place="Fig. 6A, Experiment 2C",
+            published="over 0.9, where listeners have just over 0.6",
+            departures=["The paper's text does not spell out condition C. This is our reading."],
+        ),
+        judged(
+            "A single isolated sound between the mixtures lowers the accuracy drastically",
+            place="Fig. 6A, Experiment 3",
+            published="a drastic drop",
+            ours=f"area with one {spread(one)}",
+            control=f"with none {spread(none)}; on sounds that the network never heard, "
+            f"{unheard_text([scores[1]])} with one and {unheard_text([scores[0]])} with none",
+            checks=[below(f"the area is lower by over {SIMILAR}", one + SIMILAR, none)],
+        ),
+        judged(
+            "The accuracy falls further with more isolated sounds between the mixtures",
+            place="Fig. 6A, Experiment 3",
+            published="a decreasing trend",
+            ours=f"area with five {spread(five)}",
+            control=f"with one {spread(one)}; before training {spread(untrained)}",
+            checks=[below("the area is lower with five than with one", five, one, margin=LEAST)],
         ),
     ]

@@ -6,25 +6,42 @@ from matplotlib.figure import Figure
 
 from selfteach.figures import repetition_panels
 from selfteach.figures.claims import Claim
-from selfteach.figures.published import Need, Runs, repetition_10
-from selfteach.figures.repetition_claims import at_chance
+from selfteach.figures.published import Need, Runs
+from selfteach.figures.repetition_claims import BY_EYE, not_learnt, varied
+from selfteach.figures.repetition_conditions import IMAGES, examples, material, need
+from selfteach.figures.samples import Scores
 
-SIZE, DATA = (14, 4.4), repetition_10.DATA
+SIZE, DATA = (11, 9), IMAGES
+CAPTION = (
+    "**A**, **B** Two images, and **C** their mixture, in the median trial. Each pixel sets the "
+    "rate of one input. The last panel is the area under the ROC curve in all trials (mean and "
+    "SD), with its controls."
+)
+DEPARTURES = (
+    "The paper's 32 photographs are not published. Without `--data`, the images are generated "
+    "scenes of ellipses and bars.",
+)
 
 
-def needs(paper: bool, data: Path | None = None) -> dict[int, Need]:
-    return {1: repetition_10.needs(paper, data)[1]}
+def needs(paper: bool, data: Path | None = None) -> dict[str, Need]:
+    items = material("images", data)
+    small = need(paper, items, mixtures=1, resolution=37, control_test="none")
+    return examples(paper, items) | {"small": small}
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    repetition_panels.items(figure.subplots(1, 4), runs[1])
+    repetition_panels.mixture_and_areas(figure, runs)
 
 
-def claims(runs: Runs) -> list[Claim]:
-    statement = "A single mixture teaches neither of its images"
-    remark = (
-        "The clusters stay wide, but with so many inputs they need not coincide. With "
-        "`resolution=37`, about the pixels of a Gaussian sound, `auc` is 0.62 ± 0.14, and "
-        "0.57 ± 0.10 untrained (n = 10)."
-    )
-    return [at_chance(statement, "one example, judged by eye in Fig. 10", runs[1], remark)]
+def claims(scores: Scores) -> list[Claim]:
+    fewer = "With 37 × 37 pixels, about as many as a synthetic sound has"
+    return [
+        not_learnt(
+            "Images that always come in the same mixture are not retrieved",
+            scores["one"],
+            scores["several"],
+            place="Figs. 9 and 10",
+            published="one example",
+            remark=f"{BY_EYE}\n{varied(fewer, scores['small'], scores['one'])}",
+        )
+    ]

@@ -1,39 +1,72 @@
 """Repetition Fig. S2: Experiment 1, read out from the target and its incorrect probe alone."""
 
+from pathlib import Path
+
 from matplotlib.figure import Figure
 
-from selfteach.analysis.statistics import exceeds
-from selfteach.figures import panels, repetition_panels
-from selfteach.figures.claims import Claim, spread
+from selfteach.figures import repetition_panels
+from selfteach.figures.checks import above, not_above, spread
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.published.repetition_5 import MIXTURES, experiment_1
-from selfteach.figures.repetition_panels import pooled
-from selfteach.figures.style import colour
+from selfteach.figures.published.repetition_5 import MIXTURES, by_mixtures
+from selfteach.figures.repetition_claims import (
+    AREA,
+    LEAST,
+    SIMILAR,
+    area,
+    controls_text,
+    hearing_helps,
+    unheard_text,
+)
+from selfteach.figures.repetition_conditions import SPECTROGRAMS
+from selfteach.figures.samples import Scores
 
-SIZE = (8, 5)
-SCORES = {"auc": "all probes", "auc_target": "target alone"}
+SIZE, DATA = (9, 5.5), SPECTROGRAMS
+CAPTION = (
+    "Experiment 1, with the read-out fitted to the target alone and scored against its incorrect "
+    "probe. The area under the ROC curve is shown as mean and SD, with its controls; chance is 0.5."
+)
+DEPARTURES = (
+    "The responses to the target and its probe are taken from the test of all probes. The network "
+    "does not change in a test, so the others leave no trace.",
+)
+TARGET = "auc_target_binned"
 
 
-def needs(paper: bool) -> dict[object, Need]:
-    return experiment_1(paper)
+def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
+    return by_mixtures(paper, data)
 
 
 def draw(figure: Figure, runs: Runs) -> None:
     axes = figure.subplots()
-    for index, (score, label) in enumerate(SCORES.items()):
-        panels.score_curve(axes, MIXTURES, [runs[n] for n in MIXTURES], score, colour(index), label)
-    repetition_panels.auc_axes(axes, "Unbinned", "Mixtures")
+    repetition_panels.areas(axes, MIXTURES, [runs[n] for n in MIXTURES], "Mixtures", TARGET)
+    repetition_panels.key(figure, axes)
 
 
-def claims(runs: Runs) -> list[Claim]:
-    few, many = (pooled([runs[n] for n in ns], "auc_target") for ns in ((2, 3, 4), (8, 10)))
-    untrained = pooled([runs[n] for n in (2, 3, 4)], "auc_target_before")
+def claims(scores: Scores) -> list[Claim]:
+    every, few, many = [scores[n] for n in MIXTURES[1:]], [scores[2], scores[3]], scores[10]
+    own, untrained = area(every, TARGET), area(every, f"{TARGET}_before")
     return [
-        Claim(
-            "The target alone is recognised from two mixtures up, and as well with many",
-            "above chance, with no significant fall",
-            ours=f"`auc_target` with 2 to 4 {spread(few)}; with 8 and 10 {spread(many)}",
-            control=f"untrained {spread(untrained)}",
-            checks={"above untrained": exceeds(few, untrained), "no fall": not exceeds(few, many)},
-        )
+        judged(
+            "Tested alone, the target is recognised after two or more mixtures",
+            place="Fig. S2",
+            published="above chance",
+            ours=f"area with two to ten mixtures {spread(own)}",
+            control=controls_text(every, TARGET),
+            checks=[above("the area is higher than before training", own, untrained, margin=LEAST)],
+            premises=[hearing_helps(every, TARGET)],
+        ),
+        judged(
+            "With the target tested alone, the accuracy does not fall with many mixtures",
+            place="Fig. S2",
+            published="no significant fall",
+            ours=f"area with ten {spread(many[TARGET])}",
+            control=f"with two or three {spread(area(few, TARGET))}; with ten, all probes "
+            f"{spread(many[AREA])}, and a target never heard {unheard_text([many], TARGET)}",
+            checks=[
+                not_above(
+                    "it is no lower with ten", area(few, TARGET), many[TARGET], margin=SIMILAR
+                )
+            ],
+        ),
     ]

@@ -1,47 +1,63 @@
 """Repetition Fig. S3: Experiments 2 and 3, read out from the target and its probe alone."""
 
+from pathlib import Path
+
+import numpy as np
 from matplotlib.figure import Figure
 
-from selfteach.analysis.statistics import exceeds
-from selfteach.figures.claims import Claim, spread
-from selfteach.figures.published import Need, Runs, repetition_6
-from selfteach.figures.published.repetition_s2 import SCORES
-from selfteach.figures.repetition_panels import pooled
+from selfteach.figures import repetition_panels
+from selfteach.figures.checks import above, equivalent, spread
+from selfteach.figures.claims import Claim, judged
+from selfteach.figures.published import Need, Runs, repetition_6, repetition_s2
+from selfteach.figures.published.repetition_6 import CONDITIONS, DELAYS
+from selfteach.figures.published.repetition_s2 import TARGET
+from selfteach.figures.repetition_claims import AREA, LEAST, SIMILAR, area, unheard_text
+from selfteach.figures.samples import Scores
+from selfteach.figures.style import colour
 
-SIZE = repetition_6.SIZE
+SIZE, DATA = repetition_6.SIZE, repetition_6.DATA
+CAPTION = (
+    "Experiments 2 and 3, with the read-out fitted to the target alone and scored against its "
+    "incorrect probe. The area under the ROC curve is shown as mean and SD, beside its controls "
+    "and the area for all probes of Fig. 6; chance is 0.5."
+)
+DEPARTURES = (*repetition_6.DEPARTURES, *repetition_s2.DEPARTURES)
 
 
-def needs(paper: bool) -> dict[object, Need]:
-    return repetition_6.needs(paper)
+def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
+    return repetition_6.needs(paper, data)
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    repetition_6.compare(figure, runs, SCORES)
+    left, right = repetition_6.experiments(figure, runs, TARGET)
+    look = {"fmt": "D", "color": colour(4), "label": "all probes"}
+    for axes, keys, places in [(left, CONDITIONS, range(3)), (right, DELAYS, DELAYS)]:
+        series = [runs[key] for key in keys]
+        repetition_panels.area_series(axes, np.array(places) + 0.26, series, AREA, **look)
+    repetition_panels.key(figure, left)
 
 
-def claims(runs: Runs) -> list[Claim]:
-    (all_2, target_2), (all_3, target_3) = (
-        [pooled([runs[key] for key in keys], score) for score in SCORES]
-        for keys in (list(repetition_6.LISTENERS), list(repetition_6.DELAYS))
-    )
+def claims(scores: Scores) -> list[Claim]:
+    second, third = [scores[key] for key in CONDITIONS], [scores[key] for key in DELAYS]
     return [
-        Claim(
-            "With the target alone, Experiment 2 improves",
-            "higher bars",
-            ours=f"`auc_target` {spread(target_2)}",
-            control=f"all probes {spread(all_2)}",
-            checks={"above the control": exceeds(target_2, all_2)},
+        judged(
+            "With the target tested alone, the accuracy in Experiment 2 improves",
+            place="Fig. S3",
+            published="it improves",
+            ours=f"area in the three conditions {spread(area(second, TARGET))}",
+            control=f"all probes {spread(area(second))}; a target never heard "
+            + unheard_text(second, TARGET),
+            checks=[above("the area is higher", area(second, TARGET), area(second), margin=LEAST)],
         ),
-        Claim(
-            "Experiment 3 does not change",
-            "no substantial change",
-            ours=f"`auc_target` {spread(target_3)}",
-            control=f"all probes {spread(all_3)}",
-            checks={"means within 0.1": abs(target_3.mean() - all_3.mean()) < 0.1},
-            remark="The target alone scores higher, with ten seeds too: 0.86 ± 0.20 against 0.66 "
-            "± 0.10 with one isolated sound, and 0.96 ± 0.07 against 0.90 ± 0.08 with none (n = "
-            "10, double precision). The likely cause is the read-out, whose two components suit "
-            "one sound better than seven: with one isolated sound, a masker alone scores as high "
-            "as the target, 0.89 ± 0.08.",
+        judged(
+            "With the target tested alone, Experiment 3 shows no substantial change",
+            place="Fig. S3",
+            published="no substantial change",
+            ours=f"area with 0, 1 and 5 isolated sounds {spread(area(third, TARGET))}",
+            control=f"all probes {spread(area(third))}; a target never heard, with 0 and 1, "
+            + unheard_text(third[:2], TARGET),
+            checks=[
+                equivalent("the areas are alike", area(third, TARGET), area(third), margin=SIMILAR)
+            ],
         ),
     ]

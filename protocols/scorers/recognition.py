@@ -65,6 +65,7 @@ class Recognition(Scorer):
             found = recognise(responses[read], labels[read] < sounds, sounds)
             alone = recognise(responses[target], labels[target] == 0, 1)
             own = {"auc": found.auc(), "auc_binned": found.auc(True), "auc_target": alone.auc()}
+            own["auc_target_binned"] = alone.auc(True)
             scores = {name + when: value for name, value in own.items()} | scores
             arrays[f"responses{when}"] = responses.T.astype(np.float32, order="C")
         # The read-out is told which probes are correct, so it could pick out unheard ones too.
