@@ -153,11 +153,9 @@ def _published(scores: Scores) -> Claim:
         "probes",
         checks=[
             hearing_helps([own], TARGET),
-            above(
-                "some weights are more like the target than its probe", target, probe, margin=0.1
-            ),
+            at_least("weights are closer to the target than to its probe", target - probe, 0.1),
         ],
-        premises=[above("that measure finds the maskers", maskers, their_probes, margin=0.1)],
+        premises=[at_least("that measure finds the maskers", maskers - their_probes, 0.1)],
         time_step=[
             same_at_fine_step(own[TARGET], fine[TARGET], "the area for the target"),
             same_at_fine_step(target, fine["best_target"], "the weights' correlation with it"),
