@@ -10,6 +10,7 @@ from selfteach.protocols.scorers.chunks import ChunkScores
 from selfteach.protocols.scorers.detection import RateDetection, SpikeDetection
 from selfteach.protocols.scorers.learning import LearningCurve
 from selfteach.protocols.scorers.responses import Responses
+from selfteach.protocols.scorers.stability import Stability
 from selfteach.protocols.stimuli.dense_trains import DenseTrains, SettledDenseTrains
 
 
@@ -26,7 +27,7 @@ class MrilDetector(
     Protocol,
     model=MRIL,
     stimulus=SettledDenseTrains,
-    scorer=(Responses, LearningCurve, RateDetection, ChunkScores),
+    scorer=(Responses, LearningCurve, RateDetection, ChunkScores, Stability),
 ):
     """A small MRIL network on the input of the STDP detector (MRIL Fig. S3)."""
 
