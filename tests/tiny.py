@@ -34,6 +34,7 @@ TINY = {
 }
 # The settings that decide which arrays a trial has. Conditions that differ in others share a run.
 SHAPING = {"kept_rates", "material", "mixtures", "control_test", "chunks", "sources"}
+SHAPING |= {"stability_scores"}
 
 
 def tiny(need):

@@ -1,124 +1,202 @@
 """MRIL Fig. 2: assemblies, their inhibition, and three kinds of noise."""
 
-import numpy as np
+from typing import Any, NamedTuple
+
 from matplotlib.figure import Figure
 
-from selfteach.analysis.assemblies import within_and_between
-from selfteach.analysis.statistics import exceeds
-from selfteach.figures import panels
-from selfteach.figures.claims import Claim, share, spread
-from selfteach.figures.common_claims import coherence_rises, learns
+from selfteach.figures import mril_panels, panels
+from selfteach.figures.checks import above, at_least, below, share, share_at_least, spread
+from selfteach.figures.claims import Claim, judged
+from selfteach.figures.mril_claims import (
+    FINE,
+    LEARNT,
+    MATCHED,
+    SMALLEST_EFFECT,
+    assemblies,
+    assembly_measures,
+    coherence,
+    coherence_rises,
+    same_at_a_finer_step,
+)
 from selfteach.figures.published import Need, Runs
+from selfteach.figures.samples import Scores, by_seed, slope
 from selfteach.figures.style import colour
-from selfteach.io.storage.results import Run
+from selfteach.io.storage.results import Run, Trial
 
-SIZE = (11, 9)
+SIZE = (11, 10)
+CAPTION = (
+    "Ten neurons that inhibit each other get the input of Fig. 1. **b** The change that a pair of "
+    "spikes makes in an inhibitory weight. **c** The correlation of soma and dendrite during "
+    "learning. **d** Every output's rate after training, in the median trial; shading shows the "
+    "patterns. **e** That trial's inhibitory weights, in the same order. **f**, **g**, **h** The "
+    "outputs' mean correlation with their preferred pattern under three kinds of noise, as mean "
+    "and SD over trials."
+)
 SCORE = "unit_correlation"  # what the authors' program prints
+INPUTS, PROGRAM_INPUTS = 2000, 500  # of Fig. 1b, which the caption refers to, and of the program
+
+
+class Noise(NamedTuple):
+    title: str
+    axis: str
+    unit: str
+    levels: tuple[float, ...]
+    moderate: tuple[float, ...] = ()
+
+
 NOISE = {
-    "background": ("f  Background spikes", "Noise / signal", "", (0, 0.25, 0.5, 1, 2, 4)),
-    "failure": ("g  Transmission failure", "Failure probability", "", (0, 0.1, 0.2, 0.4, 0.6, 0.8)),
-    "jitter": ("h  Jitter", "SD of spike times (ms)", "ms", (0, 2, 5, 10, 20, 40)),
+    "background": Noise("Background spikes", "Noise / signal", "", (0.5, 1, 2, 4)),
+    "failure": Noise("Transmission failure", "Probability", "", (0.2, 0.4, 0.6, 0.8), (0.2, 0.4)),
+    "jitter": Noise("Jitter", "SD of spike times (ms)", "ms", (5, 10, 20, 40), (10, 20)),
 }
 
 
 def needs(paper: bool) -> dict[object, Need]:
-    points: dict[object, Need] = {
-        (name, level): Need("assemblies", 20 if paper else 4, {name: f"{level}{unit}"})
-        for name, (_, _, unit, levels) in NOISE.items()
-        for level in levels
-    }
+    trials = 20 if paper else 4
+
+    def noisy(name: str, level: float, inputs: int) -> Need:
+        settings: dict[str, Any] = {name: f"{level}{NOISE[name].unit}"}
+        return assemblies(trials, N_in=inputs, **settings)
+
     return {
-        "clean": Need("assemblies", 20 if paper else 10),
-        "selective": Need("assemblies", 20 if paper else 4, preset="selective"),
-        **points,
+        "clean": assemblies(trials, N_in=INPUTS),
+        **{(name, x): noisy(name, x, INPUTS) for name, own in NOISE.items() for x in own.levels},
+        "fine step": assemblies(trials, N_in=INPUTS, **FINE),
+        "selective": assemblies(trials, "selective", N_in=INPUTS),
+        "500 inputs": assemblies(trials, N_in=PROGRAM_INPUTS),
+        "500 inputs, no inhibition": assemblies(max(trials // 4, 2), N_in=PROGRAM_INPUTS, G_max=0),
+        **{
+            ("500 inputs", name, x): noisy(name, x, PROGRAM_INPUTS)
+            for name, own in NOISE.items()
+            for x in own.moderate
+        },
     }
+
+
+def measure(key: object, run: Run, trial: Trial) -> dict[str, float]:
+    if isinstance(key, tuple):
+        return {}
+    return coherence(trial) | (assembly_measures(run, trial) if run.value("G_max") else {})
 
 
 def draw(figure: Figure, runs: Runs) -> None:
     run = runs["clean"]
-    trial = run.typical()
-    axes = figure.subplot_mosaic([["d"] * 3, ["c", "e", "scores"], list(NOISE)])
-    panels.all_responses(axes["d"], run, trial, seconds=3)
-    panels.chunk_legend(axes["d"], trial.arrays["chunk_names"].tolist())
-    axes["d"].set_title(f"d  Responses after training (the median trial, seed {trial.seed})")
+    trial = run.typical(MATCHED)
+    mosaic: list[Any] = [["b", "c", "c"], ["d", "d", "e"], list(NOISE)]
+    axes = figure.subplot_mosaic(mosaic, height_ratios=(1, 1.3, 1.1))
+    mril_panels.pattern_key(figure, trial.arrays["chunk_names"].tolist())
+    mril_panels.stdp_window(axes["b"], run)
+    panels.letter(axes["b"], "b", "Inhibitory STDP")
     panels.learning_curve(axes["c"], run)
-    axes["c"].set_title("c  Learning curve")
-    panels.inhibition_matrix(
-        axes["e"], trial.arrays["inhibition"], panels.output_order(trial.arrays)
-    )
-    axes["e"].set_title("e  Inhibition")
-    panels.trained_beside_untrained(axes["scores"], run, SCORE)
-    axes["scores"].set_title("All trials")
-    for name, (title, label, _, levels) in NOISE.items():
-        series = [runs[name, level] for level in levels]
-        panels.score_curve(axes[name], levels, series, SCORE, colour(2), "mean ± SD")
-        axes[name].set(title=title, xlabel=label, ylabel=SCORE, ylim=(-0.3, 1.1))
-        axes[name].legend(loc="upper right")
+    panels.letter(axes["c"], "c", "Learning curve")
+    mril_panels.every_response(axes["d"], run, trial, seconds=2.5)
+    panels.letter(axes["d"], "d", "Responses after training")
+    mril_panels.sorted_inhibition(axes["e"], run, trial)
+    panels.letter(axes["e"], "e", "Inhibition")
+    for letter, (name, noise) in zip("fgh", NOISE.items(), strict=True):
+        series = [run, *(runs[name, level] for level in noise.levels)]
+        panels.score_curve(axes[name], (0, *noise.levels), series, SCORE, colour(2), "trained")
+        axes[name].set(xlabel=noise.axis, ylabel="Correlation with the pattern", ylim=(0, 1.15))
+        panels.letter(axes[name], letter, noise.title)
+    axes["background"].legend(loc="upper right")
 
 
-def _separated(run: Run) -> list[bool]:
-    """Whether each pattern has an output whose second peak is at most half of its first."""
-    arrays = [trial.arrays for trial in run.trials]
-    return [len(set(a["preferred"][a["runner_up"] <= 0.5])) == 3 for a in arrays]
-
-
-def claims(runs: Runs) -> list[Claim]:
-    run, clean = runs["clean"], runs["background", 0].scores(SCORE)
-    noisiest = runs["background", 4].scores(SCORE)
-    pairs = [within_and_between(t.arrays["inhibition"], t.arrays["preferred"]) for t in run.trials]
-    within, between = np.array(pairs).T
-    all_three, untrained = (
-        run.scores(name) >= 0.4 for name in ("worst_target", "worst_target_before")
-    )
+def claims(scores: Scores) -> list[Claim]:
+    run, program = scores["clean"], scores["500 inputs"]
+    contrast = run["inhibition_contrast"]
+    levels = NOISE["background"].levels
+    series = [run[SCORE], *(scores["background", level][SCORE] for level in levels)]
+    trend = slope((0, *levels), series)
     return [
-        learns("Outputs become selective to the patterns", "one example", run, SCORE, 0.52),
-        Claim(
-            "Each of the three patterns gets an assembly",
-            "one example",
-            ours=f"`worst_target` ≥ 0.4 in {share(all_three)} trials",
-            remark="That criterion is lenient, as one assembly can follow two patterns. Each "
-            f"pattern has an output of its own in {share(_separated(run))} trials, and in "
-            f"{share(_separated(runs['selective']))} with our preset `selective` (θ₀ = 1), whose "
-            f"`worst_target` is {spread(runs['selective'].scores('worst_target'))}.",
-            control=f"untrained, in {share(untrained)}",
-            checks={"in most trials": all_three.mean() > 0.5},
-        ),
-        Claim(
-            "Inhibition fades within assemblies and stays between them",
-            "one example",
-            ours=f"G between outputs that prefer one pattern {spread(within, 3)}",
-            control=f"different patterns {spread(between, 3)}",
-            checks={"under half of the control": within.mean() < between.mean() / 2},
-        ),
         coherence_rises(
+            "During learning, each neuron's soma and dendrite become more coherent",
+            "Fig. 2c",
             run,
-            remark="The soma is inhibited and the dendrite is not, so competition drives them "
-            "apart. With `G_max=0` the curve rises, from 0.86 ± 0.02 to 0.95 ± 0.01 (n = 10), as "
-            "it does with our preset `selective`, and in Fig. 1.",
+            remark="Inhibition acts on the soma and not on the dendrite, so it can drive them "
+            f"apart. With the 500 inputs of the authors' program, {_course(scores, '500 inputs')}; "
+            f"with those and no inhibition, {_course(scores, '500 inputs, no inhibition')}.",
         ),
-        Claim(
-            "Background spikes degrade learning",
-            "a falling curve, 20 trials a point",
-            ours=f"at noise/signal 4, `{SCORE}` {spread(noisiest)}",
-            control=f"no noise {spread(clean)}",
-            checks={"below no noise": exceeds(clean, noisiest)},
+        _three_ensembles(scores),
+        judged(
+            "Inhibitory STDP leaves mutual inhibition between the ensembles, and removes it within",
+            place="Fig. 2e",
+            published="one example",
+            ours="the weights between outputs that prefer different patterns exceed those within "
+            f"a group by {spread(contrast)} of the largest weight",
+            control="0 before training, when all weights are equal",
+            checks=[at_least("by at least half of the largest weight", contrast, 0.5)],
+            remark=f"With 500 inputs the difference is {spread(program['inhibition_contrast'])}.",
         ),
-        _optimum(runs, "failure", "Some transmission failure", "0.2 gives 0.60 ± 0.10"),
-        _optimum(runs, "jitter", "Some jitter", "20 ms gives 0.61 ± 0.17"),
+        judged(
+            "Background spikes degrade performance as the signal-to-noise ratio falls",
+            place="Fig. 2f",
+            published="a falling curve, of 20 trials a point",
+            ours=f"with {levels[-1]} background spikes to each of the pattern's, the outputs "
+            f"correlate {spread(series[-1])} with their patterns",
+            control=f"with none {spread(series[0])}",
+            checks=[
+                below("the curve slopes down", trend, 0 * trend, margin=0.025),
+                below("it ends below its start", series[-1], series[0], margin=SMALLEST_EFFECT),
+            ],
+        ),
+        _optimum(scores, "failure", "synaptic transmission failure", "Fig. 2g"),
+        _optimum(scores, "jitter", "jitter in the times of presynaptic spikes", "Fig. 2h"),
     ]
 
 
-def _optimum(runs: Runs, name: str, subject: str, repeated: str) -> Claim:
-    _, _, unit, (_, *levels) = NOISE[name]
-    best = max(levels, key=lambda level: runs[name, level].scores(SCORE).mean())
-    noisy, clean = runs[name, best].scores(SCORE), runs[name, 0].scores(SCORE)
-    helps = exceeds(noisy, clean, 0.05 / len(levels))
-    return Claim(
-        f"{subject} helps learning",
-        "a peak at finite noise, 20 trials a point",
-        ours=f"best at {name} {best}{unit}: `{SCORE}` {spread(noisy)}",
-        control=f"no noise {spread(clean)}",
-        checks={f"best of {len(levels)} levels above no noise, at p < 0.05/{len(levels)}": helps},
-        remark="The gain is real, but too small for 20 trials to show. " * (not helps)
-        + f"On the 50 seeds from 1020, {repeated}, and no noise 0.55 ± 0.11 (p < 0.03).",
+def _course(scores: Scores, key: str) -> str:
+    first, last = (spread(scores[key][f"{when}_coherence"]) for when in ("first", "last"))
+    return f"the correlation goes from {first} to {last}"
+
+
+def _three_ensembles(scores: Scores) -> Claim:
+    run = scores["clean"]
+    trained, untrained = run[MATCHED], run[f"{MATCHED}_before"]
+    whole = {
+        key: scores[key]["own_patterns"] == 3
+        for key in ("clean", "fine step", "500 inputs", "selective")
+    }
+    return judged(
+        "The neurons self-organise into three ensembles, each of which detects one pattern",
+        place="Fig. 2d",
+        published="one example",
+        ours=f"the worst-learnt pattern correlates {spread(trained)} with an output of its own; "
+        f"each pattern has an output that prefers it alone in {share(whole['clean'])} trials",
+        control=f"before training {spread(untrained)}",
+        checks=[
+            at_least("every pattern has an output that follows it", trained, LEARNT),
+            share_at_least("most networks tell all three apart", whole["clean"], 0.5),
+        ],
+        controls=[above("better than before training", trained, untrained, margin=SMALLEST_EFFECT)],
+        time_step=[
+            same_at_a_finer_step(
+                "the correlation stays the same", MATCHED, run, scores["fine step"]
+            )
+        ],
+        central="an assembly for each spike pattern",
+        remark="An output prefers one pattern alone if its second peak is at most half of its "
+        "first, as in Fig. 1e. At the authors' threshold an output can be active long enough to "
+        "cover two patterns. All three are told apart:\n"
+        f"- with the 500 inputs of the authors' program, in {share(whole['500 inputs'])} trials;\n"
+        f"- at a step of 0.25 ms, in {share(whole['fine step'])};\n"
+        f"- with the higher threshold of our preset `selective`, in {share(whole['selective'])}.",
+    )
+
+
+def _optimum(scores: Scores, name: str, subject: str, place: str) -> Claim:
+    noise, clean = NOISE[name], scores["clean"][SCORE]
+    noisy = by_seed(scores[name, level][SCORE] for level in noise.moderate)
+    fewer = by_seed(scores["500 inputs", name, level][SCORE] for level in noise.moderate)
+    words = "moderate noise does better than none"
+    levels = " and ".join(f"{level} {noise.unit}".strip() for level in noise.moderate)
+    return judged(
+        f"Learning is optimal at a finite level of {subject}",
+        place=place,
+        published="a peak at finite noise, of 20 trials a point",
+        ours=f"at {levels}, averaged within a seed, the outputs correlate {spread(noisy)} with "
+        "their patterns",
+        control=f"with no noise {spread(clean)}",
+        checks=[above(words, noisy, clean, margin=0.05)],
+        remark="The two levels were chosen before these seeds were run. With the 500 inputs of the "
+        f"authors' program, {above(words, fewer, scores['500 inputs'][SCORE], margin=0.05)}.",
     )

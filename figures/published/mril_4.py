@@ -5,23 +5,48 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from sklearn.decomposition import PCA
 
-from selfteach.analysis.statistics import exceeds
-from selfteach.figures import panels
-from selfteach.figures.claims import Claim, spread
-from selfteach.figures.common_claims import learns
+from selfteach.figures import mril_panels, panels
+from selfteach.figures.checks import above, at_least, at_most, below, share, spread
+from selfteach.figures.claims import Claim, judged
+from selfteach.figures.mril_claims import (
+    FINE,
+    LEARNT,
+    MATCHED,
+    SMALLEST_EFFECT,
+    chunks_are_learnt,
+    least_margin,
+    same_at_a_finer_step,
+)
 from selfteach.figures.published import Need, Runs
+from selfteach.figures.samples import Scores
 from selfteach.figures.style import colour
-from selfteach.io.storage.results import Trial
+from selfteach.io.storage.results import Run, Trial
 
-SIZE = (12, 11)
+SIZE = (11, 12.5)
+CAPTION = (
+    "**b** Three chunks of four letters (shaded) follow each other at random, and each input fires "
+    "for one letter. **c** The output that is matched to each chunk, after training. **d** All "
+    "outputs' activity in its three leading principal components (PCs), coloured by chunk. "
+    "**f**, **g** Chunks that share the letters b and e, with fast and with slow synapses. Traces "
+    "are from the median trial. Dots are all trials, with their mean and SD."
+)
+DEPARTURES = (
+    "A letter lasts 30 ms, as in the paper's Results. The thesis's Methods can be read as 30 ms "
+    "for a whole chunk.",
+)
 
 
 def needs(paper: bool) -> dict[str, Need]:
-    trials = 20 if paper else 6
-    slow_and_fast = {
-        tau: Need("overlapping-chunks", trials, {"tau_syn": tau}) for tau in ("5 ms", "50 ms")
+    trials, few = (20, 10) if paper else (6, 2)
+    fast = {"tau_syn": "5ms"}
+    return {
+        "letters": Need("letter-chunks", trials),
+        "5 ms": Need("overlapping-chunks", trials, fast, stated=("tau_syn",)),
+        "50 ms": Need("overlapping-chunks", trials),
+        "letters, fine step": Need("letter-chunks", few, FINE),
+        "5 ms, fine step": Need("overlapping-chunks", few, fast | FINE),
+        "50 ms, fine step": Need("overlapping-chunks", few, FINE),
     }
-    return {"letters": Need("letter-chunks", trials), **slow_and_fast}
 
 
 def _components(trial: Trial, responses: str) -> tuple[np.ndarray, float]:
@@ -31,73 +56,94 @@ def _components(trial: Trial, responses: str) -> tuple[np.ndarray, float]:
     return projected, float(pca.explained_variance_ratio_.sum())
 
 
-def _trajectory(axes: Axes, trial: Trial, responses: str, when: str) -> None:
+def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
+    whens = ("", "_before") if key == "letters" else ()
+    percents = {f"percent{when}": 100 * _components(trial, f"responses{when}")[1] for when in whens}
+    return least_margin(trial) | percents
+
+
+def _trajectory(axes: Axes, trial: Trial, responses: str, when: str) -> str:
+    """Returns its title."""
     projected, explained = _components(trial, responses)
     labels = trial.arrays["labels"][:4000]
     for chunk in np.unique(labels):
         during = np.where((labels == chunk)[:, np.newaxis], projected[:4000], np.nan)
         axes.plot(*during.T, color=colour(chunk), lw=0.7)
-    axes.set(
-        title=f"d  {when}: {explained:.1%} of variance", xlabel="PC1", ylabel="PC2", zlabel="PC3"
-    )
-    axes.locator_params(nbins=3)
+    for index, axis in enumerate("xyz", 1):
+        axes.set(**{f"{axis}label": f"PC{index}", f"{axis}ticklabels": []})
+        getattr(axes, f"{axis}axis").labelpad = -10
+    return f"{when}: {explained:.1%} of variance"
 
 
 def draw(figure: Figure, runs: Runs) -> None:
     run = runs["letters"]
-    trial = run.typical("target_correlation")
+    trial = run.typical(MATCHED)
     axes = figure.subplot_mosaic(
-        "bbcc;pqst;ffgg",
-        height_ratios=(1, 1.2, 1),
+        "bbb;ccs;pq.;fft;ggt",
+        height_ratios=(1, 1, 1.6, 1, 1),
         per_subplot_kw={("p", "q"): {"projection": "3d"}},
     )
-    times = np.arange(2000) * run.value("dt")
-    panels.raster(axes["b"], times, trial.arrays["input_spikes"], run.value("N_in"))
-    panels.shade_chunks(axes["b"], times, trial.arrays["labels"][:2000])
+    mril_panels.input_raster(axes["b"], run, trial, run.value("N_in"), seconds=2)
     panels.chunk_legend(axes["b"], trial.arrays["chunk_names"].tolist())
-    axes["b"].set(title="b  Input, sorted by letter", xlabel="Time (s)")
-    panels.selective_responses(axes["c"], run, trial)
-    axes["c"].set_title(f"c  After training (the median trial, seed {trial.seed})")
-    _trajectory(axes["p"], trial, "responses_before", "Before")
-    _trajectory(axes["q"], trial, "responses", "After")
-    panels.trained_beside_untrained(axes["s"], run, "target_correlation")
-    axes["s"].set_title("Separate chunks")
-    groups = {"before": runs["50 ms"].scores("worst_target_before")}
+    panels.letter(axes["b"], "b", "Input, sorted by letter")
+    mril_panels.matched_responses(axes["c"], run, trial)
+    panels.letter(axes["c"], "c", "After training")
+    mril_panels.before_and_after(axes["s"], run)
+    panels.letter(axes["p"], "d", _trajectory(axes["p"], trial, "responses_before", "Before"))
+    axes["q"].set_title(_trajectory(axes["q"], trial, "responses", "After"))
+    groups = {"before": runs["50 ms"].scores(f"{MATCHED}_before")}
     for letter, tau in [("f", "5 ms"), ("g", "50 ms")]:
-        groups[tau] = runs[tau].scores("worst_target")
-        panels.selective_responses(axes[letter], runs[tau], runs[tau].typical("worst_target"))
-        axes[letter].set_title(f"{letter}  Shared letters, τ_syn = {tau} (the median trial)")
-    panels.trial_points(axes["t"], groups, controls=["before"])
-    axes["t"].set(title="Shared letters", ylabel="worst_target")
+        groups[tau] = runs[tau].scores(MATCHED)
+        mril_panels.matched_responses(axes[letter], runs[tau], runs[tau].typical(MATCHED))
+        panels.letter(axes[letter], letter, f"Shared letters, with synapses of {tau}")
+    mril_panels.every_trial(axes["t"], groups, mril_panels.MATCHED_WORDS, controls=["before"])
+    axes["t"].set_title("All trials")
 
 
-def claims(runs: Runs) -> list[Claim]:
-    run = runs["letters"]
-    after, before = (
-        np.array([100 * _components(trial, name)[1] for trial in run.trials])
-        for name in ("responses", "responses_before")
-    )
-    slow, fast = runs["50 ms"].scores("worst_target"), runs["5 ms"].scores("worst_target")
+def claims(scores: Scores) -> list[Claim]:
+    letters = scores["letters"]
+    after, before = letters["percent"], letters["percent_before"]
+    slow, fast = scores["50 ms"][MATCHED], scores["5 ms"][MATCHED]
     return [
-        learns(
-            "Assemblies form for chunks of letters", "one example", run, "target_correlation", 0.8
+        chunks_are_learnt(
+            "Three ensembles form that respond selectively to three chunks of letters",
+            "Fig. 4c",
+            letters,
+            scores["letters, fine step"],
+            central="chunks of letters",
         ),
-        Claim(
-            "Three principal components hold nearly all of the trained activity",
-            "over 99% of the variance",
-            ours=f"percent of variance {spread(after, 1)}, median {np.median(after):.1f}",
-            control=f"untrained {spread(before, 1)}",
-            checks={"median over 99%": bool(np.median(after) > 99)},
+        judged(
+            "After learning, three principal components explain over 99% of the outputs' variance",
+            place="Fig. 4d",
+            published="over 99%, in one example",
+            ours=f"they explain {spread(after, 1)} percent, and over 99 in {share(after > 99)}",
+            control=f"before training {spread(before, 1)}",
+            checks=[at_least("the mean is over 99%", after, 99)],
+            controls=[above("more than before training", after, before, margin=1)],
         ),
-        Claim(
-            "Chunks that share letters are learnt with slow synapses, and not with fast ones",
-            "one example of each",
-            ours=f"`worst_target` at 50 ms {spread(slow)}, median {np.median(slow):.2f}; "
-            f"at 5 ms {spread(fast)}, median {np.median(fast):.2f}",
-            control=f"untrained, at 50 ms {spread(runs['50 ms'].scores('worst_target_before'))}",
-            checks={
-                "median ≥ 0.55 at 50 ms": bool(np.median(slow) >= 0.55),
-                "5 ms below 50 ms": exceeds(slow, fast),
-            },
+        judged(
+            "With fast synaptic currents, the model fails to respond selectively to chunks that "
+            "share letters",
+            place="Fig. 4f",
+            published="one example, at 5 ms",
+            ours=f"the worst-learnt chunk correlates {spread(fast)} with an output of its own",
+            control=f"with slow synapses {spread(slow)}",
+            checks=[at_most("some chunk has no output that follows it", fast, LEARNT)],
+            controls=[below("worse than with slow synapses", fast, slow, margin=SMALLEST_EFFECT)],
+            time_step=[
+                same_at_a_finer_step(
+                    "the correlation stays the same",
+                    MATCHED,
+                    scores["5 ms"],
+                    scores["5 ms, fine step"],
+                )
+            ],
+        ),
+        chunks_are_learnt(
+            "With slow synaptic currents, the model learns chunks that share letters",
+            "Fig. 4g",
+            scores["50 ms"],
+            scores["50 ms, fine step"],
+            central="overlapping chunks",
         ),
     ]

@@ -2,52 +2,54 @@
 
 from matplotlib.figure import Figure
 
-from selfteach.figures import panels
-from selfteach.figures.checks import above, at_least, converges, spread
-from selfteach.figures.claims import Claim, judged
+from selfteach.figures import mril_panels, panels
+from selfteach.figures.claims import Claim
+from selfteach.figures.mril_claims import FINE, MATCHED, chunks_are_learnt, least_margin
 from selfteach.figures.published import Need, Runs
 from selfteach.figures.samples import Scores
+from selfteach.io.storage.results import Run, Trial
 
 SIZE = (11, 3.8)
 CAPTION = (
     "**a** The input is a random walk on this graph, in which every step is equally likely. "
-    "**b** For each community, the output that follows it best, in the median trial; shading shows "
-    "where the walk is. On the right are all trials, with their mean and SD."
+    "**b** The output that is matched to each community, in the median trial; shading shows where "
+    "the walk is. On the right are all trials, with their mean and SD."
 )
-SCORE = "worst_target"
+DEPARTURES = (
+    "The authors' programs do not include this task, so the network is that of their Fig. 4.",
+)
 
 
 def needs(paper: bool) -> dict[str, Need]:
     return {
         "walk": Need("communities", 20 if paper else 6),
-        "fine step": Need("communities", 4 if paper else 2, {"dt": "0.5ms"}),
+        "fine step": Need("communities", 10 if paper else 2, FINE),
     }
+
+
+def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
+    return least_margin(trial)
 
 
 def draw(figure: Figure, runs: Runs) -> None:
     run = runs["walk"]
-    graph, traces, scores = figure.subplots(1, 3, width_ratios=(2.5, 5, 1.5))
+    graph, traces, scores = figure.subplots(1, 3, width_ratios=(3, 4.5, 1.7))
     panels.community_graph(graph)
     panels.letter(graph, "a", "The graph")
-    panels.selective_responses(traces, run, run.typical(SCORE), seconds=6)
+    mril_panels.matched_responses(traces, run, run.typical(MATCHED), seconds=5)
     panels.letter(traces, "b", "After training")
-    panels.trained_beside_untrained(scores, run, SCORE)
+    mril_panels.before_and_after(scores, run, "Correlation for the\nworst-learnt community")
 
 
 def claims(scores: Scores) -> list[Claim]:
-    trained, untrained = scores["walk"][SCORE], scores["walk"][f"{SCORE}_before"]
-    fine = scores["fine step"][SCORE]
     return [
-        judged(
+        chunks_are_learnt(
             "Output neurons learn selective responses to the communities of a graph, although all "
             "of its transitions are equally likely",
-            place="Fig. 5b",
-            published="one example",
-            ours=f"the worst-learnt community correlates {spread(trained)} with its best output",
-            control=f"before training {spread(untrained)}",
-            checks=[at_least("every community has an output that follows it", trained, 0.7)],
-            controls=[above("better than before training", trained, untrained, margin=0.1)],
-            time_step=[converges("the correlation stays the same", [trained, fine], margin=0.1)],
+            "Fig. 5b",
+            scores["walk"],
+            scores["fine step"],
+            noun="community",
             central="the communities of a graph",
         )
     ]

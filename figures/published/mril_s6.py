@@ -3,44 +3,47 @@
 import functools
 import itertools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.signal import lfilter
 
 from brian_models.engine.stimulus import generator
-from selfteach.analysis.chunks import chunk_correlations
+from selfteach.analysis.chunks import preferred_pattern
+from selfteach.analysis.matching import best_pairs, delayed_correlations
 from selfteach.analysis.second_order import slow_features, sobi
-from selfteach.analysis.statistics import exceeds
-from selfteach.figures import panels
-from selfteach.figures.claims import Claim, spread
+from selfteach.figures import mril_panels, panels
+from selfteach.figures.checks import at_least, at_most, below, spread
+from selfteach.figures.claims import Claim, judged
+from selfteach.figures.mril_claims import LEARNT, MATCHED, MIXED, SMALLEST_EFFECT
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.style import CONTROL, colour
+from selfteach.figures.samples import Scores
+from selfteach.figures.style import colour
+from selfteach.io.storage.results import Run, Trial
 from selfteach.protocols.experiments.letter_chunks import LetterChunks
 from selfteach.protocols.stimuli.sequences import Chunks
 
-SIZE = (12, 8)
+SIZE = (11, 9)
+CAPTION = (
+    "The letters of Fig. 4, with one noiseless channel for each; shading shows the chunks. **a** "
+    "All components that second-order blind identification (SOBI) finds, and **b** those after a "
+    "50 ms low-pass filter. Below are those of slow feature analysis (SFA), and the correlation of "
+    "the best- and the worst-learnt chunk with a component of its own, as mean and SD over trials."
+)
+DEPARTURES = (
+    "SOBI and SFA are our own implementations, on samples of 10 ms. SOBI's lags span one chunk.",
+    "One channel for each letter has a singular covariance, so we drop the constant direction "
+    "first, which leaves 11 components where the paper has 12.",
+)
 FILTERS_MS = (0, 15, 30, 50)  # the paper's
-STEP_MS, LAGS = 5, range(1, 25)  # the lags span one chunk
+STEP_MS, LAGS, CHUNKS = 10, range(1, 13), 3
 METHODS: dict[str, Callable[[np.ndarray], Any]] = {
     "SOBI": functools.partial(sobi, lags=LAGS),
     "SFA": slow_features,
-    "unprocessed": lambda _: np.asarray,
 }
-SELECTIVE = 0.55
-WHY = (
-    "The chunks lie in two components of SOBI, and likewise of SFA. Two uncorrelated components "
-    "cannot give each of three chunks a unit that is silent for the rest, so at least one takes "
-    "three levels, which may be what the paper saw. Both methods get a noiseless channel for each "
-    "letter, and the best of their components counts, with either sign. With the paper's bins of "
-    "1 or 10 ms and lags within one letter, SOBI's `worst_target` is 0.76 ± 0.05 (n = 5)."
-)
-SINGULAR = (
-    "One channel for each letter has a singular covariance, which is the likely cause of the "
-    "paper's failure: we drop the constant direction first. Our SFA is linear. A quadratic one "
-    "gives `worst_target` 0.75 ± 0.05 with no filter, and 0.44 ± 0.19 after one of 50 ms (n = 5)."
-)
+HIGHLY_SELECTIVE = 0.8  # three letters of a chunk's four give 0.82
 
 
 def needs(paper: bool) -> dict[str, Need]:
@@ -62,77 +65,100 @@ def _stream(seed: int, draw: str, seconds: float, filter_ms: int) -> tuple[np.nd
     return lfilter([1 - decay], [1, -decay], shown), np.repeat(labels, length)
 
 
+class Components(NamedTuple):
+    traces: np.ndarray  # the start of the test
+    labels: np.ndarray
+    matched: list[float]  # each chunk's correlation with a component of its own, of either sign
+    mixed_share: float
+
+
 @functools.cache
-def _best_outputs(
-    method: str, filter_ms: int, seed: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each chunk the best of all components, with either sign; its C; and the labels."""
+def _components(method: str, filter_ms: int, seed: int) -> Components:
     protocol = LetterChunks()
     unmix = METHODS[method](_stream(seed, "training", protocol.duration, filter_ms)[0])
     signals, labels = _stream(seed, "test", protocol.test_duration, filter_ms)
-    outputs = np.concatenate([unmix(signals), -unmix(signals)])
-    correlations = chunk_correlations(outputs, labels, 3)
-    return outputs[correlations.argmax(axis=0), :400], correlations.max(axis=0), labels[:400]
+    outputs = unmix(signals)
+    gains = np.maximum(*(delayed_correlations(own, labels, CHUNKS) for own in (outputs, -outputs)))
+    matched = [gains[pair] for pair in best_pairs(gains)]
+    runner_up = preferred_pattern(np.abs(outputs), labels, CHUNKS).runner_up
+    return Components(outputs[:, :200], labels[:200], matched, float(np.mean(runner_up > MIXED)))
 
 
-def _scores(runs: Runs, method: str) -> np.ndarray:
-    """Filters × trials × chunks."""
-    seeds = [trial.seed for trial in runs["letters"].trials]
-    return np.array([[_best_outputs(method, ms, seed)[1] for seed in seeds] for ms in FILTERS_MS])
+def measure(key: str, run: Run, trial: Trial) -> dict[str, list[float]]:
+    """Each list is by filter."""
+    numbers = {}
+    for method in METHODS:
+        found = [_components(method, ms, trial.seed) for ms in FILTERS_MS]
+        numbers[f"{method} worst"] = [min(own.matched) for own in found]
+        numbers[f"{method} best"] = [max(own.matched) for own in found]
+        numbers[f"{method} mixed"] = [own.mixed_share for own in found]
+    return numbers
 
 
-def _best_filter(runs: Runs, method: str) -> int:
-    return int(_scores(runs, method).mean(axis=(1, 2)).argmax())
+def _traces(axes: Axes, found: Components) -> None:
+    times = np.arange(len(found.labels)) * STEP_MS / 1e3
+    for row, trace in enumerate(panels.normalised(found.traces), 1):
+        axes.plot(times, row + 0.45 - 0.9 * trace, "k", lw=0.8)
+    panels.shade_chunks(axes, times, found.labels)
+    axes.set(xlabel="Time (s)", ylabel="Component", ylim=(len(found.traces) + 0.6, 0.4))
 
 
 def draw(figure: Figure, runs: Runs) -> None:
     run = runs["letters"]
-    trial = run.typical("target_correlation")
-    axes = figure.subplot_mosaic([["SOBI", "SFA"], ["MRIL", "scores"]])
-    for method in ("SOBI", "SFA"):
-        filter_ms = FILTERS_MS[_best_filter(runs, method)]
-        outputs, _, labels = _best_outputs(method, filter_ms, trial.seed)
-        times = np.arange(len(labels)) * STEP_MS / 1e3
-        panels.chunk_traces(axes[method], times, outputs, labels, trial.arrays["chunk_names"])
-        axes[method].set_title(f"{method}, at its best filter ({filter_ms} ms)")
-    panels.selective_responses(axes["MRIL"], run, trial)
-    axes["MRIL"].set_title(f"MRIL on the same letters (the median trial, seed {trial.seed})")
-    mril = np.tile(run.scores("target_correlation")[:, np.newaxis], len(FILTERS_MS))
-    curves = {"MRIL": mril, **{method: _scores(runs, method).mean(axis=2).T for method in METHODS}}
-    for shade, (name, rows) in zip(
-        [colour(2), colour(3), colour(4), CONTROL], curves.items(), strict=True
-    ):
-        panels.mean_and_sd(axes["scores"], np.array(FILTERS_MS), rows, shade, name)
-    axes["scores"].set(
-        title=f"Mean ± SD, n = {len(run.trials)}", ylabel="target_correlation", ylim=(0, 1)
-    )
-    axes["scores"].set_xlabel("Low-pass filter before SOBI or SFA (ms)")
-    axes["scores"].legend(ncols=4, loc="lower center")
+    trial = run.typical(MATCHED)
+    raw, filtered, slow, scores = figure.subplots(2, 2).flat
+    mril_panels.pattern_key(figure, trial.arrays["chunk_names"].tolist())
+    for axes, method, ms in [(raw, "SOBI", 0), (filtered, "SOBI", 50), (slow, "SFA", 0)]:
+        _traces(axes, _components(method, ms, trial.seed))
+    panels.letter(raw, "a", "SOBI")
+    panels.letter(filtered, "b", "SOBI after a low-pass filter")
+    slow.set_title("SFA")
+    numbers, filters = [measure("letters", run, own) for own in run.trials], np.array(FILTERS_MS)
+    mril = np.tile(run.scores(MATCHED)[:, np.newaxis], len(filters))
+    panels.mean_and_sd(scores, filters, mril, "k", "MRIL, worst")
+    for (index, method), rank in itertools.product(enumerate(METHODS), ("best", "worst")):
+        rows = np.array([own[f"{method} {rank}"] for own in numbers])
+        panels.mean_and_sd(scores, filters, rows, colour(3 + index), f"{method}, {rank}")
+        scores.lines[-1].set_linestyle("--" if rank == "best" else "-")
+    scores.set(xlabel="Low-pass filter (ms)", ylabel="Correlation with a chunk", ylim=(-0.35, 1.02))
+    scores.set(title=f"All {len(run.trials)} trials", yticks=np.linspace(0, 1, 6))
+    scores.legend(ncols=2, loc="lower center")
 
 
-def claims(runs: Runs) -> list[Claim]:
-    mril = runs["letters"].scores("target_correlation")
-    raw = _scores(runs, "unprocessed")[_best_filter(runs, "unprocessed")].mean(axis=1)
-
-    def claim(method: str, published: str, remark: str) -> Claim:
-        best = _best_filter(runs, method)
-        target, worst = (
-            reduce(_scores(runs, method)[best], axis=1) for reduce in (np.mean, np.min)
-        )
-        return Claim(
-            f"{method} does not find the chunks",
-            published,
-            ours=f"best filter {FILTERS_MS[best]} ms: `target_correlation` {spread(target)}, "
-            f"`worst_target` {spread(worst)}",
-            control=f"MRIL {spread(mril)}; best low-passed letter {spread(raw)}",
-            checks={
-                f"mean `worst_target` < {SELECTIVE}": worst.mean() < SELECTIVE,
-                "below MRIL": exceeds(mril, target),
-            },
-            remark=remark,
-        )
-
+def claims(scores: Scores) -> list[Claim]:
+    run = scores["letters"]
+    worst, best = (run[f"SOBI {rank}"].each(np.max) for rank in ("worst", "best"))
+    mixed, slow = run["SOBI mixed"].each(np.min), run["SFA best"].each(np.max)
+    mril = f"MRIL's worst-learnt chunk {spread(run[MATCHED])}"
     return [
-        claim("SOBI", "most units respond to every chunk", WHY),
-        claim("SFA", "no stable output", SINGULAR),
+        judged(
+            "SOBI chunks the letters poorly, with or without a low-pass filter: it gives no highly "
+            "chunk-selective responses, and most units respond to every chunk",
+            place="Fig. S6a, b; thesis Fig. 4.13",
+            published="one example of each",
+            ours=f"with a component of its own, the worst-learnt chunk correlates {spread(worst)} "
+            f"and the best {spread(best)}; a share {spread(mixed)} respond to several chunks",
+            control=mril,
+            checks=[
+                at_most("some chunk has no component that follows it", worst, LEARNT),
+                at_most("no component is highly selective", best, HIGHLY_SELECTIVE),
+                at_least("most components respond to several chunks", mixed, 0.5),
+            ],
+            controls=[below("worse than MRIL", worst, run[MATCHED], margin=SMALLEST_EFFECT)],
+            remark="Each number is at the filter that suits SOBI best in that trial, and either "
+            "sign of a component counts. One of the three chunks is always on, so they span only "
+            "two dimensions, and uncorrelated components cannot follow all three closely.",
+        ),
+        judged(
+            "Slow feature analysis fails to generate any stable output when the input has chunks",
+            place="Results and Methods",
+            published="stated, and not shown",
+            ours=f"on new input, its best component correlates {spread(slow)} with a chunk",
+            control=mril,
+            checks=[at_most("no component follows a chunk on new input", slow, LEARNT)],
+            departures=["Our SFA is linear. The paper does not say how it set up its toolkit."],
+            remark="The singular covariance may be why the paper's run gave no output. The "
+            f"worst-learnt chunk correlates {spread(run['SFA worst'].each(np.max))} with a "
+            "component of its own.",
+        ),
     ]
