@@ -28,6 +28,7 @@ class MrilParameters(ModelParameters):
     eta: float = quantity(1e-6, "learning rate", CODE, at_least=0)
     gamma: float = quantity(5, "weight decay", CODE, at_least=0)
     g: float = quantity(0, "noise of the noisy rule", PAPER, at_least=0)
+    noise_in: str = choice(("soma", "rule"), "where that noise acts; `rule` is Eq. 17", CODE)
     connectivity: float = quantity(1, "share of input synapses present", PAPER, above=0, at_most=1)
     conditioning: str = choice(
         ("none", "zscore", "sqrt-zscore", "contrast", "sqrt-contrast"),
