@@ -36,6 +36,15 @@ SPECTRAL = {
     "t0": "50s",
     "duration": "2000s",
 }
+# The one case that the authors' program runs. Its first source is a little the weaker.
+SINUSOIDS = {
+    "players": "sines-1 sines-2",
+    "samples": 50_000,
+    "imbalance": 0.934,
+    "duration": "5000s",
+}
+# The paper's rule for Fig. 7, with a window and an inhibition under which no soma latches on.
+SHORT_WINDOW = {"g": 0, "t0": "500ms", "G_max": 0.2}
 
 
 class SourceSeparation(
@@ -48,4 +57,8 @@ class SourceSeparation(
     """Each output recovers one source from mixtures of sounds (Figs. 7, 8)."""
 
     name = "source-separation"
-    presets: ClassVar[Presets] = {"spectral": SPECTRAL | {"decoding": "weights"}}
+    presets: ClassVar[Presets] = {
+        "spectral": SPECTRAL | {"decoding": "weights"},
+        "sinusoids": SINUSOIDS,
+        "short-window": SHORT_WINDOW,
+    }

@@ -13,6 +13,7 @@ from selfteach.protocols.stimuli.mixtures import Mixtures, resampled
 from selfteach.protocols.stimuli.phases import RASTER_STEPS
 
 WEIGHT_SAMPLES = 200
+_LATE_SECONDS, _LATE_INTERVAL = 60, 0.01  # of the somatic rates that are kept from training's end
 _DECODED_FROM = {"soma": "outputs.f", "dendrite": "outputs.v"}
 
 
@@ -52,6 +53,9 @@ class SourceScores(Scorer):
     shown: KnownSources
     most_delay: float = quantity("40ms", "longest delay that scoring allows", OURS, at_least=0)
 
+    def _late_stride(self) -> int:
+        return max(self.steps(_LATE_INTERVAL), 1)
+
     def recordings(self, stimulus: Stimulus) -> dict[str, Recording]:
         wanted = {}
         if self.shown.encoding == "waveform":
@@ -59,13 +63,17 @@ class SourceScores(Scorer):
             middle = 0 if self.shown.decoding == "weights" else len(test) // self.shown.repeats // 2
             raster = test[middle:][:RASTER_STEPS]  # a recording may well begin in silence
             wanted["input_spikes"] = Recording("inputs.X", raster, events=True)
+            late = stimulus.span("training")[-self.steps(_LATE_SECONDS) :]
+            wanted["teaching"] = Recording("outputs.f", late, self._late_stride())
         if variable := _DECODED_FROM.get(self.shown.decoding):
             for name, phase in [("responses", "test"), ("responses_before", "before")]:
                 wanted[name] = Recording(variable, stimulus.span(phase), repeats=self.shown.repeats)
         return wanted
 
     def analyse(self, recorded: Arrays, kept: Arrays) -> tuple[Arrays, Scores]:
-        sources, mixing = recorded["sources"], self.shown.mixing(self.shown.crosstalk)
+        whole, mixing = recorded["sources"], self.shown.mixing(self.shown.crosstalk)
+        part = self.shown.tested(whole.shape[1])
+        sources = whole[:, part]
         mixtures = mixing @ sources
         decoded = {}
         for when, matrix in [("", kept["unmixing"]), ("_before", kept["unmixing_curve"][0])]:
@@ -81,8 +89,8 @@ class SourceScores(Scorer):
         arrays: Arrays = {
             f"responses{when}": waves.astype(np.float32) for when, waves in decoded.items()
         }
-        for peer, waves in separation.by_peers(mixtures, int(recorded["peer_seed"])).items():
-            decoded[f"_{peer}"] = separation.aligned(waves, sources)
+        for peer, waves in separation.by_peers(mixing @ whole, int(recorded["peer_seed"])).items():
+            decoded[f"_{peer}"] = separation.aligned(waves[:, part], sources)
         found = {name: separation.separation_scores(d, sources) for name, d in decoded.items()}
         scores: Scores = {}
         for name, own in found.items():
@@ -92,4 +100,8 @@ class SourceScores(Scorer):
         arrays |= {"sampling_rate": np.array(self.shown.sampling_rate())}
         if "input_spikes" in recorded:
             arrays["input_spikes"] = recorded["input_spikes"].astype(np.int32)
-        return arrays, scores | {"negentropy": separation.negentropy(sources)}
+        if "teaching" in recorded:
+            arrays["teaching"] = recorded["teaching"].T.astype(np.float32)
+            interval = self._late_stride() * self.dt
+            arrays["teaching_times"] = np.arange(len(recorded["teaching"])) * interval
+        return arrays, scores | {"negentropy": separation.negentropy(whole)}

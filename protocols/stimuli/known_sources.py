@@ -22,13 +22,17 @@ from selfteach.io.readers import audio
 from selfteach.io.readers.files import named_files
 from selfteach.protocols.protocol import digest
 from selfteach.protocols.stimuli import sounds
-from selfteach.protocols.stimuli.mixtures import Encoded, Mixtures, Signals
+from selfteach.protocols.stimuli.mixtures import WHOLE, Encoded, Mixtures, Part, Signals
 from selfteach.protocols.stimuli.phases import RASTER_STEPS, check_recorded_size, looped
+
+_EXCERPT = 2000  # samples: long beside the membrane's time constant, and short beside a note
 
 
 class KnownSources(Mixtures):
     sources: str = data("sound files, one for each source")
-    players: str = text("bassoon clarinet", "generated sources: bassoon, clarinet or voice", PAPER)
+    players: str = text(
+        "bassoon clarinet", "generated sources: bassoon, clarinet, voice, sines-1, sines-2", PAPER
+    )
     pieces: str = choice(("same", "different"), "what generated instruments play", PAPER)
     samples: int = count(500_000, "most samples taken", PAPER, at_least=50_000, at_most=20_000_000)
     crosstalk: float = quantity(0.5, "weight of the other sources", PAPER, at_least=0, below=1)
@@ -38,6 +42,9 @@ class KnownSources(Mixtures):
         ("soma", "dendrite", "weights"), "where the sources are read from", PAPER
     )
     repeats: int = count(20, "tests that the response is averaged over", PAPER)
+    test_share: float = quantity(
+        1, "share of the sound that is tested, in excerpts", PAPER, above=0, at_most=1
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -102,10 +109,19 @@ class KnownSources(Mixtures):
     def sampling_rate(self) -> int:
         return sounds.RATE if self.sources == GENERATED else self._files.rate
 
-    def _encoded(self, sources: Signals, crosstalk: float) -> Encoded:
+    def tested(self, samples: int) -> Part:
+        """The samples that are played in a test and scored: excerpts from all over the sound."""
+        excerpts = max(round(self.test_share * samples / _EXCERPT), 1)
+        if self.test_share == 1 or excerpts * _EXCERPT >= samples:
+            return WHOLE
+        starts = ((np.arange(excerpts) + 0.5) * samples / excerpts).astype(int) - _EXCERPT // 2
+        return (starts[:, np.newaxis] + np.arange(_EXCERPT)).ravel()
+
+    def _encoded(self, sources: Signals, crosstalk: float, part: Part = WHOLE) -> Encoded:
         if self.encoding == "waveform":
-            check_recorded_size(self.network.N_out, round(sources.shape[1] * self.steps_a_sample()))
-        return self.encode(self.mixing(crosstalk) @ sources, self.sampling_rate())
+            tested = sources[0, self.tested(sources.shape[1])]
+            check_recorded_size(self.network.N_out, round(len(tested) * self.steps_a_sample()))
+        return self.encode(self.mixing(crosstalk) @ sources, self.sampling_rate(), part)
 
     def as_played(self, truth: Arrays) -> Encoded:
         return self._encoded(truth["sources"], self.crosstalk)
@@ -114,13 +130,16 @@ class KnownSources(Mixtures):
         sources = self._sources(rng)
         mixed = self.clip(self._encoded(sources, self.crosstalk), rng)
         clean = self.clip(self._encoded(sources, 0), rng) if self.pretraining else mixed
+        tested, part = mixed, self.tested(sources.shape[1])
+        if part is not WHOLE and self.encoding == "waveform":
+            tested = self.clip(self._encoded(sources, self.crosstalk, part), rng)
         # Weights need no test, so theirs is only as long as a picture of the input.
-        test = RASTER_STEPS if self.decoding == "weights" else mixed.steps * self.repeats
+        test = RASTER_STEPS if self.decoding == "weights" else tested.steps * self.repeats
         phases = (
-            Phase("before", test, looped(mixed), False, "test"),
+            Phase("before", test, looped(tested), False, "test"),
             Phase("pretraining", self.steps(self.pretraining), looped(clean), True, "pretraining"),
             Phase("training", self.steps(self.duration), looped(mixed), True, "training"),
-            Phase("test", test, looped(mixed), False, "test"),
+            Phase("test", test, looped(tested), False, "test"),
         )
         return Stimulus(phases, self.channels())
 

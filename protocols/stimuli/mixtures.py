@@ -15,6 +15,8 @@ from selfteach.analysis.separation import symmetric_whitening
 from selfteach.protocols.stimuli.phases import Training, check_table_size
 
 Signals = NDArray[np.floating[Any]]
+Part = slice | NDArray[np.intp]  # of the samples
+WHOLE = slice(None)
 _MOST_FRAMES, _COEFFICIENTS = 1000, 10_000
 
 
@@ -33,6 +35,9 @@ class Mixtures(Training):
         ("waveform", "spectrum"), "what the inputs carry: as Poisson rates, or as levels", PAPER
     )
     rate: float = quantity("10Hz", "waveform: input rate at a mixture's peak", PAPER, above=0)
+    swing: float = quantity(
+        0, "waveform: SDs from a mixture's mean to its peak, or 0 for its own", PAPER, at_least=0
+    )
     stretch: float = quantity(1, "waveform: ms a sample", PAPER, at_least=0.01, at_most=100)
     frame: float = quantity("50ms", "spectrum: length of sound in a Fourier frame", OURS, above=0)
     hold: float = quantity("50ms", "spectrum: how long a coefficient is shown", OURS, above=0)
@@ -55,12 +60,17 @@ class Mixtures(Training):
         """The weights start at random, so a fixed assignment is as good as a random one."""
         return np.arange(self.network.N_in) % self.network.N_out
 
-    def encode(self, mixtures: Signals, sampling_rate: int) -> Encoded:
+    def encode(self, mixtures: Signals, sampling_rate: int, part: Part = WHOLE) -> Encoded:
+        """A `part` of a waveform has the rates that it has in the whole."""
         if self.encoding == "waveform":
             values = round(mixtures.size * self.steps_a_sample())
             check_table_size("The input rates", values, "Lower stretch, or take less of the sound.")
-            gains = self.rate / np.ptp(mixtures, axis=1).astype(float)
-            rates = resampled((mixtures.T - mixtures.min(axis=1)) * gains, self.steps_a_sample())
+            lowest, span = mixtures.min(axis=1), np.ptp(mixtures, axis=1).astype(float)
+            if self.swing:
+                span = 2 * self.swing * mixtures.std(axis=1, dtype=float)
+                lowest = mixtures.mean(axis=1) - span / 2
+            gains = self.rate / span
+            rates = resampled((mixtures.T[part] - lowest) * gains, self.steps_a_sample())
             return Encoded(rates.clip(0, self.rate), np.diag(gains))
         coefficients = strong_coefficients(mixtures, round(self.frame * sampling_rate))
         # A spike is a level of 1, so this keeps the potentials near an SD of 1.

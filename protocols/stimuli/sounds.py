@@ -8,7 +8,10 @@ Piece = tuple[Wave, NDArray[np.intp]]
 RATE = 44_100
 # The lowest note, as a MIDI number; the formant, in Hz; and the level of the even harmonics.
 INSTRUMENTS = {"bassoon": (43, 450, 1.0), "clarinet": (57, 700, 0.15)}
-PLAYERS = (*INSTRUMENTS, "voice")
+# The test signals of the authors' program: cycles per 1000 samples, phase, and the amplitudes of
+# that frequency and of its double. Both repeat after 12,500 samples.
+SINES = {"sines-1": (0.48, 100, (-2, -0.6)), "sines-2": (0.4, 2000, (1, 2))}
+PLAYERS = (*INSTRUMENTS, "voice", *SINES)
 _MAJOR, _TOP = np.array([0, 2, 4, 5, 7, 9, 11]), 3500
 
 
@@ -20,7 +23,14 @@ def chords(rng: np.random.Generator, samples: int) -> Piece:
 
 
 def play(rng: np.random.Generator, player: str, piece: Piece, samples: int) -> Wave:
+    if player in SINES:
+        return _sines(*SINES[player], samples)
     return _voice(rng, samples) if player == "voice" else _part(rng, player, piece, samples)
+
+
+def _sines(cycles: float, phase: float, amplitudes: tuple[float, float], samples: int) -> Wave:
+    angle = 2 * np.pi * cycles * np.arange(samples) / 1000
+    return np.asarray(amplitudes @ np.sin([angle + phase, 2 * angle + phase]))
 
 
 def _part(rng: np.random.Generator, instrument: str, piece: Piece, samples: int) -> Wave:

@@ -131,3 +131,43 @@ def test_unusable_sources_are_refused(tmp_path):
     ]:
         with pytest.raises(selfteach.InputError, match=problem):
             selfteach.run("source-separation", settings=settings)
+
+
+def played(protocol, phase):
+    phases = {own.name: own for own in protocol.stimulus(generator(1, "a")).phases}
+    return next(phases[phase].stream(None)).rates
+
+
+def test_the_sinusoids_are_those_of_the_authors_program():
+    protocol = configure(SourceSeparation(), {}, preset="sinusoids").protocol
+    turn = 2 * np.pi * np.arange(50_000) / 2500
+    first = -2 * np.sin(1.2 * turn + 100) - 0.6 * np.sin(2.4 * turn + 100)
+    second = np.sin(turn + 2000) + 2 * np.sin(2 * turn + 2000)
+    mixtures = np.array([first + second / 2, first / 2 + second]).T
+    expected = 10 * (mixtures - mixtures.min(axis=0)) / np.ptp(mixtures, axis=0)
+    np.testing.assert_allclose(played(protocol, "training"), expected, atol=0.005)
+
+
+def test_swing_sets_how_deeply_the_rates_are_modulated():
+    rates = played(SourceSeparation(samples=50_000, players="sines-1 sines-2", swing=4), "training")
+    np.testing.assert_allclose([rates.mean(axis=0), rates.std(axis=0)], [[5, 5], [1.25, 1.25]])
+
+
+def test_excerpts_have_the_rates_that_they_have_in_training():
+    protocol = SourceSeparation(samples=50_000, test_share=0.08)
+    whole = played(protocol, "training")
+    np.testing.assert_array_equal(played(protocol, "test"), whole[np.r_[11500:13500, 36500:38500]])
+    assert len(protocol.stimulus(generator(1, "a")).span("test")) == 20 * 4000
+
+
+def test_the_noise_of_equation_17_reaches_the_weights_and_not_the_inhibition():
+    levels = np.random.default_rng(0).normal(size=(40, 2))
+
+    def somata(**changes):
+        settings = {"N_in": 2, "t0": "10ms", "protocol": SourceSeparation(), "backend": "runtime"}
+        return drive(levels, ["outputs.u"], **settings, **changes).recorded["outputs.u"]
+
+    plain = somata(g=0, eta=0)
+    np.testing.assert_allclose(somata(noise_in="rule", eta=0), plain)
+    assert np.abs(somata(eta=0) - plain).max() > 0.01
+    assert np.abs(somata(noise_in="rule", eta=0.01) - somata(g=0, eta=0.01)).max() > 0.01
