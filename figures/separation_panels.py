@@ -1,37 +1,20 @@
 """Panels and conditions of the source-separation figures."""
 
-from collections.abc import Mapping
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from brian_models.errors import InputError
 from selfteach.figures import panels
 from selfteach.figures.panels import Array
 from selfteach.figures.style import CONTROL, colour, literal
-from selfteach.io.readers import audio
-from selfteach.io.readers.files import named_files
 from selfteach.io.storage.results import CONTROLS, Run, Trial
 
-DATA = "Bach10: a bassoon and a clarinet file for each of two pieces"
+POWER = "Power (dB/Hz, at an SD of 1)"
 _LABELS = {
     "correlation": "Correlation with own source",
     "leak": "Correlation with the other source",
     "sir_gain": "Gain in SIR over the mixture (dB)",
 }
-
-
-def duet(data: Path | None, first: str, second: str, pieces: str) -> dict[str, object]:
-    """The settings for two instruments: generated, or from the first two pieces in `data`."""
-    if data is None:
-        return {"precision": "single", "players": f"{first} {second}", "pieces": pieces}
-    files = named_files("data", str(data), audio.SUFFIXES)
-    parts = [[path for path in files if name in path.name.lower()] for name in (first, second)]
-    if min(map(len, parts)) < 2:
-        raise InputError(f"{data} must hold {DATA}, with the instrument in its name.")
-    return {"precision": "single", "sources": [parts[0][0], parts[1][pieces == "different"]]}
 
 
 def waves(axes: Axes, signals: Array, rate: float, name: str, start: int = 0) -> None:
@@ -54,24 +37,24 @@ def close_up(axes: Axes, trial: Trial, samples: int = 800) -> None:
     axes.set_yticks(
         -step * np.arange(len(sources)), [f"output {n + 1}" for n in range(len(sources))]
     )
-    axes.set_xlabel("Time from the middle of the sound (ms); the sources are dashed")
+    axes.set_xlabel("Time in the sound (ms)")
 
 
-def spectrogram(axes: Axes, wave: Array, rate: float, title: str, top: float = 5000) -> None:
+def spectrogram(axes: Axes, wave: Array, rate: float, title: str, with_key: bool = True) -> None:
     width = min(2048, len(wave) // 4)
     scaled = wave / (wave.std() or 1) + 1e-6 * (np.arange(len(wave)) % 3)  # silence has no dB
     *_, image = axes.specgram(scaled, NFFT=width, noverlap=width // 2, Fs=rate, cmap="cividis")
     image.set_clim(-80, -15)
-    axes.set(title=literal(title), ylim=(0, min(top, rate / 2)))
+    axes.set(title=literal(title), ylim=(0, min(5000, rate / 2)))
     axes.set(xlabel="Time in the sound (s)", ylabel="Frequency (Hz)")
-    axes.figure.colorbar(image, ax=axes, label="dB/Hz, at an SD of 1")
+    if with_key:
+        axes.figure.colorbar(image, ax=axes, label=POWER)
 
 
-def beside_peers(axes: Axes, run: Run, score: str, more: Mapping[str, Run] | None = None) -> None:
+def beside_peers(axes: Axes, run: Run, score: str) -> None:
     names = {c: CONTROLS[c].split()[0] for c in CONTROLS if f"{score}_{c}" in run.trials[0].scores}
     groups = {name: run.scores(f"{score}_{control}") for control, name in names.items()}
-    ours = {name: own.scores(score) for name, own in {"MRIL": run, **(more or {})}.items()}
-    panels.trial_points(axes, groups | ours, controls=groups)
+    panels.trial_points(axes, groups | {"MRIL": run.scores(score)}, controls=groups)
     axes.set_ylabel(_LABELS[score])
     axes.tick_params(axis="x", labelsize=7)
 
@@ -81,6 +64,7 @@ def draw_separation(figure: Figure, run: Run) -> None:
     arrays, rate = trial.arrays, float(trial.arrays["sampling_rate"])
     waves(axes["a"], arrays["mixing"] @ arrays["sources"], rate, "mixture")
     close_up(axes["b"], trial)
+    axes["b"].set_title("The middle of the sound; the sources are dashed")
     for panel, score in zip("cde", _LABELS, strict=True):
         beside_peers(axes[panel], run, score)
     panels.learning_curve(axes["f"], run)

@@ -1,98 +1,183 @@
 """MRIL Fig. 8: separation against cross-talk, with the noisy rule, and after pre-training."""
 
 import itertools
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from selfteach.analysis.statistics import exceeds
-from selfteach.figures import panels, separation_panels
-from selfteach.figures.claims import Claim, spread
-from selfteach.figures.panels import Array
+from selfteach.figures import panels, separation_runs
+from selfteach.figures.checks import above, at_least, spread
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.separation_panels import duet
-from selfteach.figures.style import colour
+from selfteach.figures.samples import Sample, Scores, by_seed
+from selfteach.figures.separation_runs import BRIEF, FORMS, RECOVERED, Duets, worded
+from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run
 
-SIZE, DATA = (14, 8), separation_panels.DATA
-PAIRS = (("bassoon", "clarinet"), ("bassoon", "bassoon"), ("clarinet", "clarinet"))
-CROSSTALK, RULES, EPOCHS = (0.1, 0.3, 0.5, 0.9), {"plain": 0, "noisy": 0.6}, (1, 4, 16)
-STARTS = {"untrained": "0s", "pre-trained": "30000s"}
+SIZE, DATA = (12, 9.5), separation_runs.DATA
+DEPARTURES = (
+    *separation_runs.DEPARTURES,
+    "The paper gives no training time for this figure, and we test three levels of cross-talk.",
+)
+CAPTION = (
+    "**a** The correlation of each output with its source, against the cross-talk between the two "
+    "mixtures, for three pairs of instruments and both learning rules. The paper leaves some "
+    "values open: the first row takes them from the authors' program, and the second has our "
+    "shorter window and weaker inhibition. "
+    "**b** The noisy rule at a cross-talk of 0.5, with and without earlier training on the unmixed "
+    "sources. An epoch plays 10 s of sound. Points are means over trials, with their SD, and the "
+    "dotted line is what the mixtures score with no processing."
+)
+PAIRS = {
+    "dependent": "Bassoon and clarinet",
+    "bassoons": "Two bassoons",
+    "clarinets": "Two clarinets",
+}
+WEAK, MIDDLING, STRONG = CROSSTALK = (0.1, 0.5, 0.8)
+RULES, STARTS = {"plain": 0, "noisy": 0.6}, {"untrained": "0s", "pre-trained": "7000s"}
+EPOCHS, EPOCH_SAMPLES = (1, 4, 16), 441_000
+ROWS = {"program": "Program's values", "preset": "Our preset"}
 
 
 def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
-    def need(pair: tuple[str, str], **settings: object) -> Need:
-        sources = duet(data, *pair, "different" if pair[0] == pair[1] else "same")
-        return Need("source-separation", 5 if paper else 2, {**sources, "repeats": 10, **settings})
-
-    return {
-        (pair, rule, crosstalk): need(pair, g=RULES[rule], crosstalk=crosstalk)
-        for pair, rule, crosstalk in itertools.product(PAIRS, RULES, CROSSTALK)
-    } | {
-        (start, epochs): need(PAIRS[0], g=0.6, pretraining=time, duration=f"{500 * epochs}s")
-        for (start, time), epochs in itertools.product(STARTS.items(), EPOCHS)
-    }
+    duets, wanted = Duets(paper, data), dict[object, Need]()
+    for form, preset in FORMS.items():
+        for pair, rule, level in itertools.product(PAIRS, RULES, CROSSTALK):
+            wanted[form, pair, rule, level] = duets.need(
+                5, preset, pair, **BRIEF, g=RULES[rule], crosstalk=level
+            )
+        noisy = {**BRIEF, "g": RULES["noisy"]}
+        wanted[form, "as printed"] = duets.need(
+            5, preset, stated=("noise_in",), **noisy, crosstalk=WEAK, noise_in="rule"
+        )
+        for start, epochs in itertools.product(STARTS, EPOCHS):
+            times = {"pretraining": STARTS[start], "duration": f"{epochs * EPOCH_SAMPLES}ms"}
+            wanted[form, start, epochs] = duets.need(
+                5, preset, stated=("samples", "duration"), **noisy | times, samples=EPOCH_SAMPLES
+            )
+    return wanted
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    rows = figure.subplots(2, 4, sharey="row")
-    for axes, score in zip(rows, ("correlation", "leak"), strict=True):
-        for own, pair in zip(axes, PAIRS, strict=False):
-            for index, rule in enumerate(RULES):
-                series = [runs[pair, rule, crosstalk] for crosstalk in CROSSTALK]
-                panels.score_curve(own, CROSSTALK, series, score, colour(index), f"{rule} rule")
-            mixture = [run.scores(f"{score}_mixture").mean() for run in series]
-            own.plot(CROSSTALK, mixture, "k:", label="mixture")
-            own.set(title=f"a  {' and '.join(pair).capitalize()}", xlabel="Cross-talk")
-        for index, start in enumerate(STARTS):
-            series = [runs[start, epochs] for epochs in EPOCHS]
-            panels.score_curve(axes[3], EPOCHS, series, score, colour(2 + index), start)
-        axes[3].axhline(series[0].scores(f"{score}_mixture").mean(), color="k", ls=":")
-        axes[3].set(title="b  At a cross-talk of 0.5", xlabel="Epochs of 500,000 samples")
-        axes[0].set_ylabel(f"Correlation with {'own' if score != 'leak' else 'the other'} source")
-    for own in rows[0, [0, 3]]:
-        own.legend(loc=(0.03, 0.2))
+    upper, lower = figure.subfigures(2, height_ratios=(1.9, 1))
+    grid = upper.subplots(2, 3, sharex=True, sharey=True)
+    for row, form in zip(grid, FORMS, strict=True):
+        for axes, pair in zip(row, PAIRS, strict=True):
+            series = {f"{r} rule": [runs[form, pair, r, x] for x in CROSSTALK] for r in RULES}
+            _curves(axes, CROSSTALK, series, 0)
+        row[0].set_ylabel(f"{ROWS[form]}:\ncorrelation with source")
+    for top, bottom, title in zip(*grid, PAIRS.values(), strict=True):
+        top.set_title(title)
+        bottom.set_xlabel("Cross-talk")
+    panels.letter(grid[0, 0], "a", PAIRS["dependent"])
+    grid[1, 0].legend(loc="lower left")
+    row = lower.subplots(1, 2, sharey=True)
+    for axes, form in zip(row, FORMS, strict=True):
+        axes.set_xscale("log")
+        _curves(axes, EPOCHS, {s: [runs[form, s, n] for n in EPOCHS] for s in STARTS}, 2)
+        axes.set(title=ROWS[form], xlabel="Epochs of training on the mixtures")
+        axes.minorticks_off()
+    row[0].set_ylabel("Correlation with source")
+    panels.letter(row[0], "b", ROWS["program"])
+    row[1].legend(loc="lower right", ncols=3, columnspacing=1)
 
 
-def claims(runs: Runs) -> list[Claim]:
-    def pooled(rule: str, crosstalk: float, score: str = "correlation") -> Array:
-        return np.concatenate([runs[pair, rule, crosstalk].scores(score) for pair in PAIRS])
+def _curves(axes: Axes, x: Sequence[float], series: dict[str, list[Run]], shade: int) -> None:
+    for index, (label, own) in enumerate(series.items()):
+        values = [run.scores("correlation") for run in own]
+        means, errors = [v.mean() for v in values], [v.std(ddof=1) for v in values]
+        look = {"color": colour(shade + index), "ls": "-" if index else "--", "label": label}
+        axes.errorbar(x, means, errors, marker="o", capsize=3, **look)
+    mixture = [run.scores("correlation_mixture").mean() for run in own]
+    axes.plot(x, mixture, ":", color=CONTROL, label="mixtures")
+    axes.set_xticks(x, [f"{value:g}" for value in x])
+    axes.set_ylim(0.3, 1.02)
 
-    weak, middling, strong = (pooled("plain", crosstalk) for crosstalk in (0.1, 0.5, 0.9))
-    fresh, prepared = (
-        np.concatenate([runs[start, epochs].scores("correlation") for epochs in EPOCHS[:2]])
-        for start in STARTS
+
+def claims(scores: Scores) -> list[Claim]:
+    return [row(scores, form) for form in FORMS for row in (_peak, _rescue, _pretraining)]
+
+
+def _pairs(
+    scores: Scores, form: str, rule: str, level: float, score: str = "correlation"
+) -> list[Sample]:
+    return [scores[form, pair, rule, level][score] for pair in PAIRS]
+
+
+def _peak(scores: Scores, form: str) -> Claim:
+    weak, middling, strong = (_pairs(scores, form, "plain", level) for level in CROSSTALK)
+    mixtures = by_seed(_pairs(scores, form, "plain", MIDDLING, "correlation_mixture"))
+    return judged(
+        worded(
+            "With the plain rule, performance is high only at an intermediate cross-talk, for "
+            "different and for identical instruments",
+            form,
+        ),
+        place="Fig. 8a, dashed",
+        published="a drop on both sides, in 5 trials",
+        ours=f"correlation at {MIDDLING}, averaged over the pairs, {spread(by_seed(middling))}",
+        control=f"at {WEAK} {spread(by_seed(weak))}; at {STRONG} {spread(by_seed(strong))}; the "
+        f"unprocessed mixtures at {MIDDLING} {spread(mixtures)}",
+        checks=[at_least(f"high at {MIDDLING} in all pairs", by_seed(middling, np.min), RECOVERED)],
+        controls=[
+            above(f"{name.lower()}: lower at {level}", peak, side, margin=0.05)
+            for level, sides in [(WEAK, weak), (STRONG, strong)]
+            for name, peak, side in zip(PAIRS.values(), middling, sides, strict=True)
+        ],
+        beyond_paper=form == "preset",
+        remark="" if form == "preset" else "The report of Fig. 7 looks for the cause.",
     )
-    return [
-        Claim(
-            "The plain rule does best at a middling cross-talk",
-            "a drop on both sides; 5 trials",
-            ours=f"`correlation` at 0.5, all three pairs, {spread(middling)}",
-            control=f"at 0.1 {spread(weak)}; at 0.9 {spread(strong)}; the mixture at 0.5 "
-            + spread(pooled("plain", 0.5, "correlation_mixture")),
-            checks={"above 0.1": exceeds(middling, weak), "above 0.9": exceeds(middling, strong)},
-            remark="Both outputs follow the sum of the sources. At 0.5 they do so with the "
-            "paper's noise too, g = 0.6. They part with the 0.5 of the authors' program (mril-7). "
-            "More inhibition does not part them: `G_max=0.6` gives 0.52 ± 0.10 on generated "
-            "sounds, with seeds 0 and 1. Nor is rounding the cause: in double precision, bassoon "
-            "and clarinet give 0.63 ± 0.19, 0.53 ± 0.08 and 0.51 ± 0.03 at 0.1, 0.5 and 0.9 "
-            "(n = 2).",
+
+
+def _rescue(scores: Scores, form: str) -> Claim:
+    plain, noisy = (_pairs(scores, form, rule, WEAK) for rule in RULES)
+    printed = scores[form, "as printed"]["correlation"]
+    mixtures = by_seed(_pairs(scores, form, "noisy", WEAK, "correlation_mixture"))
+    middling = by_seed(_pairs(scores, form, "noisy", MIDDLING))
+    return judged(
+        worded("Noise in the learning rule rescues the performance at weak cross-talk", form),
+        place="Fig. 8a, solid",
+        published="curves of 5 trials",
+        ours=f"correlation at {WEAK}, averaged over the pairs, {spread(by_seed(noisy))}; with "
+        f"Eq. 17 as printed, on bassoon and clarinet, {spread(printed)}",
+        control=f"the plain rule {spread(by_seed(plain))}; the unprocessed mixtures "
+        + spread(mixtures),
+        checks=[
+            at_least("high in all pairs", by_seed(noisy, np.min), RECOVERED),
+            at_least("high with Eq. 17 as printed", printed, RECOVERED),
+        ],
+        controls=[above("above the plain rule", by_seed(noisy), by_seed(plain), margin=0.05)],
+        beyond_paper=form == "preset",
+        remark="In Eq. 17 the noise enters the learning rule alone. In the authors' program, which "
+        "the curves follow, it also drives the inhibition. At a cross-talk of "
+        f"{MIDDLING} the noisy rule gives {spread(middling)}.",
+    )
+
+
+def _pretraining(scores: Scores, form: str) -> Claim:
+    fresh, prepared = ([scores[form, s, n]["correlation"] for n in EPOCHS] for s in STARTS)
+    mixtures = scores[form, "untrained", EPOCHS[0]]["correlation_mixture"]
+
+    def course(samples: Sequence[Sample]) -> str:
+        return f"{spread(samples[0])} after one epoch, and {spread(samples[-1])} after {EPOCHS[-1]}"
+
+    return judged(
+        worded(
+            "Training on the unmixed sources makes it easier to separate mixtures of them that the "
+            "network has not met",
+            form,
         ),
-        Claim(
-            "The noisy rule rescues weak cross-talk",
-            "5 trials",
-            ours=f"at 0.1 {spread(pooled('noisy', 0.1))}",
-            control=f"plain rule {spread(weak)}; mixture "
-            + spread(pooled("noisy", 0.1, "correlation_mixture")),
-            checks={"above the plain rule": exceeds(pooled("noisy", 0.1), weak)},
-        ),
-        Claim(
-            "Pre-training on the unmixed sources helps with a new mixture",
-            "5 trials",
-            ours=f"after 1 and 4 epochs {spread(prepared)}",
-            control=f"without {spread(fresh)}; mixture "
-            + spread(runs["untrained", 1].scores("correlation_mixture")),
-            checks={"above the control": exceeds(prepared, fresh)},
-            remark="The benefit fades as training goes on, and never beats the mixture itself.",
-        ),
-    ]
+        place="Fig. 8b",
+        published="learning curves of 5 trials",
+        ours=f"correlation {course(prepared)}",
+        control=f"without pre-training {course(fresh)}; the unprocessed mixtures "
+        + spread(mixtures),
+        checks=[
+            above("ahead after one epoch", prepared[0], fresh[0], margin=0.05),
+            at_least(f"separated after {EPOCHS[-1]} epochs", prepared[-1], RECOVERED),
+        ],
+        beyond_paper=form == "preset",
+    )
