@@ -8,7 +8,7 @@ from selfteach.io.storage.results import Run, Trial
 
 def clustering(run: Run, trial: Trial) -> dict[str, float]:
     """How the responses to the correct probes lie on their first two principal components."""
-    numbers = {}
+    numbers: dict[str, float] = {}
     for test in ("", "_before", "_unheard"):
         if f"responses{test}" in trial.arrays:
             found = clusters_of(_by_sound(run, trial.arrays[f"responses{test}"]))

@@ -19,8 +19,8 @@ from selfteach.io.storage.results import Run, Trial
 AREA_WORDS = "Area under the ROC curve"
 # The three tests of a trial, by how their scores' names end.
 _TESTS: dict[str, dict[str, Any]] = {
-    "": {"label": "items that it heard", "color": colour(2), "marker": "o"},
-    "_unheard": {"label": "items that it never heard", "color": colour(3), "marker": "s"},
+    "": {"label": "items from its training", "color": colour(2), "marker": "o"},
+    "_unheard": {"label": "items new to it", "color": colour(3), "marker": "s"},
     "_before": {"label": "before training", "color": CONTROL, "marker": "v"},
 }
 
@@ -116,6 +116,7 @@ def area_axes(
     axes.axhline(0.5, color="k", lw=0.5, ls=":")
     axes.set_xticks(places, names)
     axes.set(xlabel=f"{xlabel} ({size})", ylabel=AREA_WORDS, ylim=(0.3, 1.1))
+    axes.set_yticks(np.linspace(0.4, 1, 7))
 
 
 def key(figure: Figure, *of: Axes, columns: int = 4) -> None:
@@ -154,7 +155,8 @@ def examples_caption(items: str) -> str:
 def examples(figure: Figure, runs: Runs) -> None:
     """A row for one mixture, a row for several, and then all trials."""
     axes = figure.subplot_mosaic("ABC;DEF;skk", width_ratios=(2, 1, 1))
-    for (traces, plane, read_out), run in [("ABC", runs["one"]), ("DEF", runs["several"])]:
+    for letters, run in [("ABC", runs["one"]), ("DEF", runs["several"])]:
+        traces, plane, read_out = list(letters)
         trial, count = run.typical("auc"), run.value("mixtures")
         responses(axes[traces], run, trial)
         panels.letter(axes[traces], traces, f"After {count} mixture{'s' * (count > 1)}")

@@ -74,7 +74,7 @@ def draw(figure: Figure, runs: Runs) -> None:
     panels.trial_points(axes["D"], shares)
     axes["D"].set(xlabel="Passes of pre-training", ylabel="Share of change in the first fifth")
     panels.letter(axes["D"], "D", "Speed")
-    repetition_panels.areas(axes["E"], list(series), list(series.values()), "Passes")
+    repetition_panels.areas(axes["E"], list(series), list(series.values()), "Pre-training")
     panels.letter(axes["E"], "E", "Accuracy")
     repetition_panels.key(figure, axes["E"])
 

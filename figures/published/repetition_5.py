@@ -47,10 +47,13 @@ def by_mixtures(paper: bool, data: Path | None) -> dict[object, Need]:
 
 def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
     items = material("spectrograms", data)
-    return by_mixtures(paper, data) | {
-        **{("all", n): need(paper, items, mixtures=n, pairing="all") for n in MASKERS},
-        **{("fine step", n): need(paper, items, mixtures=n, dt=FINE_STEP) for n in (1, 2)},
-        **{("brief", n): need(paper, items, mixtures=n, passes=1000, repeats=10) for n in (1, 2)},
+    found = by_mixtures(paper, data)
+    for n in MASKERS:
+        found["all", n] = need(paper, items, mixtures=n, pairing="all")
+    for n in (1, 2):
+        found["fine step", n] = need(paper, items, mixtures=n, dt=FINE_STEP)
+        found["brief", n] = need(paper, items, mixtures=n, passes=1000, repeats=10)
+    return found | {
         "equal loudness": need(paper, items, mixtures=1, loudness="equal"),
         "others": need(paper, items, mixtures=2, trained_on="others", control_test="none"),
         "long test": need(paper, items, 5, mixtures=2, test_passes=50, control_test="none"),
@@ -65,7 +68,13 @@ def draw(figure: Figure, runs: Runs) -> None:
     places = np.arange(len(MASKERS))
     repetition_panels.area_series(right, places - 0.1, usual, AREA, fmt="o", color=colour(2))
     repetition_panels.area_series(
-        right, places + 0.1, every_pair, AREA, fmt="D", color=colour(1), label="heard in all pairs"
+        right,
+        places + 0.1,
+        every_pair,
+        AREA,
+        fmt="D",
+        color=colour(1),
+        label="trained on all pairs",
     )
     repetition_panels.area_axes(
         right, places, list(map(str, MASKERS)), usual + every_pair, "Maskers"

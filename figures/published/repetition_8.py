@@ -42,7 +42,7 @@ def draw(figure: Figure, runs: Runs) -> None:
 
 def claims(scores: Scores) -> list[Claim]:
     natural, synthetic = scores["several"], scores["synthetic"]
-    logarithms = (np.log(own["spacing"]) for own in (natural, synthetic))
+    logarithms = (own["spacing"].each(np.log) for own in (natural, synthetic))
     return [
         learnt(
             "After several mixtures of natural sounds, the responses to those sounds are clearly "

@@ -87,7 +87,7 @@ def measure(key: object, run: Run, trial: Trial) -> dict[str, float]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    top, bottom = figure.subfigures(2, height_ratios=(3, 1.25))
+    top, bottom = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(3, 1.25)))
     for row, kind in zip(top.subplots(3, 4), KINDS, strict=True):
         _pictures(row, runs[kind], runs[kind, "others"], KINDS[kind])
     for axes, kind in zip(bottom.subplots(1, 3, sharex=True, sharey=True), KINDS, strict=True):
@@ -98,7 +98,7 @@ def _pictures(row: list[Axes], run: Run, others: Run, name: str) -> None:
     trial = run.typical("recovery")
     control = next((own for own in others.trials if own.seed == trial.seed), others.trials[0])
     shown = {
-        name.removesuffix("s"): trial.arrays["probes"][0],
+        f"Target: {name.lower()[:-1]}": trial.arrays["probes"][0],
         "One mixture": trial.arrays["training_items"][0],
         "Learnt weights": trial.arrays["recovered"],
         "Trained on others": control.arrays["recovered"],
