@@ -63,15 +63,16 @@ def needs(paper: bool) -> dict[tuple[str, float], Need]:
         return need("mril-detector", part, trials, preset, stability_scores="on", **own)
 
     return {
-        **{(STDP, part): stdp(part, n) for part, n in [(LARGE, 10), (MIDDLE, 4), (SMALL, 8)]},
+        **{(STDP, part): stdp(part, n) for part, n in [(LARGE, 10), (MIDDLE, 3), (SMALL, 6)]},
         **{(OWN, part): neuron(part, 20) for part in (LARGE, MIDDLE, SMALL)},
         **{(SHARED, part): shared(part, 5) for part in (LARGE, SMALL)},
         **{
             (CONDITIONED, part): shared(part, n, "conditioned")
             for part, n in [(LARGE, 2), (SMALL, 5)]
         },
+        ("STDP, small changes", SMALL): stdp(SMALL, 2, a_plus=2**-5 * SMALL / LARGE),
         ("STDP, 1 ms", LARGE): stdp(LARGE, 3, dt="1ms"),
-        ("STDP, 0.05 ms", LARGE): stdp(LARGE, 5, dt="0.05ms"),
+        ("STDP, 0.05 ms", LARGE): stdp(LARGE, 4, dt="0.05ms"),
         ("STDP, 0.05 ms", SMALL): stdp(SMALL, 3, dt="0.05ms"),
         **{("5 Hz, 0.25 ms", part): neuron(part, 10, **FINE) for part in (LARGE, SMALL)},
         ("64 Hz, 0.25 ms", SMALL): shared(SMALL, 3, **FINE),
@@ -188,7 +189,8 @@ def claims(scores: Scores) -> list[Claim]:
             published="higher success rates",
             ours=f"with a tenth of the inputs, MRIL succeeds in {share(won[OWN, SMALL])} trials on "
             f"its own input, and in {share(won[SHARED, SMALL])} on the STDP neuron's",
-            control=f"STDP succeeds in {share(won[STDP, SMALL])}",
+            control=f"STDP succeeds in {share(won[STDP, SMALL])}, with "
+            f"{spread(scores[STDP, SMALL][SCORES[1]], 0)} false alarms a second",
             checks=[_beats_stdp("it does with each model on its own input", scores, OWN)],
             premises=[_beats_stdp("it also does when both get the same input", scores, SHARED)],
             time_step=[
@@ -202,7 +204,10 @@ def claims(scores: Scores) -> list[Claim]:
             ],
             central="the advantage over STDP",
             remark="The paper does not say which input the models got, so a verdict needs both "
-            "readings to agree. At 64 Hz the inputs have a large mean, so learning moves all "
+            "readings to agree. With its weight changes scaled down like its threshold, STDP "
+            f"succeeds in {share(won['STDP, small changes', SMALL])} trials; other values might "
+            "serve it better. "
+            "At 64 Hz the inputs have a large mean, so learning moves all "
             "weights together, and the soma can follow that drift instead of its input. The drift "
             "share is the part of the dendrite's variance that goes when learning stops, and "
             "alternation is 1 for a soma that flips at every step. On the 64 Hz input:"
