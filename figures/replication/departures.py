@@ -11,7 +11,7 @@ from selfteach.figures.samples import Condition
 from selfteach.runs.notices import parameters_that_count
 
 # These decide what is kept of a trial, or how fast it runs, but not how it goes.
-_IDLE = {"loops", "kept_rates", "curve_interval", "test_duration", "scored"}
+_IDLE = {"loops", "kept_rates", "curve_interval", "test_duration", "scored", "stability_scores"}
 # Our defaults that switch an option of ours off.
 _OFF = {"imbalance": 1, "sampling_rate": 0, "onsets": "from target", "target": GENERATED}
 _NOTE, _CHANGED, _PRESET, _FEWER = "note", "changed", "preset", "fewer"
