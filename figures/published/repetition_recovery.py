@@ -87,7 +87,7 @@ def measure(key: object, run: Run, trial: Trial) -> dict[str, float]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    top, bottom = map(figure.add_subfigure, figure.add_gridspec(2, height_ratios=(3, 1.25)))
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=(3, 1.25))[:, 0]
     for row, kind in zip(top.subplots(3, 4), KINDS, strict=True):
         _pictures(row, runs[kind], runs[kind, "others"], KINDS[kind])
     for axes, kind in zip(bottom.subplots(1, 3, sharex=True, sharey=True), KINDS, strict=True):

@@ -65,6 +65,7 @@ class RepeatedMixtures(Training):
         }
 
     def data(self) -> dict[str, str]:
+        self._counts()  # so that a figure with too few files stops before its first trial
         return self.inner.files_digest()
 
     def sequence(self) -> list[tuple[int, ...]]:
@@ -76,12 +77,17 @@ class RepeatedMixtures(Training):
             sequence += [pair, *((sound,) for sound in alone)]
         return sequence
 
-    def truth(self, rng: np.random.Generator) -> Arrays:
-        sequence, mixed = self.sequence(), self.mixtures + 1
-        trained = max(map(max, sequence)) + 1
+    def _counts(self) -> tuple[int, int, int]:
+        """Of items in training, of those that are no probes, and of unheard correct probes."""
+        trained, mixed = max(map(max, self.sequence())) + 1, self.mixtures + 1
         further = trained - mixed * (self.trained_on == "probed")
         unheard = mixed * (self.control_test == "unheard")
         self.inner.check_supply(trained, 2 * mixed + further + 2 * unheard - trained)
+        return trained, further, unheard
+
+    def truth(self, rng: np.random.Generator) -> Arrays:
+        sequence, mixed = self.sequence(), self.mixtures + 1
+        trained, further, unheard = self._counts()
         drawn = self.inner.items(rng, mixed, further, unheard)
         heard = np.concatenate([drawn.probes[:mixed], drawn.further])[-trained:]
         return {
