@@ -13,9 +13,11 @@ from brian_models.backends.streaming import opened
 from brian_models.engine.job import Progress
 from brian_models.errors import RunError
 from selfteach.api.arguments import PathLike, Settings, output_folder, read_equations
+from selfteach.io.storage import decoded_audio
 from selfteach.io.storage.ownership import OwnFiles, claimed
 from selfteach.io.storage.recorded import plot_names
 from selfteach.io.storage.results import Run, Trial
+from selfteach.protocols.experiments.source_separation import SourceSeparation
 from selfteach.protocols.protocol import Protocol
 from selfteach.runs.execution.progress import progress_bar
 from selfteach.runs.execution.tasks import Task
@@ -92,6 +94,9 @@ def run_setup(
         lambda: f"{setup.protocol.name}-{trial_key(setup, chosen, seeds[0])[:6]}-seed{seeds[0]}",
     )
     products = [*products, *plot_names(setup.recorded_names()).values()]
+    if isinstance(setup.protocol, SourceSeparation):
+        sounds = decoded_audio.file_names(setup.protocol.N_out)
+        products += [f"{decoded_audio.FOLDER}/{name}" for name in sounds]
     with claimed(path):
         folder = RunFolder(path, setup, chosen, seeds, overwrite, products, [*map(Path, inputs)])
         if progress:
@@ -134,11 +139,13 @@ def optional_picture(path: Path) -> Iterator[None]:
 
 
 def draw_summary(run: Run, path: Path) -> None:
+    """And beside it the plots and sounds of the trial that it shows."""
     from selfteach.figures import summary  # Matplotlib is slow to import
 
     with optional_picture(path):
         summary.draw_summary(run, path)
     _draw_recordings(run, path.parent)
+    decoded_audio.write_sounds(run.typical(), path.parent)
 
 
 def _draw_recordings(run: Run, folder: Path) -> None:

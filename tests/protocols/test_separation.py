@@ -133,6 +133,25 @@ def test_unusable_sources_are_refused(tmp_path):
             selfteach.run("source-separation", settings=settings)
 
 
+def test_a_run_folder_has_the_sounds_and_spares_those_of_the_user(tmp_path):
+    options = {"settings": SMALL, "progress": False}
+    arrays = selfteach.run("source-separation", out=tmp_path / "a", **options).trials[0].arrays
+    first, second = arrays["sources"]
+    expected = {"source-2": second, "mixture-1": first + second / 2}
+    for name, wave in (expected | {"output-2": arrays["responses"][1]}).items():
+        heard, rate = soundfile.read(tmp_path / "a" / "audio" / f"{name}.wav")
+        np.testing.assert_allclose(heard, 0.9 * wave / np.abs(wave).max(), atol=1e-4)
+        assert rate == 44_100
+    selfteach.run("source-separation", out=tmp_path / "a", **options)  # they are ours to replace
+
+    mine = tmp_path / "b" / "audio" / "output-1.wav"
+    mine.parent.mkdir(parents=True)
+    mine.write_text("mine")
+    with pytest.raises(selfteach.InputError, match=r"output-1\.wav"):
+        selfteach.run("source-separation", out=tmp_path / "b", overwrite=True, **options)
+    assert mine.read_text() == "mine" and not (tmp_path / "b" / "trials").exists()
+
+
 def played(protocol, phase):
     phases = {own.name: own for own in protocol.stimulus(generator(1, "a")).phases}
     return next(phases[phase].stream(None)).rates
