@@ -71,16 +71,16 @@ def learnt(statement: str, conditions: Sequence[Condition], bar: float, **rest: 
 
 def not_learnt(statement: str, one: Condition, more: Condition, **rest: Any) -> Claim:
     """`more` has more mixtures, and shows that the score can rise."""
-    checks = [not_above("the area is close to chance, 0.5", one[AREA], 0.5, margin=SIMILAR)]
+    controls = [above("more mixtures give a higher area", more[AREA], one[AREA], margin=LEAST)]
     if (control := unheard([one])) is not None:
         words = "it is no higher than on items that the network never heard"
-        checks.append(not_above(words, one[AREA], control, margin=SIMILAR))
+        controls.append(not_above(words, one[AREA], control, margin=SIMILAR))
     return judged(
         statement,
         ours=area_text([one]),
         control=f"{controls_text([one])}; with more mixtures {spread(more[AREA])}",
-        checks=checks,
-        controls=[above("more mixtures give a higher area", more[AREA], one[AREA], margin=LEAST)],
+        checks=[not_above("the area is close to chance, 0.5", one[AREA], 0.5, margin=SIMILAR)],
+        controls=controls,
         **rest,
     )
 

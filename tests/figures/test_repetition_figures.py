@@ -64,7 +64,7 @@ def test_a_high_area_counts_only_if_unheard_items_get_less(heard, unheard, verdi
 
 @pytest.mark.parametrize(
     ("heard", "unheard", "verdict"),
-    [(0.52, 0.52, "reproduced"), (0.8, 0.8, "partly"), (0.8, 0.5, "not reproduced")],
+    [(0.52, 0.52, "reproduced"), (0.8, 0.8, "not reproduced"), (0.52, 0.3, "partly")],
 )
 def test_one_mixture_must_be_at_chance_and_gain_nothing(heard, unheard, verdict):
     claim = not_learnt("Not", condition(heard, unheard), condition(0.95), place="", published="")
