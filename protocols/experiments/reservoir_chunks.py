@@ -49,6 +49,12 @@ class Overlap(OneChunk):
     """Two read-outs tell apart chunks that share their middle letters (thesis Fig. 3.10)."""
 
     name = "reservoir-overlap"
+    # Slow enough to sum a whole chunk, and few enough to be fitted from so slow a signal.
+    presets: ClassVar[Presets] = {
+        "dependable": _EVEN_AND_CALM
+        | {"tau": "400ms", "sigma": 0.045, "forgetting": "0.02Hz", "duration": "3000s"}
+        | {"N_G": 60, "n": 60, "dt": "10ms"}
+    }
 
     chunks: str = override("abcdefgh ijkdelmn", CODE)
     between_max: int = override(12, CODE)
