@@ -1,92 +1,73 @@
-"""Panels and measures that the reservoir's figures share."""
+"""Panels that the reservoirs' figures share."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from selfteach.analysis.chunks import chunk_correlations
-from selfteach.analysis.reservoirs import chunk_averages, encoded_chunk
 from selfteach.figures import panels
-from selfteach.figures.panels import Array
-from selfteach.figures.style import colour
+from selfteach.figures.reservoir_claims import WORST, averages, chunk_length, own_readouts
+from selfteach.figures.style import colour, literal
 from selfteach.io.storage.results import Run, Trial
-from selfteach.protocols.scorers.reservoirs import RATE_STRIDE, STAGES
 
-SCORE = "target_correlation"
-SINGLE = {"precision": "single"}
-# For the sweeps: the thesis trains "several hundreds of seconds", and its curves are flat by 150.
-SWEPT = {**SINGLE, "duration": "300s"}
-BEFORE, AFTER = 0.15, 0.15  # seconds around a chunk, in averages
+CORRELATION = "Correlation with\nthe chunk"
+MATCHED_WORDS = "Correlation, at\nthe best delay"
+WORST_WORDS = "Correlation for the\nworst-learnt chunk"
+ONSET = "Time from the onset (ms)"
 
 
-def best_readouts(trial: Trial) -> Array:
-    """For each chunk, the read-out of the first module that follows it best."""
-    first, chunks = np.split(trial.arrays["responses"], 2)[0], len(trial.arrays["chunk_names"])
-    return chunk_correlations(first, trial.arrays["labels"], chunks).argmax(axis=0)
-
-
-def averages(run: Run, trial: Trial, name: str = "responses") -> tuple[Array, Array]:
-    """Seconds from a chunk's onset, and chunks × signals × those of an array's mean."""
-    signals, stride = trial.arrays[name], RATE_STRIDE if name.startswith("rates") else 1
-    labels, step = trial.arrays["labels"][stride - 1 :: stride], stride * run.value("dt")
-    before, steps = round(BEFORE / step), round((BEFORE + chunk_length(run) + AFTER) / step)
-    chunks = len(trial.arrays["chunk_names"])
-    return (np.arange(steps) - before) * step, chunk_averages(
-        signals, labels, chunks, before, steps
-    )
-
-
-def chunk_length(run: Run) -> float:
-    return len(run.value("chunks").split()[0]) * run.value("letter_length")
-
-
-def encoding(run: Run, trial: Trial, name: str = "rates") -> Array:
-    """The chunk that each neuron of both modules encodes, for over 100 ms, or −1."""
-    times, rates = averages(run, trial, name)
-    return encoded_chunk(rates, int(np.sum(times < 0)), round(0.1 / (times[1] - times[0])))
-
-
-def profile(axes: Axes, run: Run, shade: str, label: str, name: str = "responses") -> None:
-    """Mean and SD over trials of the best read-out's average response to the first chunk."""
-    rows = [averages(run, t, name)[1][0, best_readouts(t)[0]] for t in run.trials]
-    times = averages(run, run.trials[0])[0]
-    panels.mean_and_sd(axes, 1e3 * times, np.array(rows), shade, f"{label} (n = {len(rows)})")
+def profile(
+    axes: Axes, run: Run, shade: str, label: str | None = None, name: str = "responses"
+) -> None:
+    """Mean and SD over trials of the first chunk's read-out, averaged around that chunk."""
+    rows = [averages(run, t, name, 0.25)[1][0, own_readouts(t)[0]] for t in run.trials]
+    times = averages(run, run.trials[0], after=0.25)[0]
+    panels.mean_and_sd(axes, 1e3 * times, np.array(rows), shade, label)
     if not axes.patches:
         axes.axvspan(0, 1e3 * chunk_length(run), color="0.92", lw=0, zorder=0)
-    axes.set(xlabel="Time from the chunk's onset (ms)", ylabel="Mean read-out")
-    axes.legend(loc="upper left")
+    axes.set(xlabel=ONSET, ylabel="Mean read-out")
 
 
-def readouts(axes: Axes, run: Run, title: str, score: str = SCORE, seconds: float = 3) -> None:
+def readouts(axes: Axes, run: Run, seconds: float = 3, score: str = WORST) -> None:
+    """Each chunk's own read-out, in that chunk's colour, in the median trial."""
     trial = run.typical(score)
-    panels.selective_responses(axes, run, trial, seconds)
-    axes.set(title=f"{title} (the median trial, seed {trial.seed})", ylabel="Best read-out")
+    responses, labels = trial.arrays["responses"][own_readouts(trial)], trial.arrays["labels"]
+    times = np.arange(len(labels))[: round(seconds / run.value("dt"))] * run.value("dt")
+    names = trial.arrays["chunk_names"]
+    panels.chunk_traces(axes, times, responses[:, : len(times)], labels, names)
+    axes.set_ylabel("Read-out for")
 
 
-def stages(rows: Sequence[Axes], run: Run, trial: Trial, name: str) -> None:
-    """Each read-out, thick, and its partner, thin, at three times of training."""
-    signals, labels = trial.arrays[f"stage_{name}"], trial.arrays["stage_labels"][:, 0]
-    shades = {readout: chunk for chunk, readout in enumerate(best_readouts(trial))}
-    spare = iter(range(len(trial.arrays["chunk_names"]), 100))
-    shades = {k: shades[k] if k in shades else next(spare) for k in range(run.value("K"))}
-    for index, (axes, stage) in enumerate(zip(rows, STAGES, strict=True)):
-        times = trial.arrays["stage_times"][index] + np.arange(labels.shape[1]) * run.value("dt")
-        for readout, pair in enumerate(zip(*np.split(signals[index], 2), strict=True)):
-            axes.plot(times, pair[0], color=colour(shades[readout]), lw=1.3)
-            axes.plot(
-                times, pair[1], color="k" if len(shades) == 1 else colour(shades[readout]), lw=0.5
-            )
-        panels.shade_chunks(axes, times, labels[index])
-        axes.set_ylabel("Read-outs" if name == "responses" else "Teaching signals")
-        axes.set_title(f"Training: {stage}", loc="right")
-        axes.set_xlabel("Training time (s)")
+def stage(axes: Axes, run: Run, trial: Trial, name: str, index: int, pair: Sequence[str]) -> None:
+    """Each read-out's signal and its partner's, one pair above another, at a stage of training."""
+    signals, labels = trial.arrays[f"stage_{name}"][index], trial.arrays["stage_labels"][index, 0]
+    times = trial.arrays["stage_times"][index] + np.arange(len(labels)) * run.value("dt")
+    modules, order = np.split(signals, 2), own_readouts(trial)
+    spacing = 1.1 * max(float(np.ptp(signals)), 1e-9)
+    for chunk, readout in enumerate(order):
+        first, second = (own[readout] - chunk * spacing for own in modules)
+        axes.plot(times, first, color=colour(chunk), lw=2, label=None if chunk else pair[0])
+        axes.plot(times, second, color="k", lw=0.6, label=None if chunk else pair[1])
+    if len(order) > 1:
+        names = list(map(literal, trial.arrays["chunk_names"]))
+        axes.set_yticks(spacing * (0.3 - np.arange(len(order))), names)
+    panels.shade_chunks(axes, times, labels)
+    axes.set_xlabel("Training time (s)")
+
+
+def key_above(axes: Axes) -> None:
+    axes.legend(ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, borderpad=0)
 
 
 def curves(axes: Axes, runs: Mapping[str, Run]) -> None:
     for index, (label, run) in enumerate(runs.items()):
         rows = np.array([trial.arrays["target_curve"] for trial in run.trials])
-        times = run.trials[0].arrays["curve_times"]
-        panels.mean_and_sd(axes, times, rows, colour(index), f"{label} (n = {len(rows)})")
-    axes.set(xlabel="Training time (s)", ylabel=SCORE, xlim=(0, None))
-    axes.legend(loc="lower right")
+        panels.mean_and_sd(axes, run.trials[0].arrays["curve_times"], rows, colour(index), label)
+    axes.set(xlabel="Training time (s)", ylabel=CORRELATION, xlim=(0, None))
+
+
+def every_trial(axes: Axes, runs: Mapping[str, Run], score: str = WORST) -> None:
+    """With the first run's networks before training, as the control."""
+    control = {"before\ntraining": next(iter(runs.values())).scores(f"{score}_before")}
+    panels.trial_points(axes, control | {n: run.scores(score) for n, run in runs.items()}, control)
+    axes.set_ylabel(WORST_WORDS if score == WORST else MATCHED_WORDS)

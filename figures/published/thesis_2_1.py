@@ -3,91 +3,113 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
 from selfteach.analysis.reservoirs import activation_phase
-from selfteach.analysis.statistics import exceeds
 from selfteach.figures import panels
-from selfteach.figures.claims import Claim, spread
+from selfteach.figures.checks import above, at_least, spread
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.reservoir_panels import SINGLE
+from selfteach.figures.reservoir_runs import SINGLE
+from selfteach.figures.samples import Scores
 from selfteach.figures.style import CONTROL, colour
-from selfteach.io.storage.results import Trial
+from selfteach.io.storage.results import Run, Trial
 
-SIZE = (14, 10)
+SIZE = (11, 11.5)
+CAPTION = (
+    "All data are synthetic. **B** The lever's movements in the training trials. **C** The four "
+    "independent components (IC) of the field potential. **D** The reservoir's neurons, averaged "
+    "around the movement's onset and sorted by time, with all components as input or with one. "
+    "**E** Three neurons of each of three classes. Below are the output in held-out trials, also "
+    "with the input shifted in time, and every network's score. The thesis's panel A is a diagram."
+)
+DEPARTURES = ("The field potentials and movements are synthetic.",)
+ALONE = ("IC1", "IC2", "IC3", "IC4")
 ALL, TIME = "all", "Time from the onset (s)"
 
 
 def needs(paper: bool) -> dict[str, Need]:
-    inputs = {ALL: 0} | {f"IC{number}": number for number in range(1, 5)}
+    inputs = (ALL, *ALONE)
     return {
-        name: Need("force-movement", 5 if paper else 2, {**SINGLE, "only": only})
-        for name, only in inputs.items()
+        name: Need("force-movement", 3 if paper else 2, {**SINGLE, "only": only}, stated=("only",))
+        for only, name in enumerate(inputs)
     }
 
 
-def _population(axes: Axes, trial: Trial) -> None:
+def _population(axes: Axes, trial: Trial) -> AxesImage:
     rates, times = trial.arrays["average_rates"], trial.arrays["average_times"]
     rows = panels.normalised(rates[np.ptp(rates, axis=1) > 0])
     extent = (times[0], times[-1], len(rows), 0)
-    axes.imshow(rows[np.argsort(activation_phase(rows))], "cividis", aspect="auto", extent=extent)
-    axes.set(xlabel=TIME, ylabel="Active neuron")
+    ordered = rows[np.argsort(activation_phase(rows))]
+    return axes.imshow(ordered, "cividis", aspect="auto", extent=extent)
+
+
+def _signals(lever: Axes, components: Axes, run: Run) -> None:
+    arrays = run.typical().arrays
+    times = np.arange(arrays["components"].shape[1]) * run.value("dt") - run.value("lead")
+    lever.plot(times, arrays["training_targets"].T, "k", lw=0.5)
+    lever.set(xlabel=TIME, ylabel="Position, of its peak")
+    offsets = -3 * np.arange(4)
+    raw = components.plot(times, arrays["components_unfiltered"].T + offsets, colour(3), lw=0.5)
+    smooth = components.plot(times, arrays["components"].T + offsets, colour(2))
+    components.set_yticks(offsets, ALONE)
+    components.set_xlabel(TIME)
+    components.legend(
+        [raw[0], smooth[0]], ["raw", "low-passed"], loc="center left", bbox_to_anchor=(1, 0.5)
+    )
+    panels.letter(lever, "B", "Synthetic lever")
+    panels.letter(components, "C", "Components in one trial")
+
+
+def _held_out(traces: Axes, points: Axes, runs: Runs) -> None:
+    run, arrays = runs[ALL], runs[ALL].typical().arrays
+    steps = min(3 * arrays["components"].shape[1], len(arrays["target"]))
+    times = np.arange(steps) * run.value("dt")
+    traces.plot(times, arrays["responses_shifted"][0, :steps], CONTROL, lw=1, label="shifted")
+    traces.plot(times, arrays["responses"][0, :steps], colour(0), label="output")
+    traces.plot(times, arrays["target"][:steps], "k--", lw=1, label="lever")
+    traces.set(title="Held-out trials", xlabel="Time (s)", ylabel="Position", ylim=(-0.3, 1.6))
+    traces.legend(ncols=3, loc="upper left", columnspacing=0.8, handlelength=1.2)
+    controls = {name: run.scores(f"correlation_{name}") for name in ("shifted", "linear")}
+    groups = controls | {name: own.scores("correlation") for name, own in runs.items()}
+    panels.trial_points(points, groups, controls)
+    points.set_ylabel("Correlation with\nthe movement")
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    axes = figure.subplot_mosaic("BCCTT;12345;hmpSS")
-    run, trial = runs[ALL], runs[ALL].typical()
-    arrays, dt = trial.arrays, run.value("dt")
-    times = np.arange(arrays["components"].shape[1]) * dt - run.value("lead")
-    axes["B"].plot(times, arrays["training_targets"].T, "k", lw=0.5)
-    axes["B"].set_title(f"B  Synthetic lever, {len(arrays['training_targets'])} trials")
-    axes["B"].set(xlabel=TIME, ylabel="Position, of its peak")
-    offsets = -3 * np.arange(4)
-    axes["C"].plot(times, arrays["components_unfiltered"].T + offsets, color=colour(3), lw=0.5)
-    axes["C"].plot(times, arrays["components"].T + offsets, color=colour(2))
-    axes["C"].set_yticks(offsets, list(runs)[1:])
-    axes["C"].set(title="C  Components in one trial, and low-passed (blue)", xlabel=TIME)
-    held_out = np.arange(len(arrays["target"]))[: 4 * len(times)] * dt
-    for name, label, shade in [
-        ("responses_shifted", "shifted input", CONTROL),
-        ("responses", "output", colour(0)),
-    ]:
-        axes["T"].plot(held_out, arrays[name][0, : len(held_out)], color=shade, lw=1, label=label)
-    axes["T"].plot(held_out, arrays["target"][: len(held_out)], "k--", lw=1, label="target")
-    axes["T"].set(
-        title="The first held-out trials", xlabel="Time (s)", ylabel="Position", ylim=(-0.3, 1.4)
-    )
-    axes["T"].legend(ncols=3, loc="upper left")
-    for panel, name in zip("12345", runs, strict=True):
-        _population(axes[panel], runs[name].typical())
-        axes[panel].set_title(f"D  Input: {name}")
-    axes["1"].set_ylabel("Active neuron; brighter is nearer its peak")
-    for index, panel in enumerate("hmp"):
-        members = arrays["average_rates"][arrays["neuron_class"] == index]
-        axes[panel].plot(
-            arrays["average_times"], panels.normalised(members[:3]).T, color=colour(index)
-        )
-        axes[panel].set(
-            title=f"E  {arrays['class_names'][index]}", xlabel=TIME, ylabel="Normalised rate"
-        )
-    groups = {f"all,\n{c}": run.scores(f"correlation_{c}") for c in ("shifted", "linear")}
-    panels.trial_points(
-        axes["S"], groups | {n: r.scores("correlation") for n, r in runs.items()}, groups
-    )
-    axes["S"].set(title="Held-out trials", ylabel="Correlation with the movement")
+    signals, populations, examples, tests = figure.subfigures(4)
+    _signals(*signals.subplots(1, 2), runs[ALL])
+    row = populations.subplots(1, len(runs))
+    for axes, (name, run) in zip(row, runs.items(), strict=True):
+        image = _population(axes, run.typical())
+        axes.set(title=name, xlabel="Time (s)", yticks=[])
+    row[0].set_ylabel("Active neurons")
+    populations.colorbar(image, ax=row, label="Rate, normalised", pad=0.02)
+    panels.letter(row[0], "D", "All inputs")
+    arrays, row = runs[ALL].typical().arrays, examples.subplots(1, 3)
+    for index, axes in enumerate(row):
+        members = panels.normalised(arrays["average_rates"][arrays["neuron_class"] == index][:3])
+        axes.plot(arrays["average_times"], members.T, color=colour(index))
+        axes.set(title=arrays["class_names"][index].capitalize(), xlabel=TIME)
+        axes.set_ylabel("Rate, normalised")
+    panels.letter(row[0], "E", row[0].get_title("left"))
+    _held_out(*tests.subplots(1, 2, width_ratios=(1, 1.25)), runs)
 
 
-def claims(runs: Runs) -> list[Claim]:
-    own, shifted, linear = (
-        runs[ALL].scores(f"correlation{c}") for c in ("", "_shifted", "_linear")
-    )
-    alone = "; ".join(f"{n} {spread(r.scores('correlation'))}" for n, r in runs.items() if n != ALL)
+def claims(scores: Scores) -> list[Claim]:
+    own, shifted, linear = (scores[ALL][f"correlation{c}"] for c in ("", "_shifted", "_linear"))
+    alone = "; ".join(f"{name} alone {spread(scores[name]['correlation'])}" for name in ALONE)
     return [
-        Claim(
-            "The components suffice to learn the movement",
-            "on rat recordings, which are not public",
-            ours=f"held-out `correlation` on synthetic data {spread(own)}; {alone}",
-            control=f"shifted input {spread(shifted)}; linear regression {linear.mean():.2f}",
-            checks={"mean ≥ 0.8": own.mean() >= 0.8, "above shifted": exceeds(own, shifted)},
+        judged(
+            "Four independent components of the motor cortex's field potential are enough for a "
+            "reservoir to learn the arm's movement",
+            place="Fig. 2.1, and section 2.2.1",
+            published="on rat recordings, which are not public",
+            ours=f"on synthetic data, the held-out correlation is {spread(own)}; {alone}",
+            control=f"with the input shifted in time {spread(shifted)}; by linear regression "
+            f"{spread(linear)}",
+            checks=[at_least("the movement is followed", own, 0.8)],
+            controls=[above("better than with shifted input", own, shifted, margin=0.1)],
             method_only=True,
         )
     ]

@@ -1,96 +1,168 @@
 """Thesis Fig. 3.1 (2017 paper, Fig. 1): two reservoirs learn a chunk among random letters."""
 
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.figure import Figure
 
-from selfteach.analysis.statistics import exceeds
 from selfteach.figures import panels, reservoir_panels
-from selfteach.figures.claims import Claim, share, spread
-from selfteach.figures.common_claims import learns
+from selfteach.figures.checks import (
+    above,
+    at_least,
+    at_most,
+    below,
+    converges,
+    share,
+    share_at_least,
+    spread,
+)
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.reservoir_panels import SCORE, SINGLE, SWEPT
+from selfteach.figures.reservoir_claims import (
+    GAIN,
+    LEARNT,
+    MATCHED,
+    PAPERS,
+    averages,
+    beats_untrained,
+    chunk_length,
+    reaching,
+    same_at_a_finer_step,
+    tried,
+    untrained,
+)
+from selfteach.figures.reservoir_runs import FINE, ONE_CHUNK, SINGLE, at_scale, swept
+from selfteach.figures.samples import Scores
 from selfteach.figures.style import CONTROL, colour
+from selfteach.io.storage.results import Run, Trial
 
-SIZE = (12, 8)
-FRACTIONS, SUCCESS = (0.1, 0.4, 0.7), 0.4
+SIZE = (11, 10.5)
+CAPTION = (
+    "**A** The input: the chunk abcd, shaded, comes among random letters. **B** The input neurons "
+    "of its four letters. **D**, **E** A read-out, averaged around the chunk, before and after "
+    "training: mean and SD over networks. **F** The same, if each reservoir neuron gets a share of "
+    "all inputs and not just one. Below are the median network's read-out in the test, and every "
+    "network's score. The thesis's panel C is a diagram."
+)
+SHARES = {"10%": 0.1, "40%": 0.4, "70%": 0.7}
+NEAR = 50  # ms: a letter
 
 
-def published_form(paper: bool) -> Need:
-    return Need("reservoir-one-chunk", 20 if paper else 4, {"kept_rates": "20s"})
-
-
-def needs(paper: bool) -> dict[object, Need]:
-    trials, name = 10 if paper else 3, "reservoir-one-chunk"
-    return {
-        "published": published_form(paper),
-        "preset": Need(name, trials, SINGLE, preset="dependable"),
-        **{part: Need(name, trials, {**SWEPT, "input_share": part}) for part in FRACTIONS},
+def needs(paper: bool) -> dict[str, Need]:
+    every = {
+        "published": ONE_CHUNK,
+        "brief": swept(20),
+        "fine step": swept(8, **FINE),
+        "preset": Need("reservoir-one-chunk", 10, SINGLE, "dependable"),
+        **{name: swept(10, "input_share", input_share=part) for name, part in SHARES.items()},
+        "40%, weaker": swept(4, "input_share", input_share=0.4, g_in=0.3),
+        "40%, noisier": swept(4, "input_share", input_share=0.4, sigma=1),
     }
+    return at_scale(every, paper)
+
+
+def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
+    def peak(name: str) -> float:
+        times, means = averages(run, trial, name)
+        return 1e3 * (times[means[0].mean(axis=0).argmax()] - chunk_length(run))
+
+    return {"peak_ms": peak("responses"), "peak_ms_before": peak("responses_before")}
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    run, axes = runs["published"], figure.subplot_mosaic("aaa;bbb;efg", height_ratios=(2, 1.3, 3))
-    arrays = run.typical().arrays
-    times = np.arange(arrays["input_levels"].shape[1]) * run.value("dt")
-    panels.input_levels(axes["a"], times, arrays["input_levels"])
-    panels.shade_chunks(axes["a"], times, arrays["labels"][: len(times)])
-    axes["a"].set(title="A, B  The input, with the chunk shaded", xlabel="Time (s)")
-    reservoir_panels.readouts(axes["b"], run, "After learning")
-    reservoir_panels.profile(axes["e"], run, CONTROL, "before", "responses_before")
-    reservoir_panels.profile(axes["e"], run, colour(0), "after")
-    axes["e"].set_title("D, E  Before and after learning")
-    for index, part in enumerate(FRACTIONS):
-        reservoir_panels.profile(axes["f"], runs[part], colour(index), f"{part:.0%}")
-    axes["f"].set_title("F  Share of the inputs that reach a neuron")
-    groups = {"before": run.scores(f"{SCORE}_before"), "one input": run.scores(SCORE)}
-    groups |= {f"{part:.0%}": runs[part].scores(SCORE) for part in FRACTIONS}
-    panels.trial_points(axes["g"], groups | {"preset": runs["preset"].scores(SCORE)}, ["before"])
-    axes["g"].set(title="Every trial", ylabel=SCORE)
-    axes["g"].tick_params(axis="x", labelsize=7)
+    top, middle, bottom = figure.subfigures(3, height_ratios=(1, 1.1, 1.9))
+    run, (stream, letters) = runs["published"], top.subplots(1, 2, width_ratios=(2, 1))
+    arrays = run.typical(MATCHED).arrays
+    levels, labels = arrays["input_levels"], arrays["labels"]
+    times = np.arange(levels.shape[1]) * run.value("dt")
+    panels.input_levels(stream, times, levels)
+    panels.shade_chunks(stream, times, labels[: len(times)])
+    stream.set_xlabel("Time (s)")
+    panels.letter(stream, "A", "The input")
+    shown = levels[:4, np.argmax(labels == 0) :][:, : round(0.3 / run.value("dt"))]
+    for index, (letter, level) in enumerate(zip("abcd", shown, strict=True)):
+        letters.plot(1e3 * times[: len(level)], level, color=colour(index))
+        letters.text(1e3 * times[level.argmax()], 1.03 * level.max(), letter, ha="right")
+    letters.set(xlabel=reservoir_panels.ONSET, ylabel="Input", ylim=(0, 1.2 * levels.max()))
+    panels.letter(letters, "B", "Its letters")
+    before, after, crowded = middle.subplots(1, 3)
+    reservoir_panels.profile(before, run, CONTROL, name="responses_before")
+    panels.letter(before, "D", "Before training")
+    reservoir_panels.profile(after, run, colour(0))
+    panels.letter(after, "E", "After training")
+    for index, name in enumerate(SHARES, start=1):
+        reservoir_panels.profile(crowded, runs[name], colour(index), name)
+    crowded.legend(loc="upper left", handlelength=1, labelspacing=0.2)
+    panels.letter(crowded, "F", "Many inputs a neuron")
+    trace, points = bottom.subplots(2, height_ratios=(1, 1.6))
+    reservoir_panels.readouts(trace, run, 4, MATCHED)
+    groups = {"one input\na neuron": run} | {f"{name} of\ninputs": runs[name] for name in SHARES}
+    reservoir_panels.every_trial(points, groups | {"our\npreset": runs["preset"]}, MATCHED)
 
 
-def claims(runs: Runs) -> list[Claim]:
-    run, preset, crowded = runs["published"], runs["preset"].scores(SCORE), runs[0.7].scores(SCORE)
-    profiles = [reservoir_panels.averages(run, trial) for trial in run.trials]
-    peaks = np.array([1e3 * times[mean[0].mean(axis=0).argmax()] for times, mean in profiles])
-    learnt = run.scores(SCORE) >= SUCCESS
-    at_the_end = (peaks >= 150) & (peaks <= 250)
+def claims(scores: Scores) -> list[Claim]:
+    run, brief, fine = scores["published"], scores["brief"], scores["fine step"]
+    learnt = run[MATCHED] >= LEARNT
+    peak, early = run["peak_ms"].where(learnt), run["peak_ms_before"].where(learnt)
+    at_the_end, by_chance = np.abs(peak) <= NEAR, np.abs(early) <= NEAR
+    steps = [own["peak_ms"].where(own[MATCHED] >= LEARNT) for own in (brief, fine)]
+    few, many, most = (scores[name] for name in SHARES)
     return [
-        learns("The read-outs learn a chunk with no teacher", "about 0.5", run, SCORE, 0.32),
-        Claim(
-            "They do so in nearly every network",
-            "no failure is reported",
-            ours=f"{share(learnt)} reach {SUCCESS}",
-            control=f"our preset `dependable`: {share(preset >= SUCCESS)}, {spread(preset)}",
-            checks={"nine in ten": learnt.mean() >= 0.9},
-            remark="More noise evens the seeds out, but is not enough: on seeds 0 to 9, "
-            "`sigma=0.5` for 300 s gives 0.43 ± 0.10, and 5 reach 0.4. "
-            "[Reservoirs](reservoirs.md#why-learning-fails-and-the-preset) has the causes.",
+        judged(
+            "Two reservoirs that teach each other come to respond to a chunk that recurs among "
+            "random letters, in sequences that they were not trained on",
+            place="Fig. 3.1D, E",
+            published="one example; a clean ramp over the chunk correlates about 0.5 with it",
+            ours=f"at the best delay, the correlation is {reaching(run, MATCHED)}; with no delay, "
+            f"as the thesis measures it, {spread(run[PAPERS])}",
+            control=f"{untrained(run, MATCHED)}, and with no delay "
+            f"{spread(run[f'{PAPERS}_before'])}",
+            checks=[at_least("the read-outs follow the chunk", run[MATCHED], LEARNT)],
+            controls=[beats_untrained(run, MATCHED)],
+            time_step=same_at_a_finer_step(brief, fine, MATCHED),
+            central="learning one chunk",
         ),
-        Claim(
-            "The response peaks at the chunk's end",
-            "one example",
-            ours=f"within 50 ms of it in {share(at_the_end)}",
-            control="by chance, one in five",
-            checks={"in most trials": at_the_end.mean() > 0.5},
+        judged(
+            "The learnt response builds up during the chunk and peaks at its end, like that of "
+            "the striatum's stop cells",
+            place="Fig. 3.1E, and section 3.3",
+            published="one example",
+            ours=f"it peaks {spread(peak, 0)} ms after the end, and within a letter of it in "
+            f"{share(at_the_end)} networks that learnt",
+            control=f"before training in {share(by_chance)}",
+            checks=[share_at_least("most peak within a letter of the end", at_the_end, 0.5)],
+            controls=[above("more than untrained", 1.0 * at_the_end, 1.0 * by_chance, margin=0.2)],
+            time_step=[converges("the peak's time stays the same", steps, margin=NEAR / 2)],
+            central="a peak at the chunk's end",
         ),
-        learns("A neuron may get 10% of the inputs", "one example", runs[0.1], SCORE, 0.32),
-        replace(
-            learns("Or 40% of them", "one example", runs[0.4], SCORE, 0.32),
-            remark="The drive is then far above the noise, so the modules can agree on single "
-            "random letters, and follow those. On seeds 0 to 4, `g_in=0.3` gives 0.30 ± 0.14, "
-            "and `sigma=1` 0.57 ± 0.10. The thesis does not say if it scales the weights.",
+        judged(
+            "The chunk is also learnt if each reservoir neuron gets 10% or 40% of the inputs",
+            place="Fig. 3.1F",
+            published="one example of each",
+            ours=f"correlation at 10% {spread(few[MATCHED])}, and at 40% {spread(many[MATCHED])}",
+            control=f"{untrained(few, MATCHED)} and {spread(many[f'{MATCHED}_before'])}",
+            checks=[
+                at_least("it is learnt at 10%", few[MATCHED], LEARNT),
+                at_least("it is learnt at 40%", many[MATCHED], LEARNT),
+            ],
+            controls=[
+                beats_untrained(few, MATCHED, "better than untrained at 10%"),
+                beats_untrained(many, MATCHED, "better than untrained at 40%"),
+            ],
+            remark="The thesis does not say whether it scales the input weights down. Unscaled, "
+            "more inputs raise the drive above the noise, so that the modules can agree on single "
+            "random letters. Two tests of that, at 40%:"
+            + tried(
+                scores,
+                {"40%, weaker": "With 0.3 of the input gain", "40%, noisier": "With σ = 1"},
+                MATCHED,
+            ),
         ),
-        Claim(
-            "Learning fails if it gets 70%",
-            "one example",
-            ours=f"`{SCORE}` {spread(crowded)}",
-            control=f"one input {spread(run.scores(SCORE))}",
-            checks={
-                "mean < 0.32": crowded.mean() < 0.32,
-                "below one input": exceeds(run.scores(SCORE), crowded),
-            },
+        judged(
+            "Learning fails if each reservoir neuron gets 70% of the inputs",
+            place="Fig. 3.1F",
+            published="one example",
+            ours=f"correlation {spread(most[MATCHED])}",
+            control=f"with one input a neuron {spread(brief[MATCHED])}",
+            checks=[at_most("the chunk is not learnt", most[MATCHED], LEARNT)],
+            controls=[below("worse than one input", most[MATCHED], brief[MATCHED], margin=GAIN)],
         ),
     ]

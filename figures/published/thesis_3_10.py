@@ -1,98 +1,196 @@
 """Thesis Fig. 3.10 (2017 paper, Fig. 7): chunks that share their last or middle letters."""
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
-from selfteach.figures import reservoir_panels
-from selfteach.figures.claims import Claim, share, spread
-from selfteach.figures.panels import Array
+from selfteach.analysis.chunks import intervals
+from selfteach.analysis.matching import delayed_correlations
+from selfteach.figures import panels, reservoir_panels
+from selfteach.figures.checks import at_least, at_most, spread
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.reservoir_panels import SINGLE
+from selfteach.figures.reservoir_claims import (
+    LEARNT,
+    WORST,
+    averages,
+    beats_untrained,
+    dependable,
+    during,
+    each_learnt,
+    matches,
+    mean_of,
+    own_readouts,
+    reaching,
+    same_at_a_finer_step,
+    tried,
+    untrained,
+)
+from selfteach.figures.reservoir_runs import FINE, SINGLE, at_scale, changed, stated_training
+from selfteach.figures.samples import Sample, Scores, by_seed
 from selfteach.figures.style import colour
-from selfteach.io.storage.results import Run
+from selfteach.io.storage.results import Run, Trial
 
-SIZE = (13, 6)
-WORST, SUCCESS = "worst_target", 0.3
+SIZE = (11, 11.5)
+CAPTION = (
+    "**B** Each chunk's own read-out after the stated training, for two chunks that share their "
+    "last letter; shading shows the chunks. **C** Both read-outs, in those colours, around "
+    "each chunk, on average; the shared part is darker. **E**, **F** The same for chunks that "
+    "share their middle letters. Below are the median network with our preset, and every "
+    "network's score. The thesis's panels A and D are diagrams."
+)
+NAME, APART = "reservoir-overlap", "worst_margin"
 # The thesis names only the shared d, so the other letters are ours.
-LAST = {"chunks": "abcd efgd", "N_G": 800, "sigma": 0.15, "between_max": 8}
+LAST = {"chunks": "abcd efgd", "between_max": 8}
 SHARED = {"last": (3, 4), "middle": (3, 5)}  # from and to, in letters
-REMARKS = {
-    "last": "Each read-out answers its own chunk, but late and long after it, which lowers the "
-    "score.",
-    "middle": "One read-out takes the shared letters in both chunks, and nothing improves after "
-    "1000 s. One trial says little, as rounding changes what is learnt: after 1000 s, seeds 1000 "
-    "and 1001 give 0.23 and 0.30 in single precision, and 0.27 and 0.09 in double.",
+STATED = {"last": "2500s", "middle": "25000s"}
+OF_THE_PUBLISHED = {"less competition": {"gamma": 0.5}, "more noise": {"sigma": 0.5}}
+OF_THE_PRESET: dict[str, dict[str, object]] = {
+    "faster": {"tau": "100ms", "sigma": 0.18},  # at the same ratio of signal to noise
+    "less noise": {"sigma": 0.005},
+    "no forgetting": {"forgetting": "0Hz"},
+    "one input": {"input_share": 0},
+    "published gains": {"g_G": 1.5, "g_fb": 1},
+}
+WORDS = {
+    "less competition": "Published, but with γ = 0.5, as for three chunks",
+    "more noise": "Published, but with σ = 0.5",
+    "preset": "Our preset `dependable`",
+    "faster": "The preset, but with τ = 100 ms, shorter than a chunk, and noise to match",
+    "less noise": "The preset, but with a ninth of its noise",
+    "no forgetting": "The preset, but RLS never forgets",
+    "one input": "The preset, but with one input a neuron",
+    "published gains": "The preset, but with the published recurrent and feedback gains",
+    "preset, fine step": "The preset, at the published time step of 1 ms",
 }
 
 
 def needs(paper: bool) -> dict[str, Need]:
-    last = "2500s" if paper else "500s"
-    brief = Need("reservoir-overlap", 4 if paper else 2, {**SINGLE, "duration": "1000s"})
-    return {
-        "last": Need("reservoir-overlap", 3 if paper else 2, {**SINGLE, **LAST, "duration": last}),
-        "middle": Need("reservoir-overlap", 1, SINGLE) if paper else brief,
-        "brief": brief,
+    middle = Need(NAME, 8, {**SINGLE, "duration": "300s", "test_duration": "20s"})
+    last = changed(middle, 5, "N_G", "sigma", **LAST, N_G=800, sigma=0.15)
+    preset = Need(NAME, 20, SINGLE, "dependable")
+    every = {"last": last, "middle": middle}
+    for name, need in dict(every).items():
+        every[f"{name}, long"] = stated_training(
+            changed(need, 3, test_duration="60s"), STATED[name], paper
+        )
+    every |= {name: changed(middle, 3, **own) for name, own in OF_THE_PUBLISHED.items()}
+    every |= {name: changed(preset, 5, **own) for name, own in OF_THE_PRESET.items()}
+    every |= {"preset": preset, "last, preset": changed(preset, 10, **LAST)}
+    every |= {"fine step": changed(middle, 3, **FINE)}
+    return at_scale(every | {"preset, fine step": changed(preset, 3, dt="1ms")}, paper)
+
+
+def _shared_letters(run: Run, trial: Trial, span: tuple[int, int]) -> float:
+    """The best read-out's correlation with the shared letters, in whichever chunk they come."""
+    labels, letter = trial.arrays["labels"], round(run.value("letter_length") / run.value("dt"))
+    shared = np.full(len(labels), -1)
+    for onset in intervals(labels >= 0)[:, 0]:
+        shared[onset + span[0] * letter : onset + span[1] * letter] = 0
+    return float(delayed_correlations(trial.arrays["responses"], shared, 1).max())
+
+
+def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
+    span, end = SHARED["last" if key.startswith("last") else "middle"], run.value("duration")
+    found = {
+        f"{APART}{when}": np.mean([own.margin for own in matches(trial, when)], axis=0).min()
+        for when in ("", "_before")
     }
+    (times, means), match = averages(run, trial), matches(trial)[0]
+    learnt = np.flatnonzero(match.margin >= LEARNT)
+    edges = np.searchsorted(times, run.value("letter_length") * np.array([0, *span]))
+    rises = np.diff(means[learnt, match.output[learnt]][:, edges]) / np.diff([0, *span])
+    found |= {"rise_before": mean_of(rises[:, 0]), "rise_shared": mean_of(rises[:, 1])}
+    if key.endswith("long"):
+        found |= {"early": during(trial, 100, 300), "late": during(trial, 0.9 * end, end)}
+    return found | {"shared": _shared_letters(run, trial, span)}
+
+
+def _example(canvas: SubFigure, run: Run, name: str, letters: str, title: str) -> None:
+    traces, *means = canvas.subplots(1, 3, width_ratios=(2.6, 1, 1))
+    reservoir_panels.readouts(traces, run, 5)
+    traces.tick_params(axis="y", labelrotation=90)
+    for label in traces.get_yticklabels():
+        label.set_verticalalignment("center")
+    trial, letter = run.typical(WORST), 1e3 * run.value("letter_length")
+    (times, responses), words = averages(run, trial), trial.arrays["chunk_names"]
+    means[1].sharey(means[0])
+    for axes, word, own in zip(means, words, responses, strict=True):
+        for chunk, readout in enumerate(own_readouts(trial)):
+            axes.plot(1e3 * times, own[readout], color=colour(chunk))
+        axes.axvspan(0, letter * len(word), color="0.94", lw=0, zorder=0)
+        axes.axvspan(*letter * np.array(SHARED[name]), color="0.8", lw=0, zorder=0)
+        axes.set(title=word, xlabel="From onset (ms)")
+    means[0].set_ylabel("Mean read-out")
+    means[1].tick_params(labelleft=False)
+    traces.set_title(title)
+    if letters:
+        panels.letter(traces, letters[0], title)
+        panels.letter(means[0], letters[1], words[0])
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    rows = figure.subplots(2, 3, width_ratios=(3, 1, 1))
-    for (traces, *means), name, panel in zip(rows, SHARED, ("BC", "EF"), strict=True):
-        run = runs[name]
-        title = f"{panel[0]}  Shared {name} letters, after {run.value('duration'):g} s"
-        reservoir_panels.readouts(traces, run, title, WORST, seconds=8)
-        trial = run.typical(WORST)
-        times, averages = reservoir_panels.averages(run, trial)
-        letter = 1e3 * run.value("letter_length")
-        for axes, word, responses in zip(means, trial.arrays["chunk_names"], averages, strict=True):
-            for chunk, readout in enumerate(reservoir_panels.best_readouts(trial)):
-                axes.plot(1e3 * times, responses[readout], color=colour(chunk))
-            axes.axvspan(0, letter * len(word), color="0.94", lw=0, zorder=0)
-            axes.axvspan(*letter * np.array(SHARED[name]), color="0.8", lw=0, zorder=0)
-            axes.set(title=f"{panel[1]}  {word}; shared is darker", ylabel="Mean read-out")
-            axes.set_xlabel("Time from the onset (ms)")
+    *rows, bottom = figure.subfigures(4)
+    for canvas, name, letters in zip(rows, SHARED, ("BC", "EF"), strict=False):
+        run = runs[f"{name}, long"]
+        _example(canvas, run, name, letters, f"Shared {name}, after {run.value('duration'):g} s")
+    _example(rows[2], runs["preset"], "middle", "", "Shared middle, with our preset")
+    shown = ("middle", "middle, long", "preset", "last", "last, long", "last, preset")
+    names = [{"preset": "middle, preset"}.get(key, key).replace(", ", ",\n") for key in shown]
+    groups = {name: runs[key] for name, key in zip(names, shown, strict=True)}
+    reservoir_panels.every_trial(bottom.subplots(), groups)
 
 
-def _slopes(run: Run, first: int, last: int) -> Array:
-    """For each trial and chunk, the rise of its read-out per letter, from one letter to another."""
-    slopes = []
-    for trial in run.trials:
-        times, averages = reservoir_panels.averages(run, trial)
-        own = averages[np.arange(2), reservoir_panels.best_readouts(trial)]
-        start, stop = np.searchsorted(times, run.value("letter_length") * np.array([first, last]))
-        slopes += list((own[:, stop] - own[:, start]) / (last - first))
-    return np.array(slopes)
+def _told_apart(scores: Scores, name: str, shared: str, place: str, remark: str) -> Claim:
+    run, long = scores[name], scores[f"{name}, long"]
+    return judged(
+        f"Two chunks that share their {shared} each get a read-out that is selective for them",
+        place=place,
+        published=f"one example, after {int(STATED[name][:-1]):,} s",
+        ours=f"the worse chunk's selectivity is {reaching(run, APART)}; after the stated training "
+        f"{spread(long[APART])}",
+        control=untrained(run, APART),
+        checks=each_learnt(run, long, score=APART),
+        controls=[beats_untrained(run, APART)],
+        time_step=same_at_a_finer_step(run, scores["fine step"], APART) * (name == "middle"),
+        central="chunks that overlap" if name == "middle" else False,
+        remark="Selectivity is a read-out's correlation with its own chunk, less any with the "
+        "other. The spread is from a shorter training than the stated one, which was run once: its "
+        f"learning curve is at {spread(long['early'])} by 300 s, and ends at "
+        f"{spread(long['late'])}. " + remark,
+    )
 
 
-def claims(runs: Runs) -> list[Claim]:
-    def told_apart(name: str, run: Run) -> Claim:
-        worst = run.scores(WORST)
-        return Claim(
-            f"Chunks that share their {name} letters are told apart",
-            f"one example, after {'2500' if name == 'last' else '25,000'} s",
-            ours=f"`{WORST}` {spread(worst)}, after {run.value('duration'):g} s"
-            + f"; {spread(runs['brief'].scores(WORST))} after 1000 s" * (name == "middle"),
-            control=f"untrained {spread(run.scores(f'{WORST}_before'))}",
-            checks={
-                f"mean ≥ {SUCCESS}": worst.mean() >= SUCCESS,
-                "each above untrained": bool((worst > run.scores(f"{WORST}_before")).all()),
-            },
-            remark=REMARKS[name],
-        )
+def _rises(scores: Scores, name: str) -> Sample:
+    """Each seed's mean over its read-outs that have learnt a chunk, in either task."""
+    return by_seed((scores[task][name] for task in SHARED), lambda v: mean_of(v[np.isfinite(v)]))
 
-    shared = np.concatenate([_slopes(runs[name], *span) for name, span in SHARED.items()])
-    leading = np.concatenate([_slopes(runs[name], 0, span[0]) for name, span in SHARED.items()])
-    stalls = (leading > 0) & (shared < leading / 4)
+
+def claims(scores: Scores) -> list[Claim]:
+    before, shared = _rises(scores, "rise_before"), _rises(scores, "rise_shared")
+    preset = scores["preset"]
+    last = f"With our preset `dependable` it is {reaching(scores['last, preset'], APART)}."
+    middle = (
+        "The modules agree on whatever both can follow best. The shared letters come twice as "
+        "often as a chunk's own, and a reservoir that is faster than a chunk cannot sum the rest "
+        "of it. The best read-out's correlation with the shared letters, in whichever chunk, is "
+        f"{spread(scores['middle']['shared'])}, and {spread(scores['middle, long']['shared'])} "
+        f"after the stated training; with our slow preset it is {spread(preset['shared'])}. The "
+        "worse chunk's selectivity in other conditions:" + tried(scores, WORDS, APART)
+    )
     return [
-        *(told_apart(name, runs[name]) for name in SHARED),
-        Claim(
-            "A read-out stops rising during the shared letters",
-            "two examples",
-            ours=f"rise per letter {spread(shared, 3)}; it stalls in {share(stalls)} read-outs",
-            control=f"before them {spread(leading, 3)}",
-            checks={"most rise, then slow to under a quarter": stalls.mean() > 0.5},
-            remark="Shared middle letters drive one read-out up and the other down. A shared last "
-            "letter comes while the response, which lags its input, is often still rising. With "
-            "`sigma=0.5` for 300 s, seeds 0 and 1 each learn only one of those chunks.",
+        _told_apart(scores, "last", "last letter", "Fig. 3.10B", last),
+        _told_apart(scores, "middle", "middle letters", "Fig. 3.10E", middle),
+        judged(
+            "A chunk's read-out ceases to rise during the letters that the chunks share",
+            place="Fig. 3.10C, F",
+            published="two examples",
+            ours=f"read-outs that learnt a chunk rise by {spread(shared, 3)} a shared letter",
+            control=f"by {spread(before, 3)} a letter before them",
+            checks=[at_most("the rise slows to a quarter or less", shared - before / 4, 0)],
+            premises=[at_least("they rise before the shared letters", before, 0)],
+            remark=f"With our preset, they rise by {spread(preset['rise_before'], 3)} a letter "
+            f"before the shared middle letters, and by {spread(preset['rise_shared'], 3)} in them.",
         ),
+        dependable("chunks that share middle letters", preset, "Fig. 3.10E", APART),
+        dependable("chunks that share a last letter", scores["last, preset"], "Fig. 3.10B", APART),
     ]

@@ -3,86 +3,176 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from selfteach.analysis.statistics import exceeds
+from selfteach.analysis.correlation import correlation_matrix
 from selfteach.figures import panels, reservoir_panels
-from selfteach.figures.claims import Claim, share, spread
-from selfteach.figures.common_claims import learns
-from selfteach.figures.panels import Array
+from selfteach.figures.checks import above, below, spread
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.reservoir_panels import SCORE, SINGLE
+from selfteach.figures.reservoir_claims import (
+    LEARNT,
+    MATCHED,
+    WORST,
+    averages,
+    beats_untrained,
+    dependable,
+    during,
+    each_learnt,
+    matches,
+    mean_of,
+    reaching,
+    same_at_a_finer_step,
+    tried,
+    untrained,
+)
+from selfteach.figures.reservoir_runs import (
+    FINE,
+    SINGLE,
+    THREE,
+    THREE_CHUNKS,
+    at_scale,
+    changed,
+    stated_training,
+)
+from selfteach.figures.samples import Scores
 from selfteach.figures.style import colour
-from selfteach.io.storage.results import Run
+from selfteach.io.storage.results import Run, Trial
 
-SIZE = (12, 8)
-NAME, WORST, SUCCESS = "reservoir-three-chunks", "worst_target", 0.3
-
-
-def published_form(paper: bool) -> Need:
-    return Need(NAME, 10 if paper else 3, {**SINGLE, "kept_rates": "20s"})
+SIZE = (11, 11)
+CAPTION = (
+    "**C** Each chunk's own read-out in the median network, trained with random letters between "
+    "the chunks; shading shows the chunks. **D** The same with no letters between. **E** The "
+    "read-out for abcd, averaged around that chunk, and **F** the size of the read-out weights "
+    "during training: mean and SD over networks. Below is every network's score. The thesis's "
+    "panels A and B are diagrams."
+)
+KINDS = {"separated": "with letters", "unbroken": "without"}
+TAKEN_BACK = {
+    "no forgetting": {"forgetting": "0Hz"},
+    "one input": {"input_share": 0, "g_in": 1},
+    "published gains": {"g_G": 1.5, "g_fb": 1},
+}
 
 
 def needs(paper: bool) -> dict[str, Need]:
-    trials = 10 if paper else 3
-    long = {"5000 s": Need(NAME, 2, {**SINGLE, "duration": "5000s", "sigma": 0.1})}
-    return {
-        "separated": published_form(paper),
-        "unbroken": Need(NAME, trials, {**SINGLE, "between_min": 0, "between_max": 0}),
-        "preset": Need(NAME, trials, SINGLE, preset="dependable"),
-    } | (long if paper else {})
+    usual = Need(THREE_CHUNKS.protocol, 10, THREE, stated=("sigma",))
+    preset = Need(usual.protocol, 10, SINGLE, "dependable")
+    every = {
+        "separated": THREE_CHUNKS,
+        "unbroken": changed(usual, 10, "between_min", "between_max", between_min=0, between_max=0),
+        "long": stated_training(usual, "5000s", paper),
+        "long, thesis": stated_training(changed(usual, 10, "sigma", sigma=0.1), "5000s", paper),
+        "fine step": changed(usual, 4, **FINE),
+        "preset": preset,
+        **{name: changed(preset, 4, **changes) for name, changes in TAKEN_BACK.items()},
+    }
+    return at_scale(every, paper)
+
+
+def _fall(run: Run, trial: Trial) -> float:
+    """The ms from a learnt response's peak until it is half way back to its usual level."""
+    (times, means), match, falls = averages(run, trial, after=0.3), matches(trial)[0], []
+    for chunk in np.flatnonzero(match.correlation >= LEARNT):
+        own = means[chunk, match.output[chunk]]
+        usual = np.median(trial.arrays["responses"][match.output[chunk]])
+        peak = own.argmax()
+        is_down = np.append(own[peak:-1] < (own[peak] + usual) / 2, True)
+        falls.append(1e3 * (times[peak + is_down.argmax()] - times[peak]))
+    return mean_of(falls)
+
+
+def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
+    if key.startswith("long"):
+        end = run.value("duration")
+        return {"early": during(trial, 200, 300), "late": during(trial, end - 100, end)}
+    if key not in KINDS:
+        return {}
+    weights = trial.arrays["weight_curve"]
+    early = correlation_matrix(weights[len(weights) // 4], weights[-1]).diagonal()
+    return {"fall_ms": _fall(run, trial), "settled": float(early.mean())}
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    axes = figure.subplot_mosaic("ccc;ddd;efg", height_ratios=(1, 1, 1.5))
-    reservoir_panels.readouts(axes["c"], runs["separated"], "C  With random letters", seconds=6)
-    reservoir_panels.readouts(axes["d"], runs["unbroken"], "D  Without", seconds=6)
-    for index, name in enumerate(("separated", "unbroken")):
-        reservoir_panels.profile(axes["e"], runs[name], colour(index), name)
-        weights = [np.abs(t.arrays["weight_curve"]).mean(axis=(1, 2)) for t in runs[name].trials]
-        times = runs[name].trials[0].arrays["weight_times"]
-        panels.mean_and_sd(axes["f"], times, np.array(weights), colour(index), name)
-    axes["e"].set_title("E  The response to abcd")
-    axes["f"].set(title="F  Read-out weights", xlabel="Training time (s)", ylabel="Mean size")
-    axes["f"].set_yscale("log")
-    axes["f"].legend()
-    groups = {"before": runs["separated"].scores(f"{WORST}_before")}
-    panels.trial_points(axes["g"], groups | {n: r.scores(WORST) for n, r in runs.items()}, groups)
-    axes["g"].set(title="The least well learnt chunk", ylabel=WORST)
-    axes["g"].tick_params(axis="x", labelsize=7)
+    axes = figure.subplot_mosaic("CC;DD;EF;pp", height_ratios=(1, 1, 1.2, 1.1))
+    for index, (name, label) in enumerate(KINDS.items()):
+        run = runs[name]
+        reservoir_panels.readouts(axes["CD"[index]], run, 6)
+        reservoir_panels.profile(axes["E"], run, colour(index + 2), label)
+        sizes = [np.abs(trial.arrays["weight_curve"]).mean(axis=(1, 2)) for trial in run.trials]
+        times = run.trials[0].arrays["weight_times"]
+        panels.mean_and_sd(axes["F"], times, np.array(sizes), colour(index + 2), label)
+    axes["F"].set(xlabel="Training time (s)", ylabel="Mean size", yscale="log")
+    axes["F"].legend()
+    titles = "With random letters between", "Without", "The response to abcd", "Read-out weights"
+    for letter, title in zip("CDEF", titles, strict=True):
+        panels.letter(axes[letter], letter, title)
+    shown = {"separated": "with\nletters", "unbroken": "without\nletters", "preset": "our\npreset"}
+    shown |= {"long": "long,\nσ = 0.3", "long, thesis": "long,\nσ = 0.1"}
+    reservoir_panels.every_trial(axes["p"], {words: runs[key] for key, words in shown.items()})
 
 
-def _early(run: Run) -> Array:
-    """The learning curve's mean in the first 75 s of learning, as a share of its last 75 s."""
-    curves = np.array([trial.arrays["target_curve"] for trial in run.trials])
-    return curves[:, 1:6].mean(axis=1) / curves[:, -5:].mean(axis=1)
+def _long(scores: Scores, key: str, words: str) -> str:
+    run = scores[key]
+    return (
+        f"\n- The stated training, at {words}: {spread(run[WORST])}. Its learning curve is at "
+        f"{spread(run['early'])} by 300 s, and ends at {spread(run['late'])}."
+    )
 
 
-def claims(runs: Runs) -> list[Claim]:
-    separated, unbroken, preset = runs["separated"], runs["unbroken"], runs["preset"].scores(WORST)
-    worst = separated.scores(WORST)
-    longer = runs["5000 s"].scores(WORST) if "5000 s" in runs else None
+def claims(scores: Scores) -> list[Claim]:
+    separated, unbroken = scores["separated"], scores["unbroken"]
+    causes = {
+        "preset": "Our preset `dependable`",
+        "no forgetting": "The preset, but RLS never forgets",
+        "one input": "The preset, but with one input a neuron",
+        "published gains": "The preset, but with the published recurrent and feedback gains",
+    }
     return [
-        learns("The read-outs follow three chunks", "one example", separated, SCORE, 0.32),
-        Claim(
-            "Each of the three is learnt",
-            "one example, after 5000 s",
-            ours=f"`{WORST}` {spread(worst)}, {share(worst >= SUCCESS)} reach {SUCCESS}"
-            + ("" if longer is None else f"; after 5000 s at σ = 0.1, {spread(longer)}"),
-            control=f"untrained {spread(separated.scores(f'{WORST}_before'))}; our preset "
-            f"`dependable` {spread(preset)}, {share(preset >= SUCCESS)}",
-            checks={f"most trials reach {SUCCESS}": bool(np.mean(worst >= SUCCESS) > 0.5)},
-            remark="The default is the authors' program's, with 500 s at σ = 0.2. More noise "
-            "does not help: `sigma=0.5` for 300 s gives 0.09 ± 0.04 on seeds 0 to 2. "
-            "[Reservoirs](reservoirs.md#why-learning-fails-and-the-preset) has the causes.",
+        judged(
+            "With three read-outs to a reservoir, each of three chunks among random letters gets a "
+            "read-out that is selective for it",
+            place="Fig. 3.3C",
+            published="one example, after 5000 s",
+            ours=f"the worst-learnt chunk's correlation is {reaching(separated)}; the mean over "
+            f"chunks is {spread(separated[MATCHED])}",
+            control=untrained(separated, WORST),
+            checks=each_learnt(separated, scores["long"], scores["long, thesis"]),
+            controls=[beats_untrained(separated, WORST)],
+            time_step=same_at_a_finer_step(separated, scores["fine step"], MATCHED),
+            central="learning three chunks",
+            remark="The spread is from a shorter training than the stated one, which was run once "
+            "at each published noise level. We chose the 2017 paper's level for the rest, as it "
+            "learnt sooner in trials on other seeds. The worst-learnt chunk:"
+            + _long(scores, "long", "the 2017 paper's σ = 0.3")
+            + _long(scores, "long, thesis", "the thesis's σ = 0.1")
+            + tried(scores, causes),
         ),
-        learns("So they are with no letters between", "one example", unbroken, WORST, SUCCESS),
-        Claim(
-            "Learning is faster with no letters between",
-            "one example, by the weights",
-            ours=f"share of the final score in the first 75 s {spread(_early(unbroken))}",
-            control=f"with letters {spread(_early(separated))}",
-            checks={"above the control": exceeds(_early(unbroken), _early(separated))},
-            remark="The weights settle at the same pace too: in both, as RLS's step shrinks. "
-            "The gap does show in more noise: after 300 s at `sigma=0.5`, seeds 0 to 2 have "
-            f"`{SCORE}` 0.41 ± 0.01 with no letters between, and 0.19 ± 0.02 with them.",
+        judged(
+            "The three chunks are also learnt if they follow each other with no letters between",
+            place="Fig. 3.3D",
+            published="one example",
+            ours=f"the worst-learnt chunk's correlation is {reaching(unbroken)}",
+            control=untrained(unbroken, WORST),
+            checks=each_learnt(unbroken),
+            controls=[beats_untrained(unbroken, WORST)],
         ),
+        judged(
+            "After its chunk, a read-out decays faster if no letters come between the chunks",
+            place="Fig. 3.3E",
+            published="one example",
+            ours=f"learnt responses fall by half in {spread(unbroken['fall_ms'], 0)} ms",
+            control=f"with letters between, in {spread(separated['fall_ms'], 0)} ms",
+            checks=[below("it falls sooner", unbroken["fall_ms"], separated["fall_ms"], margin=10)],
+        ),
+        judged(
+            "Learning proceeds faster if no letters come between the chunks",
+            place="Fig. 3.3F",
+            published="one example, by the read-out weights",
+            ours="a quarter of the way through training, the weights correlate "
+            f"{spread(unbroken['settled'])} with their final values",
+            control=f"with letters between, {spread(separated['settled'])}",
+            checks=[
+                above("they settle sooner", unbroken["settled"], separated["settled"], margin=0.05)
+            ],
+        ),
+        dependable("three chunks", scores["preset"], "Fig. 3.3C"),
     ]

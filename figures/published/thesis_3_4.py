@@ -4,53 +4,83 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from selfteach.analysis.correlation import correlation_matrix
-from selfteach.analysis.statistics import exceeds
 from selfteach.figures import panels, reservoir_panels
-from selfteach.figures.claims import Claim, spread
-from selfteach.figures.common_claims import learns
+from selfteach.figures.checks import above, at_least, spread
+from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.published.thesis_3_3 import NAME, published_form
-from selfteach.figures.reservoir_panels import SCORE, SINGLE
+from selfteach.figures.published.thesis_3_2 import STAGES
+from selfteach.figures.reservoir_claims import (
+    GAIN,
+    WORST,
+    beats_untrained,
+    each_learnt,
+    reaching,
+    untrained,
+)
+from selfteach.figures.reservoir_runs import THREE, THREE_CHUNKS, at_scale
+from selfteach.figures.samples import Scores
+from selfteach.io.storage.results import Run, Trial
 
-SIZE = (12, 8)
+SIZE = (11, 11)
+CAPTION = (
+    "**B** The teaching signals of each pair of read-outs in the median network, as learning "
+    "starts, a tenth of the way through, and at its end. Each pair is named for the chunk that it "
+    "ends up with, and shading shows the chunks. **D** Each chunk's own read-out, if the "
+    "competition passes through interneurons, and every network's score. The thesis's panels A "
+    "and C are diagrams."
+)
+DEPARTURES = ("The noise is the 2017 paper's for three chunks, σ = 0.3. The thesis has 0.1.",)
 
 
 def needs(paper: bool) -> dict[str, Need]:
-    through = Need(NAME, 10 if paper else 3, {**SINGLE, "teacher": "interneurons"})
-    return {"direct": published_form(paper), "interneurons": through}
+    settings = {**THREE, "teacher": "interneurons"}
+    through = Need(THREE_CHUNKS.protocol, 8, settings, stated=("teacher", "sigma"))
+    return at_scale({"direct": THREE_CHUNKS, "interneurons": through}, paper)
+
+
+def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
+    first, *_, last = (
+        float(correlation_matrix(*np.split(stage, 2)).diagonal().mean())
+        for stage in trial.arrays["stage_teaching"]
+    )
+    return {"coherence": last, "coherence_at_first": first}
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    run, axes = runs["direct"], figure.subplot_mosaic("ae;be;ce;de", width_ratios=(4, 1))
-    reservoir_panels.stages([axes[name] for name in "abc"], run, run.typical(), "teaching")
-    axes["a"].set_title("B  One module's teachers thick, the other's thin (the median trial)")
-    reservoir_panels.readouts(axes["d"], runs["interneurons"], "D  With interneurons")
-    groups = {"before": run.scores(f"{SCORE}_before")}
-    panels.trial_points(axes["e"], groups | {n: r.scores(SCORE) for n, r in runs.items()}, groups)
-    axes["e"].set_ylabel(SCORE)
-    axes["e"].tick_params(axis="x", labelsize=7)
+    top, bottom = figure.subfigures(2, height_ratios=(2.6, 1))
+    run, rows, pair = runs["direct"], top.subplots(3), ("reservoir 1", "reservoir 2")
+    for index, (axes, title) in enumerate(zip(rows, STAGES, strict=True)):
+        reservoir_panels.stage(axes, run, run.typical(WORST), "teaching", index, pair)
+        axes.set(title=title, ylabel="Teacher for")
+    panels.letter(rows[0], "B", STAGES[0])
+    reservoir_panels.key_above(rows[0])
+    traces, points = bottom.subplots(1, 2, width_ratios=(1.6, 1))
+    reservoir_panels.readouts(traces, runs["interneurons"], 5)
+    panels.letter(traces, "D", "With interneurons")
+    reservoir_panels.every_trial(points, {"inter-\nneurons": runs["interneurons"], "direct": run})
 
 
-def claims(runs: Runs) -> list[Claim]:
-    # Partners copy each other from the moment that learning is on, so the control is from before.
-    direct, before = runs["direct"], runs["direct"].scores("agreement_before")
-    late = [
-        correlation_matrix(*np.split(trial.arrays["stage_teaching"][-1], 2)).diagonal().mean()
-        for trial in direct.trials
-    ]
+def claims(scores: Scores) -> list[Claim]:
+    direct, through = scores["direct"], scores["interneurons"]
+    last, first = direct["coherence"], direct["coherence_at_first"]
     return [
-        Claim(
-            "Partners' teaching signals become coherent",
-            "one example",
-            ours=f"correlation at the end of training {spread(late)}",
-            control=f"untrained read-outs {spread(before)}",
-            checks={"mean ≥ 0.5": np.mean(late) >= 0.5, "above untrained": exceeds(late, before)},
+        judged(
+            "The teaching signals of partner read-outs, at first incoherent, become coherent",
+            place="Fig. 3.4B",
+            published="one example",
+            ours=f"in the last 3 s of training they correlate {spread(last)}",
+            control=f"in the first 3 s of learning {spread(first)}",
+            checks=[at_least("they end coherent", last, 0.5)],
+            controls=[above("more so than at first", last, first, margin=GAIN)],
         ),
-        learns(
-            "Interneurons can carry the competition",
-            "one example",
-            runs["interneurons"],
-            SCORE,
-            0.32,
+        judged(
+            "Each of three chunks also gets a selective read-out if the competition between "
+            "read-outs passes through inhibitory interneurons",
+            place="Fig. 3.4D",
+            published="one example",
+            ours=f"the worst-learnt chunk's correlation is {reaching(through)}",
+            control=f"{untrained(through, WORST)}; with direct competition {spread(direct[WORST])}",
+            checks=each_learnt(through),
+            controls=[beats_untrained(through, WORST)],
         ),
     ]
