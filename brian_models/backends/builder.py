@@ -25,7 +25,7 @@ from typing import NamedTuple
 PROGRAM = "main.exe" if sys.platform == "win32" else "main"
 RIG = "rig/rig.cpp"
 OLDEST_GCC = 7  # that has C++17
-SLOW_START = "Zig's compiler first builds its own C++ library, which takes a few minutes, once."
+SLOW_START = "Building with Zig. Its first build takes a minute or more: it makes its C++ library."
 _SECONDS_TO_ANSWER = 60
 _SOURCES = ("*.cpp", "*.h", "code_objects/*", "rig/*.cpp", "rig/*.h", "command/*", "brianlib/*")
 _USES_OPENMP = 'int main() { _Pragma("omp parallel") { volatile int used = 0; } }'
@@ -185,7 +185,7 @@ def main(own_flags: Sequence[str]) -> None:
         sys.exit(f"The environment variable CXX is '{chosen}', which cannot be run: {error}.")
     if not compiler:
         sys.exit("No C++17 compiler was found. To get one, run: python -m pip install ziglang")
-    print(f"Building with {compiler.version}.", *[SLOW_START] * compiler.is_zig, flush=True)
+    print(SLOW_START if compiler.is_zig else f"Building with {compiler.version}.", flush=True)
     recipe = recipe_for(project, compiler, own_flags)
     with tempfile.TemporaryDirectory(prefix=".build-", dir=project) as scratch:
         place = Path(scratch).name

@@ -30,8 +30,8 @@ _ANY_GENERATOR = r"\b_random_generator|\.(randn?|seed)\("
 _PARAMETER = r"const double (?=ms = |\w+ = _ptr_array_(protocol_\w+|\w+_clock_dt)\[0\])"
 _ANY_PARAMETER = r"\bdouble \w+ *=.*_array_(protocol_\w+|\w+_clock_dt)\[0\]"
 _NEURON_LOOP, _ANY_LOOP = r"for ?\(int _idx ?= ?0; _idx ?< ?_N;", r"\bfor ?\(.*\b_idx\b"
-# With many arrays in a loop, GCC gives up checking that they do not overlap.
-_VECTORISED_LOOP = r'_Pragma("GCC ivdep") \g<0>'
+# With many arrays in a loop, a compiler gives up checking that they do not overlap.
+_VECTORISED_LOOP = r'_Pragma("clang loop vectorize(assume_safety)") _Pragma("GCC ivdep") \g<0>'
 _NEEDS_DIGITS = re.compile(r"timestep|trained_steps|_clock_t\b|" + IN_DOUBLE.pattern)
 
 

@@ -15,3 +15,16 @@ RIG_VECTORISED(log)
 RIG_VECTORISED(tanh)
 #endif
 #endif
+
+// Clang, which is also Zig's and Apple's compiler, has none on most systems, and gets ours. They
+// hide the C library's in any namespace that begins with RIG_USE_VECTOR_MATH.
+#if defined(__clang__) && __clang_major__ >= 13
+#include "inline_math.h"
+#define RIG_USE_VECTOR_MATH using ::rig::inlined::exp, ::rig::inlined::log, ::rig::inlined::tanh;
+#else
+#define RIG_USE_VECTOR_MATH
+#endif
+
+namespace rig {
+RIG_USE_VECTOR_MATH
+}

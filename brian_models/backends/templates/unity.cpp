@@ -4,6 +4,7 @@
 #include "rig/random.h"
 #include "rig/sources.h"
 #include "rig/symmetry.h"
+#include "rig/vector_math.h"
 {% for header in headers %}
 #include {{ header }}
 {% endfor %}
@@ -16,6 +17,7 @@ __attribute__((used)) const char rig::sources[32] = CHECKSUM;
 // Each code object repeats Brian2's helper functions, so each gets a namespace of its own.
 {% macro define(function, source) %}
 namespace scope{{ function }} {
+RIG_USE_VECTOR_MATH
 #include "{{ source }}"
 }
 __attribute__((noinline)) void {{ function }}() {
