@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from brian_models.errors import InputError
 from selfteach.figures.published import Need
@@ -29,8 +30,8 @@ DUETS = {
     "second piece": (("bassoon", 1), ("clarinet", 1)),
 }
 # Twenty tests of the whole sound, before training and after, would take two thirds of its time.
-EXCERPTS = {"test_share": 0.1}
-BRIEF = {"duration": "10000s", "test_share": 0.06}
+EXCERPTS: dict[str, Any] = {"test_share": 0.1}
+BRIEF: dict[str, Any] = {"duration": "10000s", "test_share": 0.06}
 _STATED = ("sources", "players", "pieces", "g", "crosstalk")
 
 

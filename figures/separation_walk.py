@@ -1,5 +1,7 @@
 """From the case that the authors' program runs to the paper's, and what breaks the separation."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -20,7 +22,7 @@ WALK = {
     ("dependent", "program"): ("No noise", "The plain rule: this is the paper's case"),
 }
 # Each is one change to the brief form of the paper's case.
-CHANGES: dict[str, tuple[str, dict[str, object]]] = {
+CHANGES: dict[str, tuple[str, dict[str, Any]]] = {
     "double": ("Double precision", {"precision": "double"}),
     "slow music": ("The music 8 times slower", {"stretch": 8, "test_share": 0.02}),
     "deep": ("The input rates modulated about twice as deeply", {"swing": 2}),
@@ -112,10 +114,11 @@ def draw_walk(axes: Axes, runs: Runs) -> None:
 
 def draw_teaching(axes: Axes, trials: dict[str, Trial], seconds: float = 20) -> None:
     for row, trial in enumerate(trials.values()):
-        shown = trial.arrays["teaching_times"] < seconds
+        times = trial.arrays["teaching_times"]
+        shown = times < seconds
         for index, rates in enumerate(trial.arrays["teaching"][:, shown]):
-            look = {"color": colour(index), "label": None if row else f"soma {index + 1}"}
-            axes.plot(trial.arrays["teaching_times"][shown], 0.85 * rates - row, lw=0.6, **look)
+            label = None if row else f"soma {index + 1}"
+            axes.plot(times[shown], 0.85 * rates - row, lw=0.6, color=colour(index), label=label)
     axes.set_yticks(0.42 - np.arange(len(trials)), list(trials))
     axes.set(xlabel="Time, late in training (s)", ylabel="Somatic rate")
     axes.set_ylim(0.9 - len(trials), 1.25)

@@ -32,7 +32,7 @@ PEERS = {"fastica": "FastICA", "sobi": "SOBI"}
 
 
 def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
-    duets, spectral = Duets(paper, data), {"preset": "spectral", **EXCERPTS}
+    duets = Duets(paper, data)
     return {
         **{
             (duet, form): duets.need(20, preset, duet, **EXCERPTS)
@@ -41,9 +41,9 @@ def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
         },
         **{("whole", form): duets.need(2, preset) for form, preset in FORMS.items()},
         **separation_walk.needs(duets),
-        "spectral": duets.need(10, duet="second piece", **spectral),
+        "spectral": duets.need(10, "spectral", "second piece", **EXCERPTS),
         "spectral, unequal": duets.need(
-            10, duet="second piece", crosstalk=0.7, imbalance=3, **spectral
+            10, "spectral", "second piece", **EXCERPTS, crosstalk=0.7, imbalance=3
         ),
     }
 
@@ -62,7 +62,8 @@ def files(runs: Runs) -> dict[str, bytes]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    first, second, third, fourth = figure.subfigures(4, height_ratios=(0.8, 1, 1.1, 1.25))
+    rows = figure.subfigures(4, squeeze=False, height_ratios=(0.8, 1, 1.1, 1.25))
+    first, second, third, fourth = rows.flat
     run = runs["whole", "program"]
     arrays = run.typical().arrays
     rate = float(arrays["sampling_rate"])

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -49,7 +50,7 @@ def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
             wanted[form, pair, rule, level] = duets.need(
                 5, preset, pair, **BRIEF, g=RULES[rule], crosstalk=level
             )
-        noisy = {**BRIEF, "g": RULES["noisy"]}
+        noisy: dict[str, Any] = {**BRIEF, "g": RULES["noisy"]}
         wanted[form, "as printed"] = duets.need(
             5, preset, stated=("noise_in",), **noisy, crosstalk=WEAK, noise_in="rule"
         )
@@ -62,7 +63,7 @@ def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    upper, lower = figure.subfigures(2, height_ratios=(1.9, 1))
+    upper, lower = figure.subfigures(2, squeeze=False, height_ratios=(1.9, 1)).flat
     grid = upper.subplots(2, 3, sharex=True, sharey=True)
     for row, form in zip(grid, FORMS, strict=True):
         for axes, pair in zip(row, PAIRS, strict=True):
@@ -89,7 +90,11 @@ def _curves(axes: Axes, x: Sequence[float], series: dict[str, list[Run]], shade:
     for index, (label, own) in enumerate(series.items()):
         values = [run.scores("correlation") for run in own]
         means, errors = [v.mean() for v in values], [v.std(ddof=1) for v in values]
-        look = {"color": colour(shade + index), "ls": "-" if index else "--", "label": label}
+        look: dict[str, Any] = {
+            "color": colour(shade + index),
+            "ls": "-" if index else "--",
+            "label": label,
+        }
         axes.errorbar(x, means, errors, marker="o", capsize=3, **look)
     mixture = [run.scores("correlation_mixture").mean() for run in own]
     axes.plot(x, mixture, ":", color=CONTROL, label="mixtures")
