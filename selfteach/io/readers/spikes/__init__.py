@@ -1,46 +1,103 @@
-"""Sorted spikes, from any of the files in which people keep them."""
+"""Sorted spikes and calcium events, from any of the containers in which people keep them.
 
+Each container becomes columns or a matrix (`forms`), and decides nothing. `rules` and `binned` say
+what those mean, `assembly` makes seconds and trials of them, and `choice` keeps units and epochs.
+"""
+
+import dataclasses
 import os
+import re
 import warnings
-from pathlib import Path
 from typing import Any
 
-from brian_models.errors import InputError
-from selfteach.io.readers.spikes import arrays, objects, sorters, tables
-from selfteach.io.readers.spikes.trains import Hints, SpikeTrains
+import numpy as np
 
-__all__ = ["Hints", "SpikeTrains", "read_spikes"]
+from brian_models.errors import InputError, unknown
+from selfteach.io.readers.spikes import choice, folders, joining, objects
+from selfteach.io.readers.spikes.assembly import Listed, assembled
+from selfteach.io.readers.spikes.epochs import epochs_from
+from selfteach.io.readers.spikes.forms import Columns, Reading, listing
+from selfteach.io.readers.spikes.review import doubts
+from selfteach.io.readers.spikes.rules import LONE, interpreted
+from selfteach.io.readers.spikes.trains import Hints, SpikeTrains, Unit
 
-_BY_SUFFIX = {
-    ".mat": arrays.read_matlab,
-    ".npy": arrays.read_numpy,
-    ".npz": arrays.read_numpy,
-    ".nwb": sorters.read_nwb,
-}
-_REFUSED = {
-    **dict.fromkeys([".pkl", ".pickle"], "a pickle, which could run code. Save it as .npz or .csv"),
-    **dict.fromkeys([".xls", ".ods"], "a spreadsheet of another kind. Save it as .xlsx or .csv"),
-}
+__all__ = ["Hints", "SpikeTrains", "paths_in", "read_spikes"]
+
+_AXES = {"frame": "time", "cell": "unit", "neuron": "unit", "tetrode": "site", "bin": "time"}
 
 
-def read_spikes(source: Any, **given: str | None) -> SpikeTrains:
-    """From a path or a Python object. `given` are the fields of `Hints`."""
+def read_spikes(
+    source: Any,
+    *,
+    units: Any = None,
+    exclude_units: Any = None,
+    epochs: Any = None,
+    is_stimulus: bool = False,
+    **given: Any,
+) -> SpikeTrains:
+    """From paths or a Python object. `given` are the fields of `Hints`."""
+    reading = Reading(_hints(given), is_stimulus=is_stimulus)
     if isinstance(source, SpikeTrains):
-        return source
-    if isinstance(source, str | os.PathLike):
-        spikes = _from_file(Path(source), Hints(**given))
+        if units is None and exclude_units is None and epochs is None:
+            return source
+        spikes, noun = source, "units"
+        units = choice.ALL if units is None else units
     else:
-        spikes = objects.from_python(source, Hints(**given))
-    if spikes.left_out:
-        warnings.warn(f"Left out: {spikes.left_out}.", stacklevel=2)
-    return spikes
+        listed, name = _listed(source, reading)
+        spikes, noun = assembled(listed, reading), listed.noun
+        spikes = dataclasses.replace(spikes, source=name, notes=_once(reading.notes))
+    if isinstance(epochs, str) and epochs == choice.ALL:
+        about = {name: unit._replace(observed=None) for name, unit in spikes.about.items()}
+        spikes, epochs = dataclasses.replace(spikes, epochs=None, about=about), None
+    time = None if epochs is None else epochs_from(epochs, spikes)
+    spikes = choice.chosen(spikes, units, exclude_units, time, noun, reading.warnings)
+    said = _once(reading.warnings + ([] if is_stimulus else doubts(spikes)))
+    for warning in said:
+        warnings.warn(warning, stacklevel=2)
+    return dataclasses.replace(spikes, warnings=said)
 
 
-def _from_file(path: Path, hints: Hints) -> SpikeTrains:
-    suffix = path.suffix.lower()
-    if not path.exists():
-        raise InputError(f"There is no file {path}.")
-    if suffix in _REFUSED:
-        raise InputError(f"{path} is {_REFUSED[suffix]}.")
-    reader = sorters.reader_for(path) or _BY_SUFFIX.get(suffix, tables.read_spike_table)
-    return reader(path, hints)
+def paths_in(source: Any) -> list[str | os.PathLike[str]]:
+    """None, if it is a Python object."""
+    listed = list(source) if isinstance(source, list | tuple) else [source]
+    return listed if all(isinstance(own, str | os.PathLike) for own in listed) else []
+
+
+def _hints(given: dict[str, Any]) -> Hints:
+    texts = {
+        name: ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        for name, value in given.items()
+        if value is not None
+    }
+    if "axes" in texts:
+        names = (own.removesuffix("s") for own in re.findall(r"[a-z]{2,}", texts["axes"].lower()))
+        texts["axes"] = ",".join(_AXES.get(name, name) for name in names) or texts["axes"]
+    if texts.get("join", "units") not in joining.JOINS:
+        raise unknown("way to join files", texts["join"], joining.JOINS)
+    return Hints(**texts)
+
+
+def _listed(source: Any, reading: Reading) -> tuple[Listed, str]:
+    if not (given := paths_in(source)):
+        return interpreted(objects.from_python(source, reading), reading), ""
+    paths = folders.files_of(given, reading)
+    reading.several = len(paths) > 1
+    name = listing((os.path.basename(os.path.abspath(path)) for path in given), 3)
+    parts = []
+    for path in paths:
+        form = folders.read_file(path, reading)
+        if isinstance(form, Columns) and not (form.columns and len(form.columns[0])):
+            if not reading.several:
+                raise InputError(f"{path} has no spikes.")
+            parts.append(Listed(path, [Unit(LONE, LONE)], np.empty(0, np.intp), np.empty(0), None))
+        else:
+            parts.append(interpreted(form, reading))
+    return joining.joined(paths, parts, reading) if reading.several else parts[0], name
+
+
+def _once(said: list[str]) -> tuple[str, ...]:
+    """A thousand files may each have a title line."""
+    distinct = list(dict.fromkeys(said))
+    if len(distinct) <= 12:
+        return tuple(distinct)
+    return (*distinct[:8], f"(And {len(distinct) - 11:,} more of the kind.)", *distinct[-3:])

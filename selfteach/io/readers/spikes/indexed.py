@@ -29,7 +29,7 @@ def indexed_spikes(source: Any, times: Any, hints: Mapping[str, str]) -> Indexed
         found = _read(source, times, {name: str(value) for name, value in hints.items()})
     except InputError as error:  # the readers advise the flags of `fit`
         flags = "|".join(name.replace("_", "-") for name in Hints._fields)
-        said = re.sub(f"--({flags})", lambda flag: flag[1].replace("-", "_") + "=", str(error))
+        said = re.sub(f"--({flags})\\b", lambda flag: flag[1].replace("-", "_") + "=", str(error))
         raise InputError(said) from None
     if not len(found.seconds):
         raise InputError("There are no spikes to play.")
@@ -81,7 +81,7 @@ def _read(source: Any, times: Any, hints: Mapping[str, str]) -> IndexedSpikes:
     is_table = is_table and bool(source.dtype.names or (source.ndim == 2 and 2 in source.shape))
     is_file = isinstance(source, str | os.PathLike)
     if is_file or is_table or hasattr(source, "columns") or hints.keys() - {"time_unit"}:
-        read = read_spikes(source, **hints)
+        read = read_spikes(source, is_stimulus=True, **hints)
         return IndexedSpikes(read.units, read.seconds, len(read.names))
     trains = [in_si(own, "s", "Spike times", scale) for own in _trains(source)]
     if any(train.ndim > 1 for train in trains):

@@ -1,0 +1,79 @@
+"""The user's labelled intervals, such as songs or runs, to show or to choose epochs by."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from brian_models.errors import InputError
+from selfteach.io.readers.spikes.forms import Column
+from selfteach.io.readers.spikes.objects import frame_columns
+from selfteach.io.readers.spikes.trains import Intervals, SpikeTrains, Trials
+from selfteach.io.readers.spikes.vocabulary import names_index, names_trials, unit_in_name
+from selfteach.io.readers.table import read_table, words
+from selfteach.io.readers.text import warn_of_code_page
+
+_START = {"start", "starts", "onset", "begin", "from"}
+_STOP = {"stop", "stops", "end", "ends", "offset", "to"}
+MOST_LABELS = 100
+
+
+def intervals_from(given: Any, spikes: SpikeTrains, is_labelled: bool = True) -> Intervals:
+    """A file, the name of one of the source's tables, a data frame or pynapple's IntervalSet."""
+    if isinstance(given, str | os.PathLike):
+        if not os.path.isfile(given) and given in spikes.tables:
+            return spikes.tables[str(given)]
+        return read_intervals(Path(given), spikes.trials, is_labelled)
+    frame = given.as_dataframe() if hasattr(given, "as_dataframe") else given
+    if not hasattr(frame, "columns"):
+        raise InputError("intervals must be a file, a data frame or an IntervalSet.")
+    return _intervals(frame_columns(frame).columns, spikes.trials, is_labelled)
+
+
+def read_intervals(path: Path, trials: Trials | None = None, is_labelled: bool = True) -> Intervals:
+    """A start and a stop in seconds, and a label if there is another column."""
+    table = read_table(path, _START | _STOP)
+    header = table.header or [""] * len(table.columns)
+    columns = [Column(n, c, path, table.lines) for n, c in zip(header, table.columns, strict=True)]
+    if not columns:
+        raise InputError(f"{path} has no rows of data.")
+    found = _intervals(columns, trials, is_labelled)
+    if table.guessed_code_page:
+        warn_of_code_page(path, found.labels)
+    return found
+
+
+def _intervals(columns: Sequence[Column], trials: Trials | None, is_labelled: bool) -> Intervals:
+    where, has_header = columns[0].where, any(column.name for column in columns)
+    trial = next((column for column in columns if names_trials(column.name)), None)
+    free = [c for c in columns if c is not trial and not (has_header and names_index(c.name))]
+    named = [[c for c in free if words(c.name) & own] for own in (_START, _STOP, {"duration"})]
+    has_lengths = bool(named[0] and named[2] and not named[1])
+    ends = [own[0] for own in named if own][:2] if has_lengths or all(named[:2]) else []
+    ends = ends or [column for column in free if column.is_numeric][:2]
+    if len(ends) < 2:
+        raise InputError(f"{where} needs a column of starts and one of stops.")
+    starts, stops = (end.numbers() * (unit_in_name(end.name) or 1.0) for end in ends)
+    stops = starts + stops if has_lengths else stops
+    for row in np.flatnonzero(~(stops >= starts))[:1]:
+        raise ends[1].error(row, "the interval stops before it starts.")
+    shifts = _shifts(where, trial, trials) if trials and trials.shifts.any() else 0
+    others = sorted((c for c in free if c not in ends), key=lambda c: "label" not in words(c.name))
+    is_labelled = is_labelled and bool(others)
+    labels = np.array(others[0].values if is_labelled else ["interval"] * len(starts), str)
+    if len(set(labels)) > MOST_LABELS:
+        raise InputError(f"{where} has more than the limit of {MOST_LABELS} different labels.")
+    return Intervals(starts + shifts, stops + shifts, labels)
+
+
+def _shifts(where: Path, column: Column | None, trials: Trials) -> NDArray[np.float64]:
+    if column is None:
+        raise InputError(f"Each trial has its own clock, so {where} needs a trial column.")
+    names, _, indices = column.labels("trial")
+    shift = dict(zip(trials.names.tolist(), trials.shifts, strict=True))
+    for index in (index for index, name in enumerate(names) if name not in shift):
+        raise column.error(int((indices == index).argmax()), "this trial has no spikes.")
+    return np.array([shift[name] for name in names])[indices]
