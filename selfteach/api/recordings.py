@@ -1,13 +1,13 @@
 """The API for the user's own spikes and symbols."""
 
 import dataclasses
-import os
-import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from brian_models.errors import InputError
 from selfteach.api.arguments import PathLike, Settings, read_equations, seed_range
+from selfteach.api.reading import UnitChoice, options_in, read_recording, too_few_units
 from selfteach.api.running import draw_summary, optional_picture, run_setup, setup_of
 from selfteach.discovery.apply import Apply
 from selfteach.discovery.findings import settings_of
@@ -15,9 +15,9 @@ from selfteach.discovery.fit import Fit
 from selfteach.discovery.headline import is_applied
 from selfteach.discovery.symbols import MrilSymbols, ReservoirSymbols, symbol_fit
 from selfteach.discovery.tables import EVENTS, MEMBERS, write_tables
-from selfteach.io.readers.intervals import read_intervals
-from selfteach.io.readers.spikes import SpikeTrains, read_spikes
-from selfteach.io.readers.symbols import Symbols, looks_like_symbols, read_symbols
+from selfteach.io.readers.intervals import intervals_from
+from selfteach.io.readers.spikes import SpikeTrains, paths_in
+from selfteach.io.readers.symbols import Symbols
 from selfteach.io.storage import results
 from selfteach.io.storage.results import Run
 from selfteach.protocols.protocol import Protocol
@@ -42,9 +42,14 @@ def fit(
     unit_column: str | None = None,
     variable: str | None = None,
     rate: str | None = None,
+    axes: str | None = None,
+    join: str | None = None,
+    units: UnitChoice = None,
+    exclude_units: UnitChoice = None,
+    epochs: PathLike | Any = None,
     symbols: str | None = None,
     model: str = "mril",
-    intervals: PathLike | None = None,
+    intervals: PathLike | Any = None,
     out: PathLike | None = None,
     overwrite: bool = False,
     progress: bool = True,
@@ -54,8 +59,8 @@ def fit(
     What the network learns is tested against chance on a part of the data that it never saw.
 
     Args:
-        file: The path of a recording or a text, or spikes in any form that `PatternFinder` takes,
-            such as a list with each unit's spike times in seconds.
+        file: The path of a text, or a recording in any form that `read_spikes` takes: a file, a
+            folder, several of them, or an object such as a list of each unit's spike times.
         seed: Sets everything that is random: the first weights, the noise and the surrogate data.
         settings: Parameter values by name: text like "50ms", numbers, or Brian2 quantities.
         equations: The path of an edited equation file, or its text.
@@ -67,6 +72,11 @@ def fit(
         unit_column: A table's column of unit names, in the same way.
         variable: Which variable or sheet to read, in a file that has several.
         rate: The frame rate of a matrix of binned counts or calcium, like "30Hz".
+        axes: The axes of a matrix or a cell array in their order, such as "time,unit".
+        join: Whether several files have "units" of their own, or "trials" of the same units.
+        units: The units to keep, such as "good" or a list. `read_spikes` has every form.
+        exclude_units: The units to leave out, in the same way.
+        epochs: The time to keep, such as [(100, 1180)], a file, or pynapple's IntervalSet.
         symbols: "characters" or "words", to read the file as a sequence of these, not as spikes.
         model: Which model learns symbols: "mril" or "reservoir". Spikes always use MRIL.
         intervals: A table of start, stop (both in seconds) and label, such as the animal's
@@ -94,17 +104,18 @@ def fit(
         >>> sorted(found.trials[0].arrays["members"]["unit"].tolist())
         [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]
     """
-    hints = {"time_unit": time_unit, "variable": variable, "rate": rate}
-    hints |= {"time_column": time_column, "unit_column": unit_column}
-    recording = _read(file, symbols, hints, progress)
+    recording = read_recording(file, symbols, options_in(locals()), progress)
     if isinstance(recording, Symbols):
         protocol: Protocol = symbol_fit(model, recording)
+    elif problem := too_few_units(recording):
+        raise InputError(problem)
     elif model == "mril":
         protocol = Fit.of(recording)
     else:
         raise InputError(f"Spikes need the model mril, not {model}. For symbols, add --symbols.")
     setup = setup_of(protocol, settings, equations, preset)
-    return _run(setup, recording, file, intervals, seed, backend, out, overwrite, progress)
+    sources = (file, epochs)
+    return _run(setup, recording, sources, intervals, seed, backend, out, overwrite, progress)
 
 
 def apply(
@@ -119,8 +130,13 @@ def apply(
     unit_column: str | None = None,
     variable: str | None = None,
     rate: str | None = None,
+    axes: str | None = None,
+    join: str | None = None,
+    units: UnitChoice = None,
+    exclude_units: UnitChoice = None,
+    epochs: PathLike | Any = None,
     symbols: str | None = None,
-    intervals: PathLike | None = None,
+    intervals: PathLike | Any = None,
     out: PathLike | None = None,
     overwrite: bool = False,
     progress: bool = True,
@@ -140,6 +156,11 @@ def apply(
         unit_column: A table's column of unit names, in the same way.
         variable: Which variable or sheet to read, in a file that has several.
         rate: The frame rate of a matrix of binned counts or calcium, like "30Hz".
+        axes: The axes of a matrix or a cell array in their order, such as "time,unit".
+        join: Whether several files have "units" of their own, or "trials" of the same units.
+        units: The units to keep, such as "good" or a list. `read_spikes` has every form.
+        exclude_units: The units to leave out, in the same way.
+        epochs: The time to keep, such as [(100, 1180)], a file, or pynapple's IntervalSet.
         symbols: "characters" or "words", to read the file as a sequence of these, not as spikes.
         intervals: A table of start, stop (both in seconds) and label, such as the animal's
             behaviour. The report says how the occurrences fall among the labels.
@@ -171,10 +192,9 @@ def apply(
         raise InputError(f"apply needs a run of fit, and this one is of {source.protocol}.")
     if out and source.folder and Path(out).resolve() == source.folder.resolve():
         raise InputError(f"The result would replace {source.folder} itself. Choose another --out.")
-    hints = {"time_unit": time_unit, "variable": variable, "rate": rate}
-    hints |= {"time_column": time_column, "unit_column": unit_column}
     of_symbols, learnt = source.protocol in _SYMBOL_MODELS, dict(source.trials[0].arrays)
-    recording = _read(file, symbols or source.data.get("symbols"), hints, progress)
+    symbols = symbols or source.data.get("symbols")
+    recording = read_recording(file, symbols, options_in(locals()), progress)
     if isinstance(recording, Symbols) != of_symbols:
         raise InputError("One of the run and the file is of spikes, and the other of symbols.")
     if isinstance(recording, Symbols):
@@ -184,12 +204,14 @@ def apply(
         )
         setup = setup_of(fresh, None, None, None)
     else:
+        recording = _named_as_in(source, recording)
         protocol = Apply.to(recording, learnt, settings_of(source))
         protocol = dataclasses.replace(protocol, unseen=_is_unseen(protocol, source))
         check_equations(source, protocol, read_equations(equations))
         settings = {name: source.shown(name) for name in source.parameters}
         setup = prepare(protocol, settings, read_equations(equations))
-    return _run(setup, recording, file, intervals, seed, backend, out, overwrite, progress)
+    sources = (file, epochs)
+    return _run(setup, recording, sources, intervals, seed, backend, out, overwrite, progress)
 
 
 def _is_unseen(protocol: Protocol, source: Run) -> bool:
@@ -197,38 +219,36 @@ def _is_unseen(protocol: Protocol, source: Run) -> bool:
     return is_applied(source) or not same
 
 
-def _read(
-    file: Any, symbols: str | None, hints: dict[str, str | None], announce: bool
-) -> SpikeTrains | Symbols:
-    is_path = isinstance(file, str | os.PathLike)
-    if is_path and (symbols or (not any(hints.values()) and looks_like_symbols(Path(file)))):
-        recording: SpikeTrains | Symbols = read_symbols(Path(file), symbols)
-    else:
-        recording = read_spikes(file, **hints)
-    if announce:
-        clock = getattr(recording, "clock", None)
-        taken = f" The times were taken as {clock}." if clock else ""
-        print(f"Read {recording}.{taken}", file=sys.stderr)
-    return recording
+def _named_as_in(source: Run, spikes: SpikeTrains) -> SpikeTrains:
+    """Older fits named units by their place, even in a file that has names for them."""
+    former = [spikes.about[n].former if n in spikes.about else "" for n in spikes.names]
+    if not all(former):
+        return spikes
+    stored = set(source.trials[0].arrays["unit_names"].tolist())
+    by_place, by_name = (len(stored & set(names)) for names in (former, spikes.names))
+    is_older = "recording_source" not in source.data or (is_applied(source) and not by_name)
+    if not is_older or by_place < max(by_name, 1):
+        return spikes
+    return dataclasses.replace(spikes, names=tuple(former), about={})
 
 
 def _run(
     setup: Setup,
     recording: SpikeTrains | Symbols,
-    file: Any,
-    intervals: PathLike | None,
+    sources: Sequence[Any],
+    intervals: PathLike | Any,
     seed: int,
     backend: str | None,
     out: PathLike | None,
     overwrite: bool,
     progress: bool,
 ) -> Run:
-    if intervals and isinstance(recording, Symbols):
-        raise InputError("Intervals are in seconds, so they do not apply to symbols.")
-    labelled = (
-        read_intervals(Path(intervals), getattr(recording, "trials", None)) if intervals else None
-    )
-    inputs = [path for path in (file, intervals) if isinstance(path, str | os.PathLike)]
+    labelled = None
+    if intervals is not None and not (isinstance(intervals, str) and not intervals):
+        if isinstance(recording, Symbols):
+            raise InputError("Intervals are in seconds, so they do not apply to symbols.")
+        labelled = intervals_from(intervals, recording)
+    inputs = [path for source in (*sources, intervals) for path in paths_in(source)]
 
     def write(run: Run, summary: Path) -> None:
         from selfteach.figures.report import write_report  # Matplotlib is slow to import

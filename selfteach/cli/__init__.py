@@ -3,12 +3,12 @@
 import argparse
 import difflib
 import re
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 import selfteach
+from brian_models import shell
 from selfteach.cli import printing, sweep_tables
 from selfteach.cli.interrupts import interruptible
 
@@ -37,6 +37,14 @@ class _Parser(argparse.ArgumentParser):
     def _refuse(self, message: str, close: Sequence[str]) -> NoReturn:
         hint = f"Did you mean '{close[0]}'?" if close else f"See `{self.prog} --help`."
         self.exit(2, f"selfteach: {message}. {hint}\n")
+
+
+class _Listing(argparse.Action):
+    """A repeated flag adds to a list between commas."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: Any = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if earlier is None else f"{earlier},{values}")
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -126,17 +134,52 @@ def _trial_options(add: Any) -> None:
     _overwrite_option(add)
 
 
+def _reading_options(add: Any) -> None:
+    add(
+        "file",
+        nargs="+",
+        metavar="FILE",
+        help="a table, a NumPy, MATLAB, HDF5 or NWB file, a sorter's or suite2p's folder, a folder "
+        "with one file a unit, or text",
+    )
+    add("--time-unit", metavar="UNIT", help="s, ms, or a sampling rate like 30kHz")
+    add("--time-column", metavar="COLUMN", help="its name, or its number from 1")
+    add("--unit-column", metavar="COLUMN", help="its name or number, or two: tetrode,cluster")
+    add("--variable", metavar="NAME", help="the variable, table or sheet, in a file with several")
+    add("--rate", metavar="RATE", help="frames a second, like 30Hz, of a binned or calcium matrix")
+    add(
+        "--axes",
+        metavar="A,B",
+        help="which is the time axis of a matrix: time,unit or unit,time; with trials, such as "
+        "trial,unit,time; for a cell array, unit,trial or trial,unit",
+    )
+    add(
+        "--join",
+        choices=("units", "trials"),
+        help="whether several files have units of their own, or trials of the same units",
+    )
+    add(
+        "--units",
+        action=_Listing,
+        metavar="UNITS",
+        help="keep these: good, all, 3,7,10-14, '10.*' or area=CA1 (default: all but noise)",
+    )
+    add("--exclude-units", action=_Listing, metavar="UNITS", help="leave out these")
+    add(
+        "--epochs",
+        action=_Listing,
+        metavar="EPOCHS",
+        help="keep this time: ranges like 100..1180,37min..57min, a file of starts and stops, or "
+        "an NWB table like trials; laps.csv:left keeps one label",
+    )
+    add("--symbols", choices=("characters", "words"), help="read a sequence of these, not spikes")
+
+
 def _recording_options(add: Any) -> None:
-    add("file", help="a table, a NumPy, MATLAB or NWB file, a Phy or Neuroscope folder, or text")
+    _reading_options(add)
     add("--out", default=DEFAULT_OUT, metavar="DIR", help="default: a new folder in runs/")
     _overwrite_option(add)
     add("--intervals", metavar="FILE", help="a table of start, stop and label, for the report")
-    add("--time-unit", metavar="UNIT", help="s, ms, or a sampling rate like 30kHz")
-    add("--time-column", metavar="COLUMN", help="its name, or its number from 1")
-    add("--unit-column", metavar="COLUMN", help="its name, or its number from 1")
-    add("--variable", metavar="NAME", help="the variable or sheet, in a file with several")
-    add("--rate", metavar="RATE", help="frames a second, like 30Hz, of a binned or calcium matrix")
-    add("--symbols", choices=("characters", "words"), help="read a sequence of these, not spikes")
     _seed_option(add)
     _backend_options(add)
 
@@ -159,7 +202,7 @@ def _figure_options(add: Any) -> None:
 
 def _exported(path: Path) -> None:
     if path.is_file():
-        print(f"Wrote {path}. Run it with: python {shlex.quote(str(path))}")
+        print(f"Wrote {path}. Run it with: python {shell.quote(path)}")
     else:
         printing.project(path)
 
@@ -240,6 +283,9 @@ def _parser() -> argparse.ArgumentParser:
 
     summary = "reproduce every figure, and write the claims table"
     _figure_options(command("reproduce", summary, "reproduce", printing.reproduction))
+
+    summary = "show what fit would read from your files, with its warnings"
+    _reading_options(command("inspect", summary, "inspect", printing.text))
 
     add = command("fit", "find the patterns in your own spikes or symbols", "fit", printing.found)
     _recording_options(add)

@@ -1,7 +1,6 @@
 """What the command line prints for each kind of result."""
 
 import math
-import shlex
 import statistics
 import sys
 from collections.abc import Mapping, Sequence
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import selfteach
+from brian_models import shell
 
 if TYPE_CHECKING:
     from brian_models.backends.cache import Cache
@@ -54,10 +54,9 @@ def cache(state: "Cache") -> None:
 def project(folder: Path) -> None:
     from selfteach.runs.export import EXPERIMENT
 
-    quoted, copy = shlex.quote(str(folder)), folder / EXPERIMENT
-    own_file = f" --protocol {shlex.quote(str(copy))}" * copy.exists()
-    # In brackets, so that the shell stays in the folder from which the second command works.
-    print(f"Exported. To run it:  (cd {quoted} && make && ./main)")
+    quoted, copy = shell.quote(folder), folder / EXPERIMENT
+    own_file = f" --protocol {shell.quote(copy)}" * copy.exists()
+    print(f"Exported. To run it:  {shell.how_to_run_project(folder)}")
     print(f"Then, to score it:    selfteach collect {quoted}{own_file}")
 
 
@@ -149,13 +148,18 @@ def _assemblies(result: "Run") -> None:
             f"{next(by_chance):.1f}" if row["assembly"] else "",
             f"{row['z']:.1f}",
             f"{row['p']:.3g}",
+            _stability(row),
         )
         for row in arrays["candidates"]
     ]
     if rows:
-        _table(
-            [("assembly", "cells", "length", "bin", "occurrences", "by chance", "z", "p"), *rows]
-        )
+        names = ("assembly", "cells", "length", "bin", "occurrences", "by chance", "z", "p")
+        _table([(*names, "stability" * any(row[-1] for row in rows)), *rows])
+
+
+def _stability(candidate: Any) -> str:
+    is_measured = "stability" in candidate.dtype.names and math.isfinite(candidate["stability"])
+    return f"{candidate['stability']:.2f}" if is_measured else ""
 
 
 def reproduction(result: "Reproduction") -> None:
@@ -165,5 +169,6 @@ def reproduction(result: "Reproduction") -> None:
         print(f"    criterion: {claim.criterion}")
     *pictures, table = result.files
     if pictures:
-        print(f"Saved in {pictures[0].parent}:", *(path.name for path in pictures))
+        saved = (*pictures, *result.results)
+        print(f"Saved in {pictures[0].parent}:", *(path.name for path in saved))
     print(f"The claims are in {table}")

@@ -82,7 +82,7 @@ def test_flags_settle_what_is_ambiguous(tmp_path):
         ("unit,time\nx,soon\n1,0.5\n2,0.7\n", "line 2: 'soon' is not a number"),
         ("unit,time\n1\n1,0.5\n2,0.7\n", "line 2: 1 cells"),
         (CLEAN + "3,nan\n", "line 5: 'nan' is not a finite number"),
-        ("tetrode,cell,time\n1,1,0.5\n2,1,0.7\n", "recording site"),
+        ("channel,cell,time\n1,1,0.5\n2,1,0.7\n", "recording site"),
         ("time,rate\n" + "".join(f"{k}.5,{k}.25\n" for k in range(60)), "every row"),
         (CLEAN + "NaN,2.5\n", "line 5: the unit is empty"),
         ("n1,NaN\nn1,0.5\nn2,0.7\n", "line 1: 'NaN'"),

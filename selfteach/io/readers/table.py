@@ -187,7 +187,7 @@ def _skip_to_data(
     data = [i for i, (_, cells) in enumerate(opening) if _is_data(cells, width)]
     below = [opening[i][1] for i in data]
     wordy = [i for i, row in enumerate(names) if len(row) == width and not any(map(is_number, row))]
-    faulty = [i for i in wordy if _is_faulty_data(opening[i][1], below)]
+    faulty = [i for i in wordy if names[i] == opening[i][1] and _is_faulty_data(names[i], below)]
     wordy, data = [i for i in wordy if i not in faulty], sorted(data + faulty)
     named = [i for i in wordy if any(words(name) & set(expected) for name in names[i])]
     if named and not any(all(map(is_number, names[i])) for i in data if i < named[0]):
@@ -201,7 +201,7 @@ def _skip_to_data(
 
 def _is_faulty_data(cells: list[str], data: Sequence[list[str]]) -> bool:
     """A row without a number, like `cell_3,NA`, is no header if it is like the rows below."""
-    if any(cell and cell.lower() in MISSING for cell in cells):
+    if all(cell and cell.lower() in MISSING for cell in cells[1:]):
         return True
     shapes = [re.sub(r"\d+", "0", cell) for cell in cells]
     alike = (

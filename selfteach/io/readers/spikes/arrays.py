@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from brian_models.errors import InputError, missing_extra
 from selfteach.io.readers.spikes import nested, vocabulary
 from selfteach.io.readers.spikes.forms import Column, Columns, Facts, Form, Matrix, Reading
-from selfteach.io.readers.spikes.objects import plain
+from selfteach.io.readers.spikes.objects import plain, record_columns
 from selfteach.io.readers.spikes.trains import check_count
 from selfteach.io.readers.table import MAX_BYTES
 from selfteach.io.readers.text import read_text
@@ -111,6 +111,8 @@ def read_json(path: Path, reading: Reading) -> Form:
         content = json.loads(read_text(path, MAX_BYTES).content)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: it is not JSON.") from error
+    if columns := record_columns(path, content):
+        return Columns(path, columns)
     return nested.form_in(path, plain(content), reading)
 
 

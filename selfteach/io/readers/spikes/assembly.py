@@ -39,7 +39,7 @@ class Listed:
     indices: NDArray[Any]
     times: NDArray[Any]
     tick: float | None  # the seconds in that unit; None if nobody has said
-    facts: Facts = Facts()
+    facts: Facts = field(default_factory=Facts)
     place: Callable[[int], str] | None = None  # where a spike stands in the source
     trials: Labels | None = None
     bounds: Mapping[str, Any] = field(default_factory=dict)  # of each trial, on its own clock

@@ -107,9 +107,10 @@ def matrix_of(form: Columns, reading: Reading) -> Matrix:
     labels: dict[int, Sequence[Any]] = {
         1: [form.ids[place] if form.ids else c.name or place + 1 - first for place, c in kept]
     }
-    if by_row:
-        own = by_row.labels("unit")
-        labels[0] = [own.ids[index] for index in own.indices]
+    index = next((column for column in beside if column.name == "index"), None)
+    if rows := by_row or (index if has_header and not is_named else None):
+        own = rows.labels("unit")
+        labels[0] = [own.ids[place] for place in own.indices]
     if status:
         beside.append(Column("status", np.array([status[place] for place, _ in kept]), form.where))
     has_clock = any(_is_of_frames(column) for column in beside)
@@ -225,17 +226,24 @@ def _axes(matrix: Matrix, reading: Reading) -> tuple[str, ...]:
         example = "trial,unit,time" if len(shape) == 3 else "time,unit"
         raise InputError(f"{said}. Name its axes in their order, as in --axes {example}.")
     if axes:
+        size, frames = (shape[axes.index(name)] for name in ("unit", "time"))
+        if not given and not matrix.axes and size > max(_CLEARLY_LONGER * frames, 100):
+            reading.warnings.append(f"{said}, {_taken(size, frames, axes)}")
         return axes
     clocks = [len(column) for column in matrix.beside if vocabulary.names_clock(column.name)]
     if shape[0] != shape[1] and clocks:
         return ("time", "unit") if clocks[0] == shape[0] else ("unit", "time")
     axes = ("time", "unit") if shape[0] > shape[1] else ("unit", "time")
     if max(shape) < _CLEARLY_LONGER * min(shape):
-        reading.warnings.append(
-            f"{said}, and is taken for {min(shape)} units in {max(shape)} frames. If time is the "
-            f"other axis, give --axes {','.join(axes[::-1])}."
-        )
+        reading.warnings.append(f"{said}, {_taken(min(shape), max(shape), axes)}")
     return axes
+
+
+def _taken(size: int, frames: int, axes: tuple[str, ...]) -> str:
+    return (
+        f"and is taken for {size} units in {frames} frames. If time is the other axis, give "
+        f"--axes {','.join(axes[::-1])}."
+    )
 
 
 def _unit_labels(matrix: Matrix, axis: int, size: int, beside: list[Column]) -> Labels:
@@ -246,7 +254,8 @@ def _unit_labels(matrix: Matrix, axis: int, size: int, beside: list[Column]) -> 
             index for index, name in enumerate(names) if words(name) <= vocabulary.NAME
         ]
         if found and len((own := beside[found[0]].labels()).names) == size and all(own.names):
-            return own
+            ids = [own.ids[index] for index in own.indices]
+            return Labels([own.names[index] for index in own.indices], ids, np.arange(size))
     names = list(map(str, ids))
     if len(set(names)) < size:
         twice = next(name for name in names if names.count(name) > 1)

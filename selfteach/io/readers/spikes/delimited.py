@@ -120,6 +120,8 @@ def _one_column(path: Path, content: str, reading: Reading) -> Columns | None:
         if (cell := own.strip(' \t;,"'))
     ]
     first = next(index for index, (_, (cell,)) in enumerate(rows) if cell == numbers[0])
+    if numbers[0] == "0" and len(numbers) > 1 and all("." in own for own in numbers[1:]):
+        first += 1  # pandas's name for a series
     heading = rows[first - 1][1][0].lstrip("#% ") if first else ""
     data = [row for row in rows[first:] if not row[1][0].startswith(("#", "%"))]
     is_heading = bool(vocabulary.time_names([heading])) and len(heading) < 30

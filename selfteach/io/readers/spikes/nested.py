@@ -5,7 +5,6 @@ Their content is mappings, lists, arrays, sparse matrices, numbers and text.
 
 import dataclasses
 import re
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from brian_models import shell
 from brian_models.errors import InputError, unknown
 from selfteach.io.readers.spikes import vocabulary
 from selfteach.io.readers.spikes.forms import (
@@ -114,7 +114,7 @@ def _unsure(where: Path, large: Mapping[str, Any], likely: list[str]) -> InputEr
     names = likely or [name for name, value in large.items() if not _is_train(value)]
     lengths = [len(value) for value in large.values() if _is_train(value)]
     vectors = [n for n, v in large.items() if _is_train(v) and lengths.count(len(v)) > 1]
-    advice = [f"name one of {listing(map(shlex.quote, names), 20)} with --variable"] * bool(names)
+    advice = [f"name one of {listing(map(shell.quote, names), 20)} with --variable"] * bool(names)
     advice += [f"name two of {listing(vectors, 20)} with --time-column and --unit-column"] * bool(
         vectors
     )
@@ -166,7 +166,7 @@ def _columns(where: Path, fields: Mapping[Any, Any], time: str, reading: Reading
         del fields[f"{time}_index"]
     if _is_matrix(own):
         return _matrix(where, own, fields)
-    if not isinstance(own, list):
+    if not isinstance(own, list) or (len(own) > 9 and all(map(np.isscalar, own))):
         own = np.ravel(own)
     elif not all(train is None or _is_train(train) for train in own):
         return _from_cells(where, own, reading, 1, time)

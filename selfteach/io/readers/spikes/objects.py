@@ -91,12 +91,20 @@ def _names_columns(fields: Mapping[Any, Any], reading: Reading) -> bool:
     return bool(reading.hints.time_column or (times and units and times != units))
 
 
+def record_columns(where: Path, items: Any) -> list[Column] | None:
+    """From a list with a dictionary for each row."""
+    if not isinstance(items, list) or not items or not all(isinstance(r, Mapping) for r in items):
+        return None
+    if any(isinstance(own, Mapping) for own in items[0].values()):
+        return None
+    columns = (_column(str(name), ragged(own.get(name) for own in items)) for name in items[0])
+    return [dataclasses.replace(column, where=where) for column in columns]
+
+
 def _as_pairs(items: list[Any], values: list[Any]) -> list[Column] | None:
     """Two lists, of units and of times, or a pair for each spike, as opposed to trains."""
-    if len(items) > 9 and all(isinstance(own, Mapping) for own in items):
-        if not all(np.isscalar(own) for own in items[0].values()):
-            return None
-        return [_column(str(name), [own.get(name) for own in items]) for name in items[0]]
+    if columns := record_columns(DATA, items):
+        return columns
     if len(items) > 9 and all(isinstance(own, tuple | list) and len(own) == 2 for own in items):
         values = [np.array(own) for own in zip(*items, strict=True)]
     if len(values) != 2 or not all(isinstance(own, np.ndarray) and own.ndim == 1 for own in values):

@@ -1,9 +1,8 @@
 """Signs of faulty sorting, which would otherwise be found as patterns or hide them."""
 
-import shlex
-
 import numpy as np
 
+from brian_models import shell
 from selfteach.io.readers.spikes.assembly import ENOUGH_TO_JUDGE
 from selfteach.io.readers.spikes.forms import listing
 from selfteach.io.readers.spikes.sharing import SAME_SPIKE
@@ -27,6 +26,6 @@ def doubts(spikes: SpikeTrains) -> list[str]:
         name = spikes.names[counts.argmax()]
         said.append(
             f"Unit {name} holds {share:.0%} of the spikes, at {spikes.rates.max():.3g} Hz. If it "
-            f"is not one neuron, leave it out with --exclude-units {shlex.quote(name)}"
+            f"is not one neuron, leave it out with --exclude-units {shell.quote(name)}"
         )
     return said

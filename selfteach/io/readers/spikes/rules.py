@@ -1,13 +1,13 @@
 """The one place that decides which column is the time, the unit, the trial, a site or a label."""
 
 import dataclasses
-import shlex
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from brian_models import shell
 from brian_models.errors import InputError, unknown
 from selfteach.io.readers.spikes import binned, ranges, vocabulary
 from selfteach.io.readers.spikes.assembly import Listed, stated_tick, unsure_of_unit
@@ -46,15 +46,17 @@ def interpreted(form: Form, reading: Reading) -> Listed:
 
 def _from_columns(form: Columns, reading: Reading) -> Listed:
     hints, facts = reading.hints, form.facts
-    trial = next((c for c in form.columns if vocabulary.names_trials(c.name)), None)
-    free = [c for c in form.columns if c is not trial and not _is_index(c, form)]
     given = hints.unit_column or facts.unit_column
     naming = _given_units(form, given) if given else []
+    free = [c for c in form.columns if c in naming or not _is_index(c, form, reading)]
+    trial = next((c for c in free if vocabulary.names_trials(c.name) and c not in naming), None)
+    free = [column for column in free if column is not trial]
     time = _time_column(form, [c for c in free if c not in naming], reading)
     free = [column for column in free if column is not time]
     if trial and trial.is_ragged and list(map(len, trial.values)) != list(map(len, time.values)):
         raise InputError(f"In {form.where}, '{trial.name}' needs a value for each '{time.name}'.")
-    if trial is None and not time.is_ragged and any("trial" in words(c.name) for c in free):
+    hints_at_trials = any("trial" in words(c.name) for c in free if c not in naming)
+    if trial is None and hints_at_trials and not time.is_ragged:
         raise InputError(
             f"{form.where} seems to have trials. Name the column of their numbers 'trial'."
         )
@@ -92,9 +94,10 @@ def _from_columns(form: Columns, reading: Reading) -> Listed:
     )
 
 
-def _is_index(column: Column, form: Columns) -> bool:
+def _is_index(column: Column, form: Columns, reading: Reading) -> bool:
     """pandas saves the rows' numbers, which need not be in order, under an empty name."""
-    if len(form.columns) < 3 or not vocabulary.names_index(column.name) or column.is_ragged:
+    least = 2 if reading.several else 3  # a file of one unit needs no column for it
+    if len(form.columns) < least or not vocabulary.names_index(column.name) or column.is_ragged:
         return False
     if not any(other.name for other in form.columns):
         return column is form.columns[0] and column.counts_rows
@@ -172,13 +175,18 @@ def _unit_columns(
         raise InputError(
             f"{form.where} holds one list of times, and no matrix, cell or struct of units. "
             "If each unit has a file, give all the files, or their folder."
+            + (f" If '{trial.name}' names units, give it as --unit-column." if trial else "")
         )
-    if len(found) != 1:
+    if not found:
         raise InputError(
-            f"Cannot tell which column of {form.where} is the unit, of "
-            f"{_choices(form, found or free)}. Give its name or number with --unit-column."
-            + " If the file is one unit's, give all the units' files, or their folder."
-            * (not found)
+            f"No column of {form.where} is named as the unit. If it is one of "
+            f"{_choices(form, free)}, give it with --unit-column. If the file holds a single "
+            "unit, give all the units' files, or their folder."
+        )
+    if len(found) > 1:
+        raise InputError(
+            f"Cannot tell which column of {form.where} is the unit, of {_choices(form, found)}. "
+            "Give its name or number with --unit-column."
         )
     return _with_sites(form, found[0], [site for site in sites if site is not found[0]], reading)
 
@@ -192,7 +200,7 @@ def _with_sites(form: Columns, unit: Column, sites: list[Column], reading: Readi
         if after == before:
             continue
         if not vocabulary.names_site(site.name, vocabulary.PROBE):
-            joined, alone = (shlex.quote(",".join(c.name for c in own)) for own in (wider, naming))
+            joined, alone = (shell.quote(",".join(c.name for c in own)) for own in (wider, naming))
             raise InputError(
                 f"In {form.where}, a unit's number comes with more than one recording site. If "
                 f"each {site.name} numbers its units afresh, give --unit-column {joined} "

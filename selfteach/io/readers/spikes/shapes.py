@@ -43,7 +43,8 @@ def _is_header(first: list[str], rest: list[Column]) -> bool:
     if not is_number(first[0]):
         is_known = vocabulary.names_clock(first[0]) or vocabulary.unit_names(first[:1])
         is_own = first[0] not in rest[0].values and not any(map(str.isdigit, first[0]))
-        return len(first) > 2 and is_own and bool(not first[0] or is_known or rest[0].is_numeric)
+        is_word = len(first) > 2 and bool(is_known or rest[0].is_numeric)
+        return is_own and (is_word or (not first[0] and (len(first) > 2 or first[1] == "0")))
     # Two cells are too few to tell by, unless the times below them all have a decimal point.
     has_points = any(all("." in cell for cell in column.values[:100]) for column in rest)
     return first in counting and (len(first) > 3 or (first == counting[0] and has_points))

@@ -30,6 +30,7 @@ TASK = {"stim", "stimulus", "event", "events", "cue", "reward", "lick", "licks",
 SETTING = {"fs", "sr", "rate", "fps", "freq", "frequency", "duration", "dt", "framerate"}
 _TRAITS = {"type", "quality", "depth", "area", "region", "amplitude", "amp", "rate", "count"}
 _TRAITS |= {"status", "position", "waveform", "waveforms", "layer", "condition"}
+_TRAITS |= {"templates", "amps", "amplitudes", "depths", "counts", "rates", "width"}
 _OTHER_TIMES = {"start", "stop", "end", "onset", "offset", "duration", "waveform", "range"}
 
 GOOD, REJECTED = "good", ("noise", "rejected")
@@ -100,6 +101,7 @@ def time_names(names: Sequence[str]) -> list[int]:
         [not w & (_OTHER_TIMES | TASK | NUMBER) for w in own],
         [bool(w & (SPIKE | {"spiketime", "spiketimes"})) for w in own],
         [not w & COUNTED for w in own],
+        [w <= {*TIME, *SPIKE, *TIME_UNITS} for w in own],
         [w <= {"time", "times", "spike", "spikes", *TIME_UNITS} for w in own],
     ):
         found = [i for i in found if liked[i]] or found
