@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import selfteach
 from selfteach.analysis.stability import alternation, drift_share
 from selfteach.protocols.experiments.assemblies import Assemblies
 
@@ -31,3 +32,10 @@ def test_nothing_more_is_recorded_unless_asked():
     stimulus = usual.stimulus(np.random.default_rng(0))
     added = asked.recordings(stimulus).keys() - usual.recordings(stimulus).keys()
     assert added == {"last_soma", "last_dendrite", "frozen_dendrite"}
+
+
+@pytest.mark.parametrize(("inhibition", "flips"), [(0.1, 1), (0, 0)])
+def test_a_faint_pattern_makes_the_inhibited_somata_oscillate(inhibition, flips):
+    faint = {"patterns": 1, "pattern_share": 0.03, "stability_scores": "on", "G_max": inhibition}
+    run = selfteach.run("assemblies", settings=faint, progress=False)
+    assert run.trials[0].scores["alternation"] == pytest.approx(flips, abs=0.1)
