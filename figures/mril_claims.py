@@ -77,18 +77,20 @@ def chunks_are_learnt(
     statement: str,
     place: str,
     run: Condition,
-    fine: Condition,
+    fine: Condition | None,
     *,
     noun: str = "chunk",
     central: str = "",
     remark: str = "",
+    beyond_paper: bool = False,
 ) -> Claim:
     """Each chunk is matched to an output of its own, and the worst pair counts."""
     trained, untrained = run[MATCHED], run[f"{MATCHED}_before"]
+    stays = "the correlation stays the same"
     return judged(
         statement,
         place=place,
-        published="one example",
+        published="not in the paper" if beyond_paper else "one example",
         ours=f"the worst-learnt {noun} correlates {spread(trained)} with an output of its own",
         control=f"before training {spread(untrained)}",
         checks=[
@@ -96,7 +98,8 @@ def chunks_are_learnt(
             at_least(f"each of those prefers its own {noun}", run["least_margin"], SELECTIVE),
         ],
         controls=[above("better than before training", trained, untrained, margin=SMALLEST_EFFECT)],
-        time_step=[same_at_a_finer_step("the correlation stays the same", MATCHED, run, fine)],
+        time_step=[same_at_a_finer_step(stays, MATCHED, run, fine)] if fine else [],
         central=central,
+        beyond_paper=beyond_paper,
         remark=remark,
     )

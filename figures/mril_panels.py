@@ -17,7 +17,7 @@ MATCHED_WORDS = "Correlation for the\nworst-learnt chunk"
 
 def pattern_key(figure: Figure, names: Sequence[str]) -> None:
     patches = [Patch(color=colour(index), alpha=0.4, lw=0) for index in range(len(names))]
-    figure.legend(patches, list(names), ncols=len(names), loc="outside upper right")
+    figure.legend(patches, list(names), ncols=len(names), loc="outside lower center")
 
 
 def input_raster(axes: Axes, run: Run, trial: Trial, inputs: int, seconds: float) -> None:
@@ -88,10 +88,10 @@ def every_trial(
     axes: Axes, groups: Mapping[str, np.ndarray], words: str, controls: Collection[str] = ()
 ) -> None:
     panels.trial_points(axes, groups, controls)
-    axes.set_ylabel(words)
+    axes.set(ylabel=words, ylim=(min(axes.get_ylim()[0], 0), 1.03))
 
 
 def before_and_after(axes: Axes, run: Run, words: str = MATCHED_WORDS) -> None:
-    panels.trained_beside_untrained(axes, run, "worst_matched", words)
-    axes.set_ylim(top=1.02)
+    groups = {"before": run.scores("worst_matched_before"), "trained": run.scores("worst_matched")}
+    every_trial(axes, groups, words, controls=["before"])
     axes.set_title("All trials")

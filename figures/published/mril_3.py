@@ -12,7 +12,7 @@ from selfteach.figures.checks import Check, above, at_least, converges, not_abov
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.mril_claims import FINE, SMALLEST_EFFECT, TASK_VALUES, assemblies
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.samples import Scores
+from selfteach.figures.samples import Sample, Scores
 from selfteach.figures.style import CONTROL, colour
 
 SIZE = (11, 11)
@@ -132,6 +132,31 @@ def claims(scores: Scores) -> list[Claim]:
             DILUTED,
             _why_more_inputs_matter(scores),
         ),
+        _tuned(scores),
+    ]
+
+
+def _tuned(scores: Scores) -> Claim:
+    trained, before = (scores["tuned", TENTH][SCORE + when] for when in ("", "_before"))
+    return judged(
+        "Our network `small-assembly`, of two outputs that learn for longer, finds a pattern in "
+        "10% of 500 inputs",
+        place="Fig. 3b",
+        published="not in the paper",
+        ours=f"the better output correlates {spread(trained)} with the pattern",
+        control=f"with no pattern {spread(scores['tuned', NONE][SCORE])}; "
+        f"before training {spread(before)}",
+        checks=_follows(trained, before),
+        controls=[_papers_test(scores, "tuned", TENTH)],
+        beyond_paper=True,
+    )
+
+
+def _follows(trained: Sample, before: Sample) -> list[Check]:
+    return [
+        at_least("an output follows the pattern", trained, LEARNT),
+        # The best of several random outputs already tells a pattern from none.
+        above("better than before training", trained, before, margin=SMALLEST_EFFECT),
     ]
 
 
@@ -163,11 +188,7 @@ def _learnt(statement: str, scores: Scores, case: str, cause: str = "") -> Claim
         ours=f"the best output correlates {spread(trained)} with the pattern",
         control=f"with no pattern {spread(scores['published', NONE][SCORE])}; "
         f"before training {spread(before)}",
-        checks=[
-            at_least("an output follows the pattern", trained, LEARNT),
-            # The best of ten random outputs already tells a pattern from none.
-            above("better than before training", trained, before, margin=SMALLEST_EFFECT),
-        ],
+        checks=_follows(trained, before),
         controls=[_papers_test(scores, "published", case)],
         time_step=[
             converges(f"the correlation stays the same {span}", own, margin=SMALLEST_EFFECT)
@@ -208,7 +229,7 @@ def _why_more_inputs_matter(scores: Scores) -> str:
         "0.25 ms": "At 0.25 ms, against oscillation",
         "no inhibition": "With no inhibition, against competition",
         "centred": "With no inhibition and z-scored inputs, against drift",
-        "slow": "Our preset `slow`, which averages over eight times as much input",
+        "slow": "Our preset `slow` of `small-assembly`, against noise in the weights",
     }
     return (
         "All inputs have a positive mean, so learning moves all weights together, and with many "

@@ -22,13 +22,14 @@ from selfteach.figures.samples import Scores
 from selfteach.figures.style import colour
 from selfteach.io.storage.results import Run, Trial
 
-SIZE = (11, 12.5)
+SIZE = (11, 9)
 CAPTION = (
     "**b** Three chunks of four letters (shaded) follow each other at random, and each input fires "
     "for one letter. **c** The output that is matched to each chunk, after training. **d** All "
     "outputs' activity in its three leading principal components (PCs), coloured by chunk. "
     "**f**, **g** Chunks that share the letters b and e, with fast and with slow synapses. Traces "
-    "are from the median trial. Dots are all trials, with their mean and SD."
+    "are from the median trial. Dots are all trials, with "
+    "their mean and SD; grey is the network of c before training."
 )
 DEPARTURES = (
     "A letter lasts 30 ms, as in the paper's Results. The thesis's Methods can be read as 30 ms "
@@ -79,25 +80,23 @@ def draw(figure: Figure, runs: Runs) -> None:
     run = runs["letters"]
     trial = run.typical(MATCHED)
     axes = figure.subplot_mosaic(
-        "bbb;ccs;pq.;fft;ggt",
-        height_ratios=(1, 1, 1.6, 1, 1),
+        "bbbccc;ppqqtt;fffggg",
+        height_ratios=(1, 1.25, 1),
         per_subplot_kw={("p", "q"): {"projection": "3d"}},
     )
-    mril_panels.input_raster(axes["b"], run, trial, run.value("N_in"), seconds=2)
-    panels.chunk_legend(axes["b"], trial.arrays["chunk_names"].tolist())
+    mril_panels.input_raster(axes["b"], run, trial, run.value("N_in"), seconds=1.5)
     panels.letter(axes["b"], "b", "Input, sorted by letter")
-    mril_panels.matched_responses(axes["c"], run, trial)
+    mril_panels.matched_responses(axes["c"], run, trial, seconds=1.5)
     panels.letter(axes["c"], "c", "After training")
-    mril_panels.before_and_after(axes["s"], run)
     panels.letter(axes["p"], "d", _trajectory(axes["p"], trial, "responses_before", "Before"))
     axes["q"].set_title(_trajectory(axes["q"], trial, "responses", "After"))
-    groups = {"before": runs["50 ms"].scores(f"{MATCHED}_before")}
+    groups = {"before": run.scores(f"{MATCHED}_before"), "c": run.scores(MATCHED)}
     for letter, tau in [("f", "5 ms"), ("g", "50 ms")]:
-        groups[tau] = runs[tau].scores(MATCHED)
-        mril_panels.matched_responses(axes[letter], runs[tau], runs[tau].typical(MATCHED))
-        panels.letter(axes[letter], letter, f"Shared letters, with synapses of {tau}")
+        groups[letter] = runs[tau].scores(MATCHED)
+        mril_panels.matched_responses(axes[letter], runs[tau], runs[tau].typical(MATCHED), 1.5)
+        panels.letter(axes[letter], letter, f"Shared letters, synapses of {tau}")
     mril_panels.every_trial(axes["t"], groups, mril_panels.MATCHED_WORDS, controls=["before"])
-    axes["t"].set_title("All trials")
+    axes["t"].set(title="All trials", xlabel="Panel")
 
 
 def claims(scores: Scores) -> list[Claim]:

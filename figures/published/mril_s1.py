@@ -21,7 +21,7 @@ from selfteach.figures.published import Need, Runs
 from selfteach.figures.samples import Condition, Scores
 from selfteach.io.storage.results import Run, Trial
 
-SIZE = (11, 13)
+SIZE = (11, 11.5)
 CAPTION = (
     "The task of Fig. 2 with 200 inputs. Traces are every output's rate after training, all on one "
     "scale, in each condition's median trial; shading shows the patterns. **a** Strong and **b** "
@@ -61,14 +61,14 @@ def measure(key: object, run: Run, trial: Trial) -> dict[str, float]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    axes = figure.subplot_mosaic("00a;11b;22m;33m;44u", width_ratios=(1, 1, 0.9))
+    axes = figure.subplot_mosaic("0000aa;1111bb;223344;uuummm")
     mril_panels.pattern_key(figure, runs[USUAL].trials[0].arrays["chunk_names"].tolist())
     for row, name in enumerate(CHANGES):
         run, traces = runs[name], axes[str(row)]
         trial = run.typical(MATCHED)
-        mril_panels.every_response(traces, run, trial)
-        title = f"{name.capitalize()}: largest inhibition {run.value('G_max'):g}"
-        title += f", decay γ = {run.value('gamma'):g}"
+        mril_panels.every_response(traces, run, trial, seconds=2 if row < 2 else 1)
+        value = f"up to {run.value('G_max'):g}" if row < 2 else f"γ = {run.value('gamma'):g}"
+        title = f"{name.capitalize()}: {value}"
         traces.set_title(title)
         if row < 3:
             panels.letter(traces, "abc"[row], title)
@@ -79,7 +79,7 @@ def draw(figure: Figure, runs: Runs) -> None:
         groups = {short: runs[name].scores(MATCHED) for short, name in names.items()}
         words = "Correlation for the\nworst-learnt pattern"
         mril_panels.every_trial(axes[place], groups, words, controls=[USUAL])
-        axes[place].set(title=f"All trials, by {ending}", ylim=(0, 1))
+        axes[place].set_title(f"All trials, by {ending}")
 
 
 def claims(scores: Scores) -> list[Claim]:

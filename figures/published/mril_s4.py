@@ -74,10 +74,18 @@ def claims(scores: Scores) -> list[Claim]:
             "Fig. S4; thesis Fig. 4.8",
             scores["published"],
             scores["fine step"],
-            remark="Among distractors each chunk fills less of the time than in Fig. 4, which asks "
-            "for a higher threshold. The same correlation is:\n"
+            remark="The verdict is on the only values that are published, and the paper may have "
+            "used others. Among distractors each chunk fills less of the time than in Fig. 4, so a "
+            "higher threshold may be needed. The same correlation is:\n"
             f"- {worst['threshold']} with θ₀ = 1.5;\n"
             f"- {worst['decay']} with γ = 0.5;\n"
             f"- {worst['tuned']} with both, which are our values for `distractors`.",
-        )
+        ),
+        chunks_are_learnt(
+            "With our threshold and weight decay, chunks are learnt among 3 to 7 random letters",
+            "Fig. S4",
+            scores["tuned"],
+            None,
+            beyond_paper=True,
+        ),
     ]

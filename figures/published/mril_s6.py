@@ -25,7 +25,7 @@ from selfteach.io.storage.results import Run, Trial
 from selfteach.protocols.experiments.letter_chunks import LetterChunks
 from selfteach.protocols.stimuli.sequences import Chunks
 
-SIZE = (11, 9)
+SIZE = (11, 9.5)
 CAPTION = (
     "The letters of Fig. 4, with one noiseless channel for each; shading shows the chunks. **a** "
     "All components that second-order blind identification (SOBI) finds, and **b** those after a "
@@ -62,7 +62,8 @@ def _stream(seed: int, draw: str, seconds: float, filter_ms: int) -> tuple[np.nd
         np.equal.outer(protocol.part(Chunks).symbols(), letters), length, axis=1
     ).astype(float)
     decay = np.exp(-STEP_MS / filter_ms) if filter_ms else 0
-    return lfilter([1 - decay], [1, -decay], shown), np.repeat(labels, length)
+    start = shown[:, :1]  # a filter that rose from 0 would add a component of its own
+    return start + lfilter([1 - decay], [1, -decay], shown - start), np.repeat(labels, length)
 
 
 class Components(NamedTuple):
@@ -120,7 +121,7 @@ def draw(figure: Figure, runs: Runs) -> None:
         rows = np.array([own[f"{method} {rank}"] for own in numbers])
         panels.mean_and_sd(scores, filters, rows, colour(3 + index), f"{method}, {rank}")
         scores.lines[-1].set_linestyle("--" if rank == "best" else "-")
-    scores.set(xlabel="Low-pass filter (ms)", ylabel="Correlation with a chunk", ylim=(-0.35, 1.02))
+    scores.set(xlabel="Low-pass filter (ms)", ylabel="Correlation with a chunk", ylim=(0, 1.02))
     scores.set(title=f"All {len(run.trials)} trials", yticks=np.linspace(0, 1, 6))
     scores.legend(ncols=2, loc="lower center")
 
@@ -147,7 +148,8 @@ def claims(scores: Scores) -> list[Claim]:
             controls=[below("worse than MRIL", worst, run[MATCHED], margin=SMALLEST_EFFECT)],
             remark="Each number is at the filter that suits SOBI best in that trial, and either "
             "sign of a component counts. One of the three chunks is always on, so they span only "
-            "two dimensions, and uncorrelated components cannot follow all three closely.",
+            "two dimensions: two components can tell all three apart, but uncorrelated components "
+            "cannot follow one chunk each.",
         ),
         judged(
             "Slow feature analysis fails to generate any stable output when the input has chunks",
