@@ -82,7 +82,7 @@ def needs(paper: bool) -> dict[tuple[str, float], Need]:
 
 def measure(key: object, run: Run, trial: Trial) -> dict[str, float]:
     """`single-neuron` has no detection scores of its own."""
-    found, dt = {}, run.value("dt")
+    found, dt = dict[str, float](), run.value("dt")
     for when in () if "hit_rate" in trial.scores else ("", "_before"):
         detections = upward_crossings(trial.arrays[f"responses{when}"][0], LEVEL)
         scores = detection_scores(detections, trial.arrays["labels"], dt, round(GRACE / dt))
@@ -105,7 +105,7 @@ def _success_rates(axes: Axes, runs: Runs) -> None:
     for index, (name, label) in enumerate(labels.items()):
         parts = [part for part in (SMALL, MIDDLE, LARGE) if (name, part) in runs]
         outcomes = [
-            [_succeeds(own.scores | measure(name, run, own)) for own in run.trials]
+            [_succeeds({**own.scores, **measure(name, run, own)}) for own in run.trials]
             for run in (runs[name, part] for part in parts)
         ]
         rates = np.array([np.mean(won) for won in outcomes])
