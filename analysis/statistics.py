@@ -11,22 +11,6 @@ from scipy import stats
 LEAST_ALIKE = 5
 
 
-def welch(first: ArrayLike, second: ArrayLike) -> float:
-    """The two-sided p-value of Welch's t-test."""
-    a, b = np.asarray(first, float), np.asarray(second, float)
-    if np.ptp(a) == 0 and np.ptp(b) == 0:
-        return float(a[0] == b[0])
-    # From the moments, because `ttest_ind` warns of a constant sample, such as a fixed control.
-    moments = [moment for x in (a, b) for moment in (x.mean(), x.std(ddof=1), len(x))]
-    return float(stats.ttest_ind_from_stats(*moments, equal_var=False).pvalue)
-
-
-def exceeds(first: ArrayLike, second: ArrayLike, level: float = 0.05) -> bool:
-    """Whether `first` has the higher mean, and Welch's test finds the difference significant."""
-    higher = np.asarray(first).mean() > np.asarray(second).mean()
-    return bool(higher and welch(first, second) < level)
-
-
 class PairedDifference(NamedTuple):
     n: int
     mean: float
@@ -46,14 +30,9 @@ def paired_difference(first: ArrayLike, second: ArrayLike) -> PairedDifference:
     return PairedDifference(n, mean, mean - half, mean + half)
 
 
-def evenness(counts: ArrayLike) -> float:
-    """The chi-squared p-value of counts under equal chances."""
-    return float(stats.chisquare(counts).pvalue)
-
-
-def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
-    """The 95% interval of a success rate."""
-    low, high = stats.binomtest(successes, trials).proportion_ci(method="wilson")
+def wilson_interval(successes: int, trials: int, coverage: float = 0.95) -> tuple[float, float]:
+    """The interval of a success rate."""
+    low, high = stats.binomtest(successes, trials).proportion_ci(coverage, method="wilson")
     return float(low), float(high)
 
 
@@ -126,3 +105,23 @@ def rank_test(
         return float(stats.wilcoxon(gaps).pvalue), float(np.sign(gaps) @ stats.rankdata(abs(gaps)))
     result = stats.mannwhitneyu(first, second)
     return float(result.pvalue), float(result.statistic - len(first) * len(second) / 2)
+
+
+def share_test(first: NDArray[np.float64], second: NDArray[np.float64], paired: bool) -> float:
+    """The two-sided p of McNemar's exact test or of Fisher's, for outcomes of 0 and 1."""
+    if paired:
+        wins, unlike = int(np.sum(first > second)), int(np.sum(first != second))
+        return float(stats.binomtest(wins, unlike).pvalue) if unlike else 1.0
+    table = [[int(own.sum()), len(own) - int(own.sum())] for own in (first, second)]
+    return float(stats.fisher_exact(table).pvalue)
+
+
+def difference_of_shares(
+    first: NDArray[np.float64], second: NDArray[np.float64], coverage: float
+) -> tuple[float, float]:
+    """Newcombe's interval, from each share's Wilson interval. It stays wide for 0 of 5."""
+    a, b = first.mean(), second.mean()
+    (a_low, a_high), (b_low, b_high) = (
+        wilson_interval(int(own.sum()), len(own), coverage) for own in (first, second)
+    )
+    return a - b - math.hypot(a - a_low, b_high - b), a - b + math.hypot(a_high - a, b - b_low)

@@ -46,8 +46,13 @@ OUTCOMES = {True: "yes", False: "no", None: "undecided"}
 def above(
     words: str, first: Sample, second: Sample, *, margin: float = 0, test: Test = "paired"
 ) -> Check:
-    """Fails if `first` is the lower, or if an advantage as large as `margin` is ruled out."""
+    """Fails if `first` is the lower, or if an advantage as large as `margin` is ruled out.
+
+    Outcomes that are true or false get an exact test of their shares.
+    """
     gap = _difference(first, second, test)
+    if first.values.dtype == bool == second.values.dtype and min(gap.sizes):
+        return _more_often(words, first, second, margin, is_paired=test in ("paired", "wilcoxon"))
     p, lead = gap.p, gap.mean
     if test in ("mann-whitney", "wilcoxon"):
         a, b = _pairs(first, second) if test == "wilcoxon" else _each(first, second)
@@ -59,6 +64,18 @@ def above(
     evidence = f"difference {_interval(gap, 0.95)}, {_p(p)} by {_TESTS[test]}, {_size(gap)}"
     if margin and held is not True:
         evidence += f"; the least that would count is {margin:g}"
+    return Check(words, held, evidence, conditions_of([first, second]))
+
+
+def _more_often(words: str, first: Sample, second: Sample, margin: float, is_paired: bool) -> Check:
+    a, b = _pairs(first, second) if is_paired else _each(first, second)
+    p, test = statistics.share_test(a, b, is_paired), "McNemar's" if is_paired else "Fisher's"
+    held = bool(a.mean() > b.mean()) if p < LEVEL else None
+    evidence = f"{share(a)} against {share(b)}, {_p(p)} by {test} exact test"
+    if held is None and margin > 0:
+        most = statistics.difference_of_shares(a, b, 0.9)[1]
+        held = False if most < margin else None
+        evidence += f"; a lead of over {most:.0%} is ruled out, and {margin:.0%} would count"
     return Check(words, held, evidence, conditions_of([first, second]))
 
 

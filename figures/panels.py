@@ -178,14 +178,6 @@ def chunk_traces(axes: Axes, times: Array, traces: Array, labels: Array, names: 
     axes.set(xlabel="Time (s)", ylabel="Best output for each\nchunk, normalised")
 
 
-def all_responses(axes: Axes, run: Run, trial: Trial, seconds: float = 2) -> None:
-    steps = round(seconds / run.value("dt"))
-    responses, labels = trial.arrays["responses"][:, :steps], trial.arrays["labels"][:steps]
-    times = np.arange(len(labels)) * run.value("dt")
-    stacked_responses(axes, times, responses, output_order(trial.arrays))
-    shade_chunks(axes, times, labels)
-
-
 def score_curve(
     axes: Axes, values: Sequence[Any], runs: Sequence[Run], score: str, shade: str, label: str
 ) -> None:

@@ -4,6 +4,8 @@ _WORDS = {
     "unit_correlation": "Correlation of an output\nwith its best chunk",
     "target_correlation": "Correlation of a chunk\nwith its best output",
     "worst_target": "Correlation for the\nworst-learnt chunk",
+    "matched_correlation": "Correlation of a chunk\nwith its own output",
+    "worst_matched": "Correlation for the\nworst-matched chunk",
     "selectivity": "Orientation selectivity",
     "largest_gap": "Widest range that\nno output prefers (°)",
     "hit_rate": "Share of patterns detected",

@@ -82,6 +82,7 @@ def _of_condition(condition: Condition, data: str) -> Iterator[Departure]:
     given = {name: known[name].parse(name, text) for name, text in condition.settings.items()}
     values = {**setup.values, **given}
     left_out = {*_IDLE, *condition.stated, *condition.derived}
+    left_out -= {name for name in known if known[name].takes_data and values[name] == GENERATED}
     counting = parameters_that_count(setup, values) - left_out
     from_preset = []
     for name in filter(counting.__contains__, known):

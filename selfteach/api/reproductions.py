@@ -240,4 +240,4 @@ def _draw(
         (staged / folder.file(name, f"-{ending}")).write_bytes(content)
     record = Record.of(name, runs, extent.scale, extent.data, Provenance.here())
     record.write(staged / folder.file(name, SCORES))
-    return record.claims() if hasattr(module, "CAPTION") else module.claims(runs)
+    return record.claims()

@@ -60,7 +60,5 @@ def test_within_and_between_skips_the_diagonal():
 
 def test_welch_by_hand():
     # t = 3 on 1 degree of freedom, where Student's distribution is Cauchy's.
-    assert statistics.welch([2, 4], [0, 0, 0]) == pytest.approx(1 - 2 / np.pi * np.arctan(3))
-    assert statistics.exceeds([5, 6, 7], [0, 1, 2])
-    assert not statistics.exceeds([0, 1, 2], [5, 6, 7])
-    assert not statistics.exceeds([2, 4], [0, 0, 0])
+    found = statistics.difference_of_means(np.array([2.0, 4]), np.zeros(3))
+    assert found.p == pytest.approx(1 - 2 / np.pi * np.arctan(3))

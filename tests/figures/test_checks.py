@@ -95,6 +95,21 @@ def test_a_share_is_judged_by_its_exact_interval(wins, held):
     assert statistics.exact_interval(10, 10) == pytest.approx((0.025**0.1, 1))
 
 
+def test_successes_are_compared_by_exact_tests():
+    def wins(count, of):
+        return sample(*range(of)) < count
+
+    assert above("", wins(5, 5), wins(0, 5)).held is None  # 2 / 2⁵
+    assert "p = 0.031 by McNemar's" in above("", wins(6, 6), wins(0, 6)).evidence
+    assert "p = 0.0079 by Fisher's" in above("", wins(5, 5), wins(0, 5), test="welch").evidence
+    assert above("", wins(0, 6), wins(6, 6)).held is False
+    assert above("", wins(0, 5), wins(0, 6), margin=0.2, test="welch").held is None
+    assert above("", wins(0, 20), wins(0, 20), margin=0.2).held is False
+    # Wilson's bound for none of n is z² / (n + z²).
+    bound, none = 1.96**2 / (10 + 1.96**2), np.zeros(10)
+    assert statistics.difference_of_shares(none, none, 0.95) == pytest.approx((-bound, bound), 1e-4)
+
+
 @pytest.mark.parametrize("test", ["paired", "welch", "mann-whitney", "wilcoxon"])
 def test_few_seeds_at_a_ceiling_decide_nothing(test):
     assert equivalent("", sample(1, 1, 1), sample(1, 1, 1), margin=0.1, test=test).held is None

@@ -85,8 +85,6 @@ def test_the_figure_is_drawn_and_judged(name, out, drawn, monkeypatch):
         assert all(isinstance(held, bool | np.bool_ | None) for held in claim.checks.values())
         assert re.search(r"\d", claim.ours) and claim.control
         assert claim.statement in page and claim.verdict in page
-    if not hasattr(module, "CAPTION"):
-        return
     assert not [*faults_of_text(figure), *faults_of_letters(figure, module.CAPTION)]
     for _, claim in result.claims:
         assert claim.place and claim.published

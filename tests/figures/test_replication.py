@@ -57,6 +57,7 @@ def test_departures_follow_from_the_parameters_sources():
     assert departures(condition(planned=20)).endswith("Fewer trials: 4 of 20.")
     assert "Our choice, where the paper gives no value" in departures(condition("orientation"))
     assert "input is generated" in departures(condition("source-separation"))
+    assert "input is generated" in departures(condition("source-separation", stated=("sources",)))
     own = departures(condition("source-separation", sources=OWN_FILES))
     assert "from the folder `my sounds`" in own and "generated" not in own
 
@@ -143,13 +144,12 @@ def test_every_figure_was_run_by_one_version_of_the_code_on_unseen_seeds(committ
 
 def test_no_measurement_is_typed_into_the_claims():
     """What the paper reports is typed, in `published`."""
-    modules = [*ROOT.glob("figures/published/*.py"), *ROOT.glob("figures/*_claims.py")]
+    modules = [*ROOT.glob("figures/published/*.py"), *ROOT.glob("figures/*_*.py")]
     typed = []
     for path in modules:
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         quoted = [n for n in nodes if isinstance(n, ast.keyword) and n.arg == "published"]
         allowed = {id(node) for keyword in quoted for node in ast.walk(keyword)}
         texts = [n.value for n in nodes if isinstance(n, ast.Constant) and id(n) not in allowed]
-        is_converted = "CAPTION" in path.read_text("utf-8")
-        typed += [(path.name, t) for t in map(str, texts) if is_converted and MEASUREMENT.search(t)]
+        typed += [(path.name, t) for t in map(str, texts) if MEASUREMENT.search(t)]
     assert not typed
