@@ -134,6 +134,8 @@ CELL_INFO |= {"timeWaveform": cell([np.arange(9.0)] * 3)}
     ("content", "expected"),
     [
         ({"sp": SP | {"cids": [0, 1, 2], "cgs": [2, 0, 1]}}, named(0, None, 2)),
+        ({"i": ROW, "t": TIME}, named(0, 1, 2)),
+        ({"spikes": TIME, "sCount": [30, 20, 25], "names": cell("abc")}, named(*"abc")),
         ({"spikes": CELL_INFO}, named(1, 2, 3)),
         ({"cluster_class": np.c_[ROW, 1000 * TIME], "par": {"sr": 3e4}}, named(None, 1, 2)),
         ({"s": {"spikes": {"times": cell(TRAINS)}, "xy": {"t": TIME, "x": TIME}}}, named(1, 2, 3)),
@@ -258,6 +260,19 @@ def test_frames_in_trials(tmp_path):
     expected = sorted((u, round(t % 1, 6), str(int(t) + 1)) for u, t in framed(*"abc"))
     assert read(wide, rate=10) == read(tmp_path / "a.csv", rate=10) == expected
     assert read_spikes(wide, rate=10).trials.shifts == pytest.approx([0, 1, 2, 3])
+
+
+def test_a_matrix_for_each_trial(tmp_path):
+    parts = [(COUNTS[:, :15], 1), (COUNTS[:, 15:], 2)]
+    io.savemat(tmp_path / "a.mat", {"dat": np.array(parts, [("spikes", "O"), ("trialId", "O")])})
+    assert read(tmp_path / "a.mat", rate=10) == sorted(
+        (u, t, "1") if t < 1.5 else (u, round(t - 1.5, 6), "2") for u, t in framed(1, 2, 3)
+    )
+
+
+def test_behaviour_beside_the_frames_is_no_unit():
+    wide = pd.DataFrame(COUNTS.T, columns=["x", "t1", "t2"]).assign(speed=0.5, lick=1)
+    assert read(wide, rate=10) == framed("x", "t1", "t2")
 
 
 def test_missing_frames_are_gaps():

@@ -32,6 +32,16 @@ RECORDINGS = {
     "tetrodes": ({"tetrode": SITE, "cluster": UNIT, "time": TIME}, {}, rows(ON_SITES)),
     "unique on channels": ({"channel": UNIT // 2, "unit": UNIT, "time": TIME}, {}, rows(UNIT)),
     "trials": ({"trial": TRIAL, "unit": UNIT, "time": TIME}, {}, rows(UNIT, TRIAL)),
+    "trials of each odour": (
+        {"odour": SITE, "trial": TRIAL, "unit": UNIT, "time": TIME},
+        {},
+        rows(UNIT, np.array([f"{odour}.{k}" for odour, k in zip(SITE, TRIAL, strict=True)])),
+    ),
+    "stimuli within trials": (
+        {"stimulus": (TIME // 10).astype(int), "trial": TRIAL, "unit": UNIT, "time": TIME},
+        {},
+        rows(UNIT, TRIAL),
+    ),
     "noise": ({"unit": UNIT, "quality": LABEL, "time": TIME}, {}, rows(UNIT, kept=UNIT < 3)),
     "good": (
         {"unit": UNIT, "group": LABEL, "time": TIME},

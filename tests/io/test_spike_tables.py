@@ -86,6 +86,7 @@ def test_flags_settle_what_is_ambiguous(tmp_path):
         ("time,rate\n" + "".join(f"{k}.5,{k}.25\n" for k in range(60)), "every row"),
         (CLEAN + "NaN,2.5\n", "line 5: the unit is empty"),
         ("n1,NaN\nn1,0.5\nn2,0.7\n", "line 1: 'NaN'"),
+        (CLEAN + "Total,1251.875\n", "line 5: 'Total' sums up"),
         (CLEAN + "3\n", "line 5: 1 cells"),
         (CLEAN + ",2.5\n", "line 5: the unit is empty"),
         (CLEAN + "3,1.7e9\n", "line 5: .* longer than the limit"),

@@ -1,6 +1,7 @@
 """The rules for frames: binned counts or calcium activity, as spikes."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -32,6 +33,7 @@ from selfteach.io.readers.table import is_number, words
 
 EVENTS_AT_PEAK = 4
 _CLEARLY_LONGER = 3  # times the other axis
+_NO_UNITS = (vocabulary.names_trials, vocabulary.names_covariate)
 _ORDER = ("unit", "trial", "time")
 
 
@@ -92,7 +94,7 @@ def matrix_of(form: Columns, reading: Reading) -> Matrix:
             beside.append(column if not is_given else _as_clock(column))
         elif is_bare and column.is_numeric and (column.numbers(True) % 1).any():
             beside.append(_as_clock(column))
-        elif vocabulary.names_trials(name) or not column.is_numeric:
+        elif not column.is_numeric or any(names(name) for names in _NO_UNITS):
             beside.append(column)
         elif is_bare or (has_header and not name):
             beside.append(dataclasses.replace(column, name="index"))
@@ -102,7 +104,10 @@ def matrix_of(form: Columns, reading: Reading) -> Matrix:
         said = listing(column.name or "the first" for column in beside)
         reading.notes.append(f"These columns of {form.where} are not units: {said}.")
     if not kept:
-        raise InputError(f"{form.where} has no column for a unit.")
+        raise InputError(
+            f"{form.where} has no column of a unit's frames. If each row is a spike, leave out "
+            "--rate."
+        )
     check_count(form.where, len(kept) * len(columns[0]))
     labels: dict[int, Sequence[Any]] = {
         1: [form.ids[place] if form.ids else c.name or place + 1 - first for place, c in kept]
@@ -180,7 +185,7 @@ def from_matrix(matrix: Matrix, reading: Reading) -> Listed:
     frames = values.shape[1]
     of_frames = [c for c in matrix.beside if len(c) == frames and _is_of_frames(c)]
     trial = next((c for c in of_frames if vocabulary.names_trials(c.name)), None)
-    trials = trial.labels("trial") if trial else trials
+    trials = _runs(trial.labels("trial")) if trial else trials
     clocks = [column for column in of_frames if column is not trial]
     times, step, scale = _frame_times(matrix, clocks, trials, frames, reading)
 
@@ -212,6 +217,19 @@ def from_matrix(matrix: Matrix, reading: Reading) -> Listed:
         bounds=bounds,
         clock=f"{frames:,} frames at {1 / (step * scale):g} Hz",
     )
+
+
+def _runs(trials: Labels) -> Labels:
+    """A number that comes back, as it does for each stimulus, is another trial."""
+    is_new = np.diff(trials.indices, prepend=-1) != 0
+    if not len(trials.names) < is_new.sum() < len(is_new) / 2:
+        return trials
+    seen: Counter[int] = Counter()
+    names = []
+    for index in trials.indices[is_new]:
+        seen[index] += 1
+        names.append(f"{seen[index]}.{trials.names[index]}")
+    return Labels(names, list(names), np.cumsum(is_new) - 1)
 
 
 def _axes(matrix: Matrix, reading: Reading) -> tuple[str, ...]:

@@ -88,6 +88,10 @@ class Column:
         values[np.flatnonzero(lacking)] = np.nan
         return values
 
+    def flat(self) -> NDArray[Any]:
+        """Its numbers, with the rows of a ragged column end to end."""
+        return np.concatenate([np.empty(0), *self.values]) if self.is_ragged else self.numbers()
+
     def labels(self, kind: str | None = None) -> Labels:
         """A missing label is an error that names its `kind`, or without one is the name ''."""
         if isinstance(self.values, np.ndarray) and self.values.dtype != object:
@@ -154,6 +158,16 @@ class Matrix:
 
 
 Form = Columns | Matrix
+
+
+def joined_labels(columns: Sequence[Column], kind: str | None) -> Labels:
+    parts = [column.labels(kind) for column in columns]
+    if len(parts) == 1:
+        return parts[0]
+    codes = np.ravel_multi_index([p.indices for p in parts], [len(p.names) for p in parts])
+    _, rows, indices = np.unique(codes, return_index=True, return_inverse=True)
+    names = [".".join(part.names[part.indices[row]] for part in parts) for row in rows]
+    return Labels(names, [tuple(p.ids[p.indices[row]] for p in parts) for row in rows], indices)
 
 
 def ragged(rows: Iterable[Any]) -> NDArray[np.object_]:

@@ -9,10 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brian_models.errors import InputError
-from selfteach.io.readers.spikes.forms import Column
+from selfteach.io.readers.spikes.forms import Column, joined_labels
 from selfteach.io.readers.spikes.objects import frame_columns
 from selfteach.io.readers.spikes.trains import Intervals, SpikeTrains, Trials
-from selfteach.io.readers.spikes.vocabulary import names_index, names_trials, unit_in_name
+from selfteach.io.readers.spikes.vocabulary import (
+    names_condition,
+    names_index,
+    names_trials,
+    unit_in_name,
+)
 from selfteach.io.readers.table import read_table, words
 from selfteach.io.readers.text import warn_of_code_page
 
@@ -60,7 +65,7 @@ def _intervals(columns: Sequence[Column], trials: Trials | None, is_labelled: bo
     stops = starts + stops if has_lengths else stops
     for row in np.flatnonzero(~(stops >= starts))[:1]:
         raise ends[1].error(row, "the interval stops before it starts.")
-    shifts = _shifts(where, trial, trials) if trials and trials.shifts.any() else 0
+    shifts = _shifts(free, trial, trials) if trials and trials.shifts.any() else 0
     others = sorted((c for c in free if c not in ends), key=lambda c: "label" not in words(c.name))
     is_labelled = is_labelled and bool(others)
     labels = np.array(others[0].values if is_labelled else ["interval"] * len(starts), str)
@@ -69,11 +74,15 @@ def _intervals(columns: Sequence[Column], trials: Trials | None, is_labelled: bo
     return Intervals(starts + shifts, stops + shifts, labels)
 
 
-def _shifts(where: Path, column: Column | None, trials: Trials) -> NDArray[np.float64]:
+def _shifts(others: list[Column], column: Column | None, trials: Trials) -> NDArray[np.float64]:
     if column is None:
+        where = others[0].where
         raise InputError(f"Each trial has its own clock, so {where} needs a trial column.")
     names, _, indices = column.labels("trial")
     shift = dict(zip(trials.names.tolist(), trials.shifts, strict=True))
+    conditions = [own for own in others if names_condition(own.name)]
+    if conditions and shift.keys().isdisjoint(names):  # they are numbered afresh in each
+        names, _, indices = joined_labels([*conditions, column], "trial")
     for index in (index for index, name in enumerate(names) if name not in shift):
         raise column.error(int((indices == index).argmax()), "this trial has no spikes.")
     return np.array([shift[name] for name in names])[indices]

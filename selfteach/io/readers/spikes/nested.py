@@ -72,7 +72,7 @@ def form_of(where: Path, content: Any, reading: Reading, first: int = 1) -> Form
     if isinstance(content, Mapping):
         return _from_fields(where, content, reading)
     if isinstance(content, list):
-        return _from_cells(where, content, reading, first)
+        return _trial_matrices(where, content, first) or _from_cells(where, content, reading, first)
     if _is_matrix(content):
         return Matrix(where, content)
     if _is_train(content) and np.ndim(content) + reading.several:
@@ -86,7 +86,12 @@ def _from_fields(where: Path, fields: Mapping[Any, Any], reading: Reading) -> Fo
     if hints.time_column and not hints.time_column.isdigit() and hints.time_column in fields:
         return _columns(where, fields, hints.time_column, reading)
     times = _time_fields(large)
-    if times and not hints.rate and _has_units(large, times[0], hints.unit_column):
+    is_of_trials = bool(times) and _holds_matrices(large[times[0]])
+    if (
+        times
+        and (is_of_trials or not hints.rate)
+        and _has_units(large, times[0], hints.unit_column)
+    ):
         if len(times) > 1:
             raise InputError(f"Give the times of {where}, of {listing(times)}, as --time-column.")
         return _columns(where, fields, times[0], reading)
@@ -112,6 +117,7 @@ def _from_fields(where: Path, fields: Mapping[Any, Any], reading: Reading) -> Fo
 
 def _unsure(where: Path, large: Mapping[str, Any], likely: list[str]) -> InputError:
     names = likely or [name for name, value in large.items() if not _is_train(value)]
+    names = [name for name in names if name not in large or not _holds_text(large[name])]
     lengths = [len(value) for value in large.values() if _is_train(value)]
     vectors = [n for n, v in large.items() if _is_train(v) and lengths.count(len(v)) > 1]
     advice = [f"name one of {listing(map(shell.quote, names), 20)} with --variable"] * bool(names)
@@ -134,13 +140,24 @@ def _has_units(fields: Mapping[str, Any], time: str, given: str | None) -> bool:
         return not re.search(r"\d$", time) or len(fields) == 1
     names = [n for n, own in fields.items() if n != time and _length(own) == len(fields[time])]
     names = [name for name in names if not re.search(r"\d$", name)]
-    is_indexed = f"{time}_index" in fields
+    is_indexed = _index_of(fields, time)
     return bool(
         given
         or is_indexed
         or vocabulary.unit_names(names)
         or any(map(vocabulary.names_site, names))
     )
+
+
+def _index_of(fields: Mapping[str, Any], time: str) -> str | None:
+    """For trains that stand end to end, the field with their ends, as in NWB, or their counts."""
+    total = _length(fields[time]) if _is_train(fields[time]) else 0
+    for name, own in fields.items():
+        if _is_train(own) and 1 < _length(own) < total:
+            is_counts = words(name) & {"count", "counts", "n", "num"} and np.sum(own) == total
+            if is_counts or (name == f"{time}_index" and np.ravel(own)[-1] == total):
+                return name
+    return None
 
 
 def _likely(fields: Mapping[str, Any], above: str = "") -> Iterator[str]:
@@ -161,15 +178,15 @@ def _columns(where: Path, fields: Mapping[Any, Any], time: str, reading: Reading
     """The fields that are as long as the times."""
     fields = {str(name): value for name, value in fields.items()}
     facts, own = Facts(settings=_settings(fields)), fields[time]
-    if _is_train(own) and _is_train(ends := fields.get(f"{time}_index")):  # as NWB has them
-        own = np.split(own, np.ravel(ends).astype(np.intp)[:-1])
-        del fields[f"{time}_index"]
+    if index := _index_of(fields, time):
+        ends = np.ravel(fields.pop(index)).astype(np.intp)
+        own = np.split(np.ravel(own), (ends if ends[-1] == own.size else np.cumsum(ends))[:-1])
     if _is_matrix(own):
         return _matrix(where, own, fields)
     if not isinstance(own, list) or (len(own) > 9 and all(map(np.isscalar, own))):
         own = np.ravel(own)
     elif not all(train is None or _is_train(train) for train in own):
-        return _from_cells(where, own, reading, 1, time)
+        return _trial_matrices(where, own, 1) or _from_cells(where, own, reading, 1, time)
     beside = _vectors(where, fields, len(own), but=time)
     if isinstance(own, list):
         bounds = fields.get("trialtime")  # FieldTrip's
@@ -217,7 +234,8 @@ def _is_main_matrix(
     fields: Mapping[str, Any], name: str, times: list[str], reading: Reading
 ) -> bool:
     others = [value for own, value in fields.items() if own != name]
-    fits = all(_length(value) in fields[name].shape for value in others)
+    vectors = [own for own in others if isinstance(own, np.ndarray) or _holds_text(own)]
+    fits = len(vectors) == len(others) and all(_length(v) in fields[name].shape for v in vectors)
     is_waveforms = bool(times) and "wave" in name.lower()
     is_told = bool(reading.hints.rate) and not any(isinstance(own, Mapping) for own in others)
     return name == "cluster_class" or ((fits or is_told) and not is_waveforms)
@@ -227,6 +245,21 @@ def _matrix(where: Path, values: Any, fields: Mapping[Any, Any]) -> Matrix:
     beside = [c for size in set(values.shape) for c in _vectors(where, fields, size)]
     beside = [column for column in beside if not column.is_ragged]
     return Matrix(where, values, beside=beside, facts=Facts(settings=_settings(fields)))
+
+
+def _trial_matrices(where: Path, cells: list[Any], first: int) -> Matrix | None:
+    """A matrix for each trial. Time is the axis along which they differ, if there is one."""
+    if not cells or not all(isinstance(own, np.ndarray) and own.ndim == 2 for own in cells):
+        return None
+    varying = [axis for axis in (0, 1) if len({own.shape[axis] for own in cells}) > 1]
+    if not all(map(_is_matrix, cells)) or len(varying) == 2:
+        return None
+    if not varying:
+        return Matrix(where, np.array(cells), first=first)
+    numbers = np.arange(1, len(cells) + 1).repeat([own.shape[varying[0]] for own in cells])
+    values = np.hstack([own if varying[0] else own.T for own in cells])
+    trials = [Column("trial", numbers, where)]
+    return Matrix(where, values, ("unit", "time"), first=first, beside=trials)
 
 
 def _wave_clus(where: Path, rows: NDArray[Any]) -> Columns:
@@ -365,7 +398,13 @@ def _length(value: Any) -> int:
 
 
 def _holds_text(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind in "SU"
     return isinstance(value, list) and any(isinstance(own, str | bytes) for own in value)
+
+
+def _holds_matrices(value: Any) -> bool:
+    return isinstance(value, list) and all(map(_is_matrix, value))
 
 
 def _is_numeric(value: Any) -> bool:

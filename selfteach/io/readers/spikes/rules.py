@@ -1,11 +1,9 @@
 """The one place that decides which column is the time, the unit, the trial, a site or a label."""
 
-import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from brian_models import shell
 from brian_models.errors import InputError, unknown
@@ -19,15 +17,17 @@ from selfteach.io.readers.spikes.forms import (
     Labels,
     Matrix,
     Reading,
+    joined_labels,
     listing,
     name_of,
-    ragged,
 )
 from selfteach.io.readers.spikes.shapes import padded_trains, unnamed_columns, with_header
 from selfteach.io.readers.spikes.trains import MAX_UNITS, Unit, check_count, tick
+from selfteach.io.readers.spikes.trials import trial_column, trial_of_spikes
 from selfteach.io.readers.table import words
 
 LONE = ""  # the name of a file's only unit, until it is named after the file
+_SUMMARIES = ("total", "sum", "mean", "average")
 
 
 def interpreted(form: Form, reading: Reading) -> Listed:
@@ -48,31 +48,23 @@ def _from_columns(form: Columns, reading: Reading) -> Listed:
     hints, facts = reading.hints, form.facts
     given = hints.unit_column or facts.unit_column
     naming = _given_units(form, given) if given else []
-    free = [c for c in form.columns if c in naming or not _is_index(c, form, reading)]
-    trial = next((c for c in free if vocabulary.names_trials(c.name) and c not in naming), None)
-    free = [column for column in free if column is not trial]
-    time = _time_column(form, [c for c in free if c not in naming], reading)
-    free = [column for column in free if column is not time]
-    if trial and trial.is_ragged and list(map(len, trial.values)) != list(map(len, time.values)):
-        raise InputError(f"In {form.where}, '{trial.name}' needs a value for each '{time.name}'.")
-    hints_at_trials = any("trial" in words(c.name) for c in free if c not in naming)
-    if trial is None and hints_at_trials and not time.is_ragged:
-        raise InputError(
-            f"{form.where} seems to have trials. Name the column of their numbers 'trial'."
-        )
+    free = [c for c in form.columns if not _is_index(c, form, reading)]
+    free = [column for column in free if column not in naming]
+    time = _time_column(form, [c for c in free if not vocabulary.names_trials(c.name)], reading)
+    trial = trial_column([column for column in free if column is not time], time, reading)
+    free = [c for c in free if c is not time and not vocabulary.names_trials(c.name)]
     naming = naming or _unit_columns(form, time, free, trial, reading)
     labels = _identities(form, time, naming, trial, reading)
     others = [column for column in free if column not in naming]
     if not time.is_ragged and (matrix := binned.pivoted(form, time, labels, others, trial)):
         return binned.from_matrix(matrix, reading)
-    _check_sessions(form, time, others, reading)
 
     units = described(labels, others, facts.about)
     if time.is_ragged:
         units = _with_rows(units, labels, form, time, naming)
     counts = np.array([len(own) for own in time.values]) if time.is_ragged else None
     check_count(form.where, len(time) if counts is None else counts.sum())
-    trials = _trials(trial, counts)
+    trials = trial_of_spikes(trial, counts)
     bounds = () if facts.trial_bounds is None else facts.trial_bounds
     if not time.is_ragged and (unused := [c.name for c in others if c.name]):
         reading.notes.append(
@@ -84,7 +76,7 @@ def _from_columns(form: Columns, reading: Reading) -> Listed:
         form.where,
         units,
         labels.indices if counts is None else labels.indices.repeat(counts),
-        time.numbers() if counts is None else np.concatenate([np.empty(0), *time.values]),
+        time.flat(),
         _tick(form, time, reading),
         facts,
         None if time.is_ragged else time.place,
@@ -196,7 +188,7 @@ def _with_sites(form: Columns, unit: Column, sites: list[Column], reading: Readi
     sites = sorted(sites, key=lambda site: not vocabulary.names_site(site.name, vocabulary.PROBE))
     for site in sites:
         wider = [*naming[:-1], site, unit]
-        before, after = (len(_joined(own, None).names) for own in (naming, wider))
+        before, after = (len(joined_labels(own, None).names) for own in (naming, wider))
         if after == before:
             continue
         if not vocabulary.names_site(site.name, vocabulary.PROBE):
@@ -220,13 +212,25 @@ def _train_names(
 ) -> list[Column]:
     """With a train in each row, a column names the units only if it tells the rows apart."""
     named = [c for c in free if c.name and words(c.name) <= vocabulary.NAME and not _is_quality(c)]
-    by_trial = [trial] if trial and not trial.is_ragged else []
+    by_trial = _occasions(form, trial)
     options = [[column] for column in [*found, *named]]
     for naming in [*options, *([site, column] for column in found for site in sites)]:
         is_complete = all("" not in column.labels().names for column in naming)
-        if is_complete and len(_joined([*naming, *by_trial], None).names) == len(naming[0]):
+        if is_complete and not _repeats([*naming, *by_trial]):
             return naming
     return found[:1]
+
+
+def _occasions(form: Columns, trial: Column | None) -> list[Column]:
+    """The columns in which two trains of one unit may differ."""
+    if trial is None or trial.is_ragged:
+        return []
+    conditions = (c for c in form.columns if vocabulary.names_condition(c.name))
+    return [trial, *(column for column in conditions if not column.is_ragged)]
+
+
+def _repeats(columns: Sequence[Column]) -> bool:
+    return len(joined_labels(columns, None).names) < len(columns[0])
 
 
 def _is_quality(column: Column) -> bool:
@@ -241,17 +245,10 @@ def _has_fractions(column: Column) -> bool:
 
 
 def _same_groups(first: Column, second: Column) -> bool:
-    return len({len(_joined(own, None).names) for own in ([first], [second], [first, second])}) == 1
-
-
-def _joined(columns: Sequence[Column], kind: str | None) -> Labels:
-    parts = [column.labels(kind) for column in columns]
-    if len(parts) == 1:
-        return parts[0]
-    codes = np.ravel_multi_index([p.indices for p in parts], [len(p.names) for p in parts])
-    _, rows, indices = np.unique(codes, return_index=True, return_inverse=True)
-    names = [".".join(part.names[part.indices[row]] for part in parts) for row in rows]
-    return Labels(names, [tuple(p.ids[p.indices[row]] for p in parts) for row in rows], indices)
+    return (
+        len({len(joined_labels(own, None).names) for own in ([first], [second], [first, second])})
+        == 1
+    )
 
 
 def _identities(
@@ -259,18 +256,18 @@ def _identities(
 ) -> Labels:
     """Each row's unit."""
     if naming:
-        labels = _joined(naming, "unit")
+        labels = joined_labels(naming, "unit")
     elif time.is_ragged:
         keys = range(1, len(time) + 1) if form.keys is None else form.keys
         labels = Labels(list(map(str, keys)), list(keys), np.arange(len(time)))
     else:
         return Labels([LONE], [LONE], np.zeros(len(time), np.intp))
-    rows: list[Any] = labels.names
-    if time.is_ragged:
-        by_trial = trial.labels().indices if trial and not trial.is_ragged else 0 * labels.indices
-        rows = [(labels.names[u], t) for u, t in zip(labels.indices, by_trial, strict=True)]
-    if len(set(rows)) < len(rows):
+    by_row = [*naming, *_occasions(form, trial)] if naming and time.is_ragged else []
+    if len(set(labels.names)) < len(labels.names) or (by_row and _repeats(by_row)):
         raise InputError(f"Two units in {form.where} have the same name. Give each its own.")
+    last = labels.indices[-1] if len(time) else 0
+    if naming and (labels.indices == last).sum() == 1 and labels.names[last].lower() in _SUMMARIES:
+        raise time.error(len(time) - 1, f"'{labels.names[last]}' sums up the table. Remove it.")
     count = len(labels.names)
     is_scattered = count > max(0.9 * len(time), 50) and not time.is_ragged
     if is_scattered and (count > MAX_UNITS or not _are_numbered_inputs(naming[-1], reading)):
@@ -284,23 +281,6 @@ def _identities(
 def _are_numbered_inputs(column: Column, reading: Reading) -> bool:
     """A stimulus may well have one spike for each of its inputs."""
     return reading.is_stimulus and column.is_numeric and not (column.numbers() % 1).any()
-
-
-def _check_sessions(form: Columns, time: Column, others: list[Column], reading: Reading) -> None:
-    """Sessions or animals whose times overlap would be superimposed."""
-    for column in others:
-        if time.is_ragged or not vocabulary.names_session(column.name):
-            continue
-        own, times = column.labels(), time.numbers()
-        spans = np.array([(np.inf, -np.inf)] * len(own.names))
-        np.minimum.at(spans[:, 0], own.indices, times)
-        np.maximum.at(spans[:, 1], own.indices, times)
-        if ranges.length(ranges.merged(spans)) < 0.9 * ranges.length(spans):
-            reading.warnings.append(
-                f"{form.where} has {len(own.names)} values of '{column.name}', whose times overlap "
-                "and are superimposed. Keep one, or rename that column 'trial' if they are of the "
-                "same units."
-            )
 
 
 def _with_rows(
@@ -330,16 +310,6 @@ def _says_more(observed: Any, train: Any) -> bool:
     if not len(train) or not len(ends) or len(ends) % 2 or not np.isfinite(ends).all():
         return False
     return ends.tolist() != [train.min(), train.max()]
-
-
-def _trials(trial: Column | None, counts: NDArray[Any] | None) -> Labels | None:
-    if trial and trial.is_ragged:
-        filled = [own for own in trial.values if len(own)] or [ragged([])]
-        return dataclasses.replace(trial, values=np.concatenate(filled)).labels("trial")
-    labels = trial.labels("trial") if trial else None
-    if labels and counts is not None:
-        return labels._replace(indices=labels.indices.repeat(counts))
-    return labels
 
 
 def _tick(form: Columns, time: Column, reading: Reading) -> float | None:

@@ -27,6 +27,17 @@ PROBE = {"tetrode", "tetrodes", "tt", "tet", "shank", "shanks", "probe", "probes
 CHANNEL = {"electrode", "electrodes", "channel", "channels", "chan", "ch", "group", "site", "well"}
 SESSION = {"session", "animal", "mouse", "rat", "subject", "day", "recording"}
 TASK = {"stim", "stimulus", "event", "events", "cue", "reward", "lick", "licks", "trigger"}
+CONDITION = {"stim", "stimulus", "odor", "odour", "condition", "cond", "contrast", "block", "cue"}
+CONDITION |= {
+    "direction",
+    "orientation",
+    "frequency",
+    "intensity",
+    "concentration",
+    "image",
+    "tone",
+}
+BEHAVIOUR = {"speed", "velocity", "position", "pos", "pupil", "lap", "running", "heading"}
 SETTING = {"fs", "sr", "rate", "fps", "freq", "frequency", "duration", "dt", "framerate"}
 _TRAITS = {"type", "quality", "depth", "area", "region", "amplitude", "amp", "rate", "count"}
 _TRAITS |= {"status", "position", "waveform", "waveforms", "layer", "condition"}
@@ -76,9 +87,22 @@ def names_session(name: str) -> bool:
     return _names_only(name, SESSION, NAME)
 
 
+def names_condition(name: str) -> bool:
+    """Trials may be numbered afresh for each of its values."""
+    return (
+        _names_only(name, CONDITION | SESSION | {"type"}, NAME | TRIAL) and name.lower() != "type"
+    )
+
+
+def names_covariate(name: str) -> bool:
+    """In a table with a column for each unit, it is none of them."""
+    kinds = BEHAVIOUR | CONDITION | SESSION | (TASK - {"event", "events"})
+    return not any(map(str.isdigit, name)) and _names_only(name, kinds, {"x", "y", "cm", "s"})
+
+
 def names_index(name: str) -> bool:
     """What pandas and R call the numbers of the rows."""
-    return bool(re.fullmatch(r"|unnamed: ?\d+|index|level_0|row|x|\.\.\.1", name.lower()))
+    return bool(re.fullmatch(r"|unnamed: ?\d+|index|level_0|row|\.\.\.1", name.lower()))
 
 
 def names_clock(name: str) -> bool:
@@ -94,7 +118,7 @@ def time_names(names: Sequence[str]) -> list[int]:
     places = [i for i, name in enumerate(names) if not names_trials(name)]
     found = (
         [i for i in places if own[i] & TIME]
-        or [i for i in places if own[i] & {*TIME_UNITS, *COUNTED}]
+        or [i for i in places if own[i] & {*TIME_UNITS, *COUNTED} and not own[i] & _TRAITS]
         or [i for i in places if own[i] & SPIKE and not own[i] & (UNIT | NUMBER | _TRAITS)]
     )
     for liked in (
@@ -117,6 +141,7 @@ def unit_names(names: Sequence[str]) -> list[int]:
         [i for i in places if own[i] == {"uid"}]
         or [i for i in places if own[i] & UNIT]
         or [i for i in places if own[i] & {"id", "ids"}]
+        or [i for i in places if names[i] == "i"]  # Brian2's
     )
     return [i for i in found if names_unit(names[i])] or found
 
