@@ -17,6 +17,7 @@ from selfteach.figures.samples import Condition, Sample, by_seed
 
 AREA = "auc_binned"  # the paper's measure
 LEAST, SIMILAR = 0.05, 0.1  # differences in area: the least that counts, and the most that is alike
+CLEARLY = 0.75  # the bar for what the paper judges by eye: halfway from chance to perfect
 BY_EYE = "The paper judges this by eye. The criterion uses its score for synthetic sounds."
 
 
@@ -55,23 +56,29 @@ def hearing_helps(conditions: Sequence[Condition], score: str = AREA) -> Check:
     return above(words, area(conditions, score), control, margin=LEAST)
 
 
-def learnt(statement: str, conditions: Sequence[Condition], bar: float, **rest: Any) -> Claim:
-    """The sounds that were mixed are told from others, with an area of `bar` or so."""
+def learnt(
+    statement: str,
+    conditions: Sequence[Condition],
+    bar: float,
+    premises: Sequence[Check] = (),
+    **rest: Any,
+) -> Claim:
+    """The sounds that were mixed are told from others, with an area of `bar` or more."""
     own, untrained = area(conditions), area(conditions, f"{AREA}_before")
     return judged(
         statement,
         ours=area_text(conditions),
         control=controls_text(conditions),
-        checks=[at_least(f"the area is {bar}, less at most {LEAST}", own, round(bar - LEAST, 2))],
+        checks=[at_least(f"the area is {bar:g} or more", own, bar)],
         controls=[above("it is higher than before training", own, untrained, margin=LEAST)],
-        premises=[hearing_helps(conditions)],
+        premises=[hearing_helps(conditions), *premises],
         **rest,
     )
 
 
 def not_learnt(statement: str, one: Condition, more: Condition, **rest: Any) -> Claim:
     """`more` has more mixtures, and shows that the score can rise."""
-    controls = [above("more mixtures give a higher area", more[AREA], one[AREA], margin=LEAST)]
+    controls = []
     if (control := unheard([one])) is not None:
         words = "it is no higher than on items that the network never heard"
         controls.append(not_above(words, one[AREA], control, margin=SIMILAR))
@@ -81,6 +88,7 @@ def not_learnt(statement: str, one: Condition, more: Condition, **rest: Any) -> 
         control=f"{controls_text([one])}; with more mixtures {spread(more[AREA])}",
         checks=[not_above("the area is close to chance, 0.5", one[AREA], 0.5, margin=SIMILAR)],
         controls=controls,
+        premises=[above("more mixtures give a higher area", more[AREA], one[AREA], margin=LEAST)],
         **rest,
     )
 

@@ -60,3 +60,7 @@ def examples(paper: bool, items: dict[str, Any]) -> dict[str, Need]:
         "one": need(paper, items | changes, TRIALS, mixtures=1),
         "several": need(paper, items | changes, EXAMPLES, mixtures=SEVERAL),
     }
+
+
+def example_at_fine_step(paper: bool, items: dict[str, Any]) -> Need:
+    return need(paper, items, 4, mixtures=SEVERAL, dt="0.5ms", control_test="none")

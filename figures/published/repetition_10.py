@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from selfteach.figures import repetition_panels
 from selfteach.figures.claims import Claim
 from selfteach.figures.published import Need, Runs, repetition_9
-from selfteach.figures.repetition_claims import BY_EYE, learnt
-from selfteach.figures.repetition_conditions import IMAGES, examples, material
+from selfteach.figures.repetition_claims import AREA, BY_EYE, CLEARLY, learnt, same_at_fine_step
+from selfteach.figures.repetition_conditions import IMAGES, example_at_fine_step, examples, material
 from selfteach.figures.samples import Scores
 
 SIZE, DATA = (11, 10.5), IMAGES
@@ -17,7 +17,8 @@ DEPARTURES = repetition_9.DEPARTURES
 
 
 def needs(paper: bool, data: Path | None = None) -> dict[str, Need]:
-    return examples(paper, material("images", data))
+    items = material("images", data)
+    return examples(paper, items) | {"fine step": example_at_fine_step(paper, items)}
 
 
 def draw(figure: Figure, runs: Runs) -> None:
@@ -29,9 +30,11 @@ def claims(scores: Scores) -> list[Claim]:
         learnt(
             "After several mixtures of images, the network retrieves the single images",
             [scores["several"]],
-            0.8,
+            CLEARLY,
             place="Fig. 10",
             published="one example",
+            central="images are learnt",
+            time_step=[same_at_fine_step(scores["several"][AREA], scores["fine step"][AREA])],
             remark=BY_EYE,
         )
     ]

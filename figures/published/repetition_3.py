@@ -163,5 +163,5 @@ def _pretraining(scores: Scores) -> Claim:
             not_above("the area is no higher", area, usual[AREA], margin=LEAST),
             not_above("the change comes no earlier", early, usual["early_share"], margin=0.05),
         ],
-        remark="The area cannot pass 1, so a network that is near that has little to gain.",
+        premises=[at_most("without it, the area has room to rise", usual[AREA], 1 - LEAST)],
     )

@@ -8,7 +8,7 @@ from selfteach.figures import repetition_panels
 from selfteach.figures.checks import above, at_least, at_most, equivalent, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.repetition_claims import controls_text, learnt
+from selfteach.figures.repetition_claims import CLEARLY, controls_text, learnt
 from selfteach.figures.repetition_conditions import SEVERAL, SPECTROGRAMS, experiment_1, material
 from selfteach.figures.repetition_measures import clustering
 from selfteach.figures.samples import Scores
@@ -46,7 +46,8 @@ def claims(scores: Scores) -> list[Claim]:
             published="one example",
             ours=f"{nearest} {spread(merged)}, where chance is 0.5",
             control=f"{controls_text([one], 'own_cluster')}; with three mixtures {spread(apart)}",
-            checks=[at_most("the share is under 0.75, halfway to perfect", merged, 0.75)],
+            checks=[at_most("the share is under 0.75, halfway to perfect", merged, CLEARLY)],
+            premises=[at_least("with three mixtures it is over that", apart, CLEARLY)],
         ),
         judged(
             "After several mixtures, each of their sounds has a compact cluster of its own",
@@ -66,7 +67,7 @@ def claims(scores: Scores) -> list[Claim]:
         learnt(
             "After several mixtures, most incorrect probes fall outside the clusters",
             [several],
-            0.8,
+            CLEARLY,
             place="Fig. 4F",
             published="three of four, in one example",
         ),

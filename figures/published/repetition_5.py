@@ -14,6 +14,7 @@ from selfteach.figures.repetition_claims import (
     LEAST,
     SIMILAR,
     area,
+    hearing_helps,
     learnt,
     not_learnt,
     same_at_fine_step,
@@ -111,7 +112,12 @@ def claims(scores: Scores) -> list[Claim]:
 def _central(scores: Scores) -> list[Claim]:
     one, two = scores[1], scores[2]
     brief = "With the 1000 passes and 10 repeats of the authors' program"
-    others = above("Own training gives more", two[AREA], scores["others"][AREA], margin=LEAST)
+    others = above(
+        "it is higher than after training on other sounds",
+        two[AREA],
+        scores["others"][AREA],
+        margin=LEAST,
+    )
     return [
         not_learnt(
             "When only one mixture is shown, neither of its sounds is learnt",
@@ -131,11 +137,13 @@ def _central(scores: Scores) -> list[Claim]:
             0.9,
             place="Fig. 5A",
             published="over 0.9, in 10 trials",
+            premises=[others],
             central="two mixtures are enough",
             time_step=[same_at_fine_step(two[AREA], scores["fine step", 2][AREA])],
             remark="Only what lies above the area for unheard sounds is owed to having heard them."
-            f"\n- A network trained on other sounds, and tested on the same probes: area "
-            f"{spread(scores['others'][AREA])}. {others}.\n"
+            "\n- A network trained on other sounds, and tested on the same probes: area "
+            f"{spread(scores['others'][AREA])}. All sounds are drawn alike, so testing one network "
+            "on unheard sounds is the same control, and the other rows use that.\n"
             + varied(brief, scores["brief", 2], two)
             + "\n"
             + varied("With the paper's 50 passes in a test", scores["long test"], two),
@@ -164,6 +172,7 @@ def _all_pairs(scores: Scores) -> list[Claim]:
                 )
                 for n in MASKERS
             ],
+            premises=[hearing_helps([scores[n] for n in MASKERS])],
         ),
         judged(
             "Mixing all pairs helps a little with few sounds, and harms a little with five",

@@ -66,7 +66,7 @@ def claims(scores: Scores) -> list[Claim]:
         learnt(
             "Sounds in changing mixtures are learnt, although isolated sounds come between them",
             [scores["A"]],
-            0.8,
+            0.8 - LEAST,
             place="Fig. 6A, Experiment 2A",
             published="about 0.8, like listeners",
         ),

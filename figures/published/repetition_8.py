@@ -9,10 +9,18 @@ from selfteach.figures import repetition_panels
 from selfteach.figures.checks import above, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs, repetition_7
-from selfteach.figures.repetition_claims import BY_EYE, learnt, unheard_text
+from selfteach.figures.repetition_claims import (
+    AREA,
+    BY_EYE,
+    CLEARLY,
+    learnt,
+    same_at_fine_step,
+    unheard_text,
+)
 from selfteach.figures.repetition_conditions import (
     SEVERAL,
     SOUNDS,
+    example_at_fine_step,
     examples,
     experiment_1,
     material,
@@ -29,7 +37,9 @@ DEPARTURES = repetition_7.DEPARTURES
 
 def needs(paper: bool, data: Path | None = None) -> dict[str, Need]:
     synthetic = experiment_1(paper, material("spectrograms", data, is_main=False), SEVERAL)
-    return examples(paper, material("sounds", data)) | {"synthetic": synthetic}
+    items = material("sounds", data)
+    fine = example_at_fine_step(paper, items)
+    return examples(paper, items) | {"synthetic": synthetic, "fine step": fine}
 
 
 def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
@@ -48,9 +58,11 @@ def claims(scores: Scores) -> list[Claim]:
             "After several mixtures of natural sounds, the responses to those sounds are clearly "
             "distinct from the responses to unheard ones",
             [natural],
-            0.8,
+            CLEARLY,
             place="Fig. 8D to F",
             published="one example",
+            central="natural sounds are learnt",
+            time_step=[same_at_fine_step(scores["several"][AREA], scores["fine step"][AREA])],
             remark=BY_EYE,
         ),
         judged(

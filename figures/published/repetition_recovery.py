@@ -133,8 +133,8 @@ def claims(scores: Scores) -> list[Claim]:
 
 def _weights(own: Condition) -> str:
     return (
-        f"the closest output's weights correlate {spread(own['best_target'])} with the target, and "
-        f"{spread(own['best_probe'])} with its incorrect probe"
+        f"the closest output's weights, of either sign, correlate {spread(own['best_target'])} "
+        f"with the target, and {spread(own['best_probe'])} with its incorrect probe"
     )
 
 

@@ -9,7 +9,15 @@ from selfteach.figures import repetition_panels
 from selfteach.figures.checks import above, not_above, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.repetition_claims import AREA, LEAST, SIMILAR, area, controls_text, varied
+from selfteach.figures.repetition_claims import (
+    AREA,
+    LEAST,
+    SIMILAR,
+    area,
+    controls_text,
+    hearing_helps,
+    varied,
+)
 from selfteach.figures.repetition_conditions import (
     SPECTROGRAMS,
     experiment_1,
@@ -88,5 +96,6 @@ def _robust(scores: Scores, what: str, names: list[str], remark: str = "") -> Cl
             above(f"{name}: one mixture gives less", own[name], scores[name, 1][AREA], margin=LEAST)
             for name in names
         ],
+        premises=[hearing_helps(networks[USUAL])],
         remark=remark,
     )

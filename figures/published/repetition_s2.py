@@ -68,5 +68,6 @@ def claims(scores: Scores) -> list[Claim]:
                     "it is no lower with ten", area(few, TARGET), many[TARGET], margin=SIMILAR
                 )
             ],
+            premises=[hearing_helps(every, TARGET)],
         ),
     ]
