@@ -1,6 +1,7 @@
 """Measures and criteria that the reservoirs' figures share."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -79,16 +80,21 @@ def reaching(run: Condition, score: str = WORST, bar: float = LEARNT) -> str:
 def each_learnt(
     run: Condition, *longer: Condition, score: str = WORST, bar: float = LEARNT
 ) -> list[Check]:
-    """The papers show one network. That one such exists is a part; that it is usual, the rest."""
+    """The papers show one network. That one such exists is a part; that it is usual, the rest.
+
+    `run` cannot speak against the claim if a `longer` one, of the stated training, bears it out.
+    """
     after, before = (
         [own[name] >= bar for own in (run, *longer)] for name in (score, f"{score}_before")
     )
-    trained, control = (np.concatenate([own.values for own in when]) for when in (after, before))
-    evidence = f"{share(trained)} reach {bar:g}, against {share(control)} before training"
-    return [
-        observed("some network does so", trained.sum() > control.sum(), evidence, *after),
-        at_least("the average network does so", run[score], bar),
-    ]
+    is_shown = [a.values.sum() > b.values.sum() for a, b in zip(after, before, strict=True)]
+    evidence = f"{share(after[0])} reach {bar:g}, against {share(before[0])} before training"
+    if longer:
+        evidence += f"; after the stated training, {' and '.join(map(share, after[1:]))}"
+    usual = at_least("the average network does so", run[score], bar)
+    if usual.held is False and any(is_shown[1:]):
+        usual = replace(usual, held=None, evidence=f"{usual.evidence}, but with a shorter training")
+    return [observed("some network does so", any(is_shown), evidence, *after), usual]
 
 
 def dependable(

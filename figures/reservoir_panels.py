@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
 
 from selfteach.figures import panels
 from selfteach.figures.reservoir_claims import WORST, averages, chunk_length, own_readouts
@@ -14,6 +15,11 @@ CORRELATION = "Correlation with\nthe chunk"
 MATCHED_WORDS = "Correlation, at\nthe best delay"
 WORST_WORDS = "Correlation for the\nworst-learnt chunk"
 ONSET = "Time from the onset (ms)"
+
+
+def bands(figure: Figure, *heights: float) -> list[SubFigure]:
+    """One above another, each laid out by itself."""
+    return list(figure.subfigures(len(heights), squeeze=False, height_ratios=heights).flat)
 
 
 def profile(

@@ -2,11 +2,11 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.image import AxesImage
 
 from selfteach.analysis.reservoirs import activation_phase
-from selfteach.figures import panels
+from selfteach.figures import panels, reservoir_panels
 from selfteach.figures.checks import above, at_least, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
@@ -44,7 +44,8 @@ def _population(axes: Axes, trial: Trial) -> AxesImage:
     return axes.imshow(ordered, "cividis", aspect="auto", extent=extent)
 
 
-def _signals(lever: Axes, components: Axes, run: Run) -> None:
+def _signals(canvas: SubFigure, run: Run) -> None:
+    lever, components = canvas.subplots(1, 2)
     arrays = run.typical().arrays
     times = np.arange(arrays["components"].shape[1]) * run.value("dt") - run.value("lead")
     lever.plot(times, arrays["training_targets"].T, "k", lw=0.5)
@@ -61,7 +62,8 @@ def _signals(lever: Axes, components: Axes, run: Run) -> None:
     panels.letter(components, "C", "Components in one trial")
 
 
-def _held_out(traces: Axes, points: Axes, runs: Runs) -> None:
+def _held_out(canvas: SubFigure, runs: Runs) -> None:
+    traces, points = canvas.subplots(1, 2, width_ratios=(1, 1.4))
     run, arrays = runs[ALL], runs[ALL].typical().arrays
     steps = min(3 * arrays["components"].shape[1], len(arrays["target"]))
     times = np.arange(steps) * run.value("dt")
@@ -77,8 +79,8 @@ def _held_out(traces: Axes, points: Axes, runs: Runs) -> None:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    signals, populations, examples, tests = figure.subfigures(4)
-    _signals(*signals.subplots(1, 2), runs[ALL])
+    signals, populations, examples, tests = reservoir_panels.bands(figure, 1, 1, 1, 1)
+    _signals(signals, runs[ALL])
     row = populations.subplots(1, len(runs))
     for axes, (name, run) in zip(row, runs.items(), strict=True):
         image = _population(axes, run.typical())
@@ -93,7 +95,7 @@ def draw(figure: Figure, runs: Runs) -> None:
         axes.set(title=arrays["class_names"][index].capitalize(), xlabel=TIME)
         axes.set_ylabel("Rate, normalised")
     panels.letter(row[0], "E", row[0].get_title("left"))
-    _held_out(*tests.subplots(1, 2, width_ratios=(1, 1.25)), runs)
+    _held_out(tests, runs)
 
 
 def claims(scores: Scores) -> list[Claim]:

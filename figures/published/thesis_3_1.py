@@ -68,7 +68,7 @@ def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    top, middle, bottom = figure.subfigures(3, height_ratios=(1, 1.1, 1.9))
+    top, middle, bottom = reservoir_panels.bands(figure, 1, 1.1, 1.9)
     run, (stream, letters) = runs["published"], top.subplots(1, 2, width_ratios=(2, 1))
     arrays = run.typical(MATCHED).arrays
     levels, labels = arrays["input_levels"], arrays["labels"]
@@ -102,7 +102,7 @@ def claims(scores: Scores) -> list[Claim]:
     run, brief, fine = scores["published"], scores["brief"], scores["fine step"]
     learnt = run[MATCHED] >= LEARNT
     peak, early = run["peak_ms"].where(learnt), run["peak_ms_before"].where(learnt)
-    at_the_end, by_chance = np.abs(peak) <= NEAR, np.abs(early) <= NEAR
+    at_the_end, by_chance = abs(peak) <= NEAR, abs(early) <= NEAR
     steps = [own["peak_ms"].where(own[MATCHED] >= LEARNT) for own in (brief, fine)]
     few, many, most = (scores[name] for name in SHARES)
     return [
@@ -129,7 +129,7 @@ def claims(scores: Scores) -> list[Claim]:
             f"{share(at_the_end)} networks that learnt",
             control=f"before training in {share(by_chance)}",
             checks=[share_at_least("most peak within a letter of the end", at_the_end, 0.5)],
-            controls=[above("more than untrained", 1.0 * at_the_end, 1.0 * by_chance, margin=0.2)],
+            controls=[above("more than untrained", at_the_end, by_chance, margin=0.2)],
             time_step=[converges("the peak's time stays the same", steps, margin=NEAR / 2)],
             central="a peak at the chunk's end",
         ),
@@ -164,5 +164,6 @@ def claims(scores: Scores) -> list[Claim]:
             control=f"with one input a neuron {spread(brief[MATCHED])}",
             checks=[at_most("the chunk is not learnt", most[MATCHED], LEARNT)],
             controls=[below("worse than one input", most[MATCHED], brief[MATCHED], margin=GAIN)],
+            premises=[at_least("at 10% it is learnt", few[MATCHED], LEARNT)],
         ),
     ]

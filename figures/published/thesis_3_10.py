@@ -1,5 +1,7 @@
 """Thesis Fig. 3.10 (2017 paper, Fig. 7): chunks that share their last or middle letters."""
 
+from collections import defaultdict
+
 import numpy as np
 from matplotlib.figure import Figure, SubFigure
 
@@ -26,7 +28,7 @@ from selfteach.figures.reservoir_claims import (
     untrained,
 )
 from selfteach.figures.reservoir_runs import FINE, SINGLE, at_scale, changed, stated_training
-from selfteach.figures.samples import Sample, Scores, by_seed
+from selfteach.figures.samples import Sample, Scores, conditions_of
 from selfteach.figures.style import colour
 from selfteach.io.storage.results import Run, Trial
 
@@ -129,7 +131,7 @@ def _example(canvas: SubFigure, run: Run, name: str, letters: str, title: str) -
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    *rows, bottom = figure.subfigures(4)
+    *rows, bottom = reservoir_panels.bands(figure, 1, 1, 1, 1)
     for canvas, name, letters in zip(rows, SHARED, ("BC", "EF"), strict=False):
         run = runs[f"{name}, long"]
         _example(canvas, run, name, letters, f"Shared {name}, after {run.value('duration'):g} s")
@@ -162,7 +164,13 @@ def _told_apart(scores: Scores, name: str, shared: str, place: str, remark: str)
 
 def _rises(scores: Scores, name: str) -> Sample:
     """Each seed's mean over its read-outs that have learnt a chunk, in either task."""
-    return by_seed((scores[task][name] for task in SHARED), lambda v: mean_of(v[np.isfinite(v)]))
+    keys = [*SHARED, *(f"{task}, long" for task in SHARED)]
+    samples = [scores[key][name].defined() for key in keys]
+    values = defaultdict(list)
+    for sample in samples:
+        for seed, value in zip(sample.seeds, sample.values, strict=True):
+            values[seed].append(value)
+    return Sample(values, [np.mean(own) for own in values.values()], conditions_of(samples))
 
 
 def claims(scores: Scores) -> list[Claim]:

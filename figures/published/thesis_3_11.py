@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from selfteach.figures import panels, reservoir_panels
-from selfteach.figures.checks import equivalent, spread
+from selfteach.figures.checks import at_least, equivalent, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
 from selfteach.figures.reservoir_claims import (
@@ -79,7 +79,7 @@ def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    top, bottom = figure.subfigures(2, height_ratios=(2.9, 1))
+    top, bottom = reservoir_panels.bands(figure, 2.9, 1)
     rows = top.subplots(4, 2, width_ratios=(1, 2.6), height_ratios=(1.7, 1, 1, 1))
     panels.community_graph(rows[0, 0])
     titles = {
@@ -170,8 +170,12 @@ def claims(scores: Scores) -> list[Claim]:
             control=f"at 97 × 97, {spread(alone['early'])} and {spread(alone[MATCHED])}; at "
             f"32 × 32 {untrained(coarse, MATCHED)}",
             checks=[
-                beats_untrained(alone, MATCHED, "they are learnt at 97 × 97"),
-                beats_untrained(coarse, MATCHED, "they are learnt at 32 × 32"),
+                at_least(
+                    f"training gains {GAIN} at {size}",
+                    own[MATCHED] - own[f"{MATCHED}_before"],
+                    GAIN,
+                )
+                for size, own in [("97 × 97", alone), ("32 × 32", coarse)]
             ],
             # Alike curves do not make the claim hold in part if neither network learns.
             controls=[

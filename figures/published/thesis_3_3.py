@@ -46,7 +46,7 @@ CAPTION = (
     "panels A and B are diagrams."
 )
 KINDS = {"separated": "with letters", "unbroken": "without"}
-TAKEN_BACK = {
+TAKEN_BACK: dict[str, dict[str, object]] = {
     "no forgetting": {"forgetting": "0Hz"},
     "one input": {"input_share": 0, "g_in": 1},
     "published gains": {"g_G": 1.5, "g_fb": 1},

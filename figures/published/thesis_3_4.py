@@ -47,7 +47,7 @@ def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    top, bottom = figure.subfigures(2, height_ratios=(2.6, 1))
+    top, bottom = reservoir_panels.bands(figure, 2.6, 1)
     run, rows, pair = runs["direct"], top.subplots(3), ("reservoir 1", "reservoir 2")
     for index, (axes, title) in enumerate(zip(rows, STAGES, strict=True)):
         reservoir_panels.stage(axes, run, run.typical(WORST), "teaching", index, pair)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from selfteach.analysis.reservoirs import NOT_ENCODING, activation_phase
-from selfteach.figures import panels
+from selfteach.figures import panels, reservoir_panels
 from selfteach.figures.checks import above, at_least, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.panels import Array
@@ -98,7 +98,7 @@ def _assemblies(axes: Axes, run: Run, trial: Trial) -> None:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    run, (top, rest) = runs["published"], figure.subfigures(2, height_ratios=(1, 1.8))
+    run, (top, rest) = runs["published"], reservoir_panels.bands(figure, 1, 1.8)
     axes = {"A": top.subplots(), **rest.subplot_mosaic("BC;DE")}
     _assemblies(axes["A"], run, run.typical(WORST))
     weights = [_weights(run, trial) for trial in run.trials]

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from selfteach.analysis.reservoirs import Dynamics, principal_dynamics
-from selfteach.figures import panels
+from selfteach.figures import panels, reservoir_panels
 from selfteach.figures.checks import above, at_least, at_most, below, share, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
@@ -80,7 +80,7 @@ def _components(traces: Axes, space: Axes, run: Run) -> None:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    run, (top, rest) = runs["published"], figure.subfigures(2, height_ratios=(1, 1.8))
+    run, (top, rest) = runs["published"], reservoir_panels.bands(figure, 1, 1.8)
     traces, space = top.subplots(1, 2, width_ratios=(2.2, 1))
     _components(traces, space, run)
     axes, ranks = {"A": traces, **rest.subplot_mosaic("BC;DE")}, np.arange(run.value("N_G")) + 1
@@ -127,6 +127,14 @@ def claims(scores: Scores) -> list[Claim]:
             checks=[
                 above(f"it leads {words}", first[kind], others[kind], margin=GAIN / 2)
                 for kind, words in READINGS.items()
+            ],
+            premises=[
+                above(
+                    "its lead comes from learning",
+                    first[""] - others[""],
+                    before[:, 0] - before[:, 1],
+                    margin=GAIN,
+                )
             ],
             remark='The thesis\'s "correlation matrix" may or may not have the means taken out, so '
             "both readings are tested." + remark,

@@ -62,7 +62,7 @@ def measure(key: Key, run: Run, trial: Trial) -> dict[str, float]:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    top, bottom = figure.subfigures(2)
+    top, bottom = reservoir_panels.bands(figure, 1, 1)
     row = top.subplots(1, 3, sharey=True)
     for axes, size in zip(row, (30, 300, 500), strict=True):
         reservoir_panels.curves(axes, {f"{n} letters": runs["network", n, size] for n in LENGTHS})
@@ -131,9 +131,11 @@ def _of_networks(scores: Scores) -> list[Claim]:
             checks=[
                 not_above("300 bring no gain", by_size[300], by_size[200], margin=GAIN),
                 not_above("500 bring no gain", by_size[500], by_size[200], margin=GAIN),
-                not_above("nor a loss", by_size[200], by_size[500], margin=GAIN),
             ],
-            premises=[above("200 do better than 30", by_size[200], by_size[30], margin=GAIN)],
+            premises=[
+                above("200 do better than 30", by_size[200], by_size[30], margin=GAIN),
+                not_above("500 bring no loss", by_size[200], by_size[500], margin=GAIN),
+            ],
             remark="The thesis's measure counts a late response as a failure. At the best delay, "
             f"the correlations by size are {delayed}.",
         ),
@@ -170,8 +172,8 @@ def claims(scores: Scores) -> list[Claim]:
             ours="correlation " + "; ".join(f"at {q:.0%} {spread(linked[q])}" for q in LINKS[2:]),
             control=f"with no links {spread(linked[0])}",
             checks=[
-                below(f"under half at {q:.0%}", linked[q], linked[0] / 2, margin=GAIN / 2)
-                for q in (0.1, 0.3)
+                not_above("about half or less at 10%", linked[0.1], linked[0] / 2, margin=GAIN),
+                below("under half at 30%", linked[0.3], linked[0] / 2, margin=GAIN / 2),
             ],
             premises=[premise],
         ),

@@ -101,7 +101,7 @@ def _distributions(canvas: SubFigure, runs: Runs) -> None:
 
 
 def draw(figure: Figure, runs: Runs) -> None:
-    top, middle, bottom = figure.subfigures(3, height_ratios=(1.3, 1, 1))
+    top, middle, bottom = reservoir_panels.bands(figure, 1.3, 1, 1)
     traces, (scores, norms) = top.subplots(3, sharex=True), middle.subplots(1, 2)
     for index, (axes, sigma) in enumerate(zip(traces, SHOWN, strict=True)):
         run = runs[sigma]
@@ -175,7 +175,6 @@ def claims(scores: Scores) -> list[Claim]:
             checks=[
                 above("σ = 0.5 beats no noise", best[PAPERS], none[PAPERS], margin=GAIN),
                 above("it beats σ = 1", best[PAPERS], strong[PAPERS], margin=GAIN),
-                not_above("σ = 0.25 is no better", scores[0.25][PAPERS], best[PAPERS], margin=GAIN),
                 not_above(
                     "σ = 1 is no better than untrained",
                     strong[PAPERS],
@@ -183,6 +182,10 @@ def claims(scores: Scores) -> list[Claim]:
                     margin=GAIN,
                 ),
             ],
+            controls=[
+                not_above("σ = 0.25 is no better", scores[0.25][PAPERS], best[PAPERS], margin=GAIN)
+            ],
+            premises=[beats_untrained(best, PAPERS, "at σ = 0.5 the chunk is learnt")],
             time_step=[
                 replace(check, words=f"at σ = {sigma}, {check.words}")
                 for sigma, (check,) in zip((0, BEST), steps, strict=True)

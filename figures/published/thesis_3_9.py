@@ -48,7 +48,7 @@ def needs(paper: bool) -> dict[str, Need]:
 
 
 def measure(key: str, run: Run, trial: Trial) -> dict[str, float]:
-    found = {}
+    found: dict[str, float] = {}
     for when in ("", "_before"):
         mean = trial.arrays[f"responses{when}"].mean(axis=0, keepdims=True)
         (likeness,) = delayed_correlations(mean, trial.arrays["labels"], len(LETTERS))
@@ -99,11 +99,8 @@ def claims(scores: Scores) -> list[Claim]:
             ours=f"the letters win {', '.join(map(str, _counts(equal['letter'])))} times; after "
             f"the longer training, the winner's correlation is {spread(longer['likeness'])}",
             control=untrained(longer, "likeness"),
-            checks=[
-                at_least("a letter is learnt", longer["likeness"], LEARNT),
-                _evenly(equal["letter"]),
-            ],
-            controls=[beats_untrained(longer, "likeness")],
+            checks=[at_least("a letter is learnt", longer["likeness"], LEARNT)],
+            controls=[beats_untrained(longer, "likeness"), _evenly(equal["letter"])],
             remark="Equal shares follow from the letters' symmetry, so only a fault could fail "
             "that part. The counts are from a brief training. With the longer one, "
             f"{share(kept['equal'])} networks have the same winner.",
@@ -124,7 +121,7 @@ def claims(scores: Scores) -> list[Claim]:
                     margin=round((high - low) / 2, 3),
                 ),
             ],
-            controls=[above("its frequency is the cause", 1.0 * wins, 1.0 * usually, margin=0.04)],
+            controls=[above("its frequency is the cause", wins, usually, margin=0.04)],
             remark="The counts are from a brief training. With a longer one, "
             f"{share(kept['twice'])} networks have the same winner, and the frequent letter wins "
             f"in {share(scores['twice, longer']['letter'] == 0)}.",

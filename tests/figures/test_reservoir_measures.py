@@ -65,3 +65,12 @@ def test_one_good_network_counts_only_if_untrained_ones_do_not_match_it(before, 
     numbers = {"worst_matched": [0.5, *7 * [0]], "worst_matched_before": [*7 * [0], before]}
     some, average = each_learnt({name: Sample(range(8), own) for name, own in numbers.items()})
     assert (some.held, average.held) == (held, False)
+
+
+@pytest.mark.parametrize(("stated", "held"), [(0.5, [True, None]), (0.1, [False, False])])
+def test_brief_runs_cannot_refute_what_the_stated_training_shows(stated, held):
+    brief, long = (
+        {"worst_matched": Sample(seeds, own), "worst_matched_before": Sample(seeds, 0 * own)}
+        for seeds, own in [(range(8), np.linspace(0, 0.1, 8)), ([0], np.array([stated]))]
+    )
+    assert [check.held for check in each_learnt(brief, long)] == held
