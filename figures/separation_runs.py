@@ -1,11 +1,13 @@
-"""The conditions that the source-separation figures share."""
+"""The conditions that the source-separation figures share, and what counts as separation."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from brian_models.errors import InputError
+from selfteach.figures.checks import Check, above
 from selfteach.figures.published import Need
+from selfteach.figures.samples import Condition, by_seed
 from selfteach.io.readers import audio
 from selfteach.io.readers.files import named_files
 
@@ -19,7 +21,8 @@ DEPARTURES = (
     "The paper's Supplementary Methods were not to hand. What neither its main text nor the thesis "
     "gives is from the authors' program, which was written for sinusoids and the noisy rule.",
 )
-# The least correlation that counts. The sum of two independent sources has 0.71 with each.
+# The sum of two independent sources correlates 0.71 with each. A mixture passes this bar too, so
+# it never decides alone.
 RECOVERED = 0.82
 # Each of two sources, as an instrument and the number of its piece.
 DUETS = {
@@ -33,6 +36,15 @@ DUETS = {
 EXCERPTS: dict[str, Any] = {"test_share": 0.1}
 BRIEF: dict[str, Any] = {"duration": "10000s", "test_share": 0.06}
 _STATED = ("sources", "players", "pieces", "g", "crosstalk")
+
+
+def separates(*conditions: Condition, where: str = "") -> Check:
+    """Selectivity is the correlation with the own source, less that with the other."""
+    ours, mixtures = (
+        by_seed(own[f"correlation{of}"] - own[f"leak{of}"] for own in conditions)
+        for of in ("", "_mixture")
+    )
+    return above(f"more selective than the mixtures {where}".strip(), ours, mixtures, margin=0.05)
 
 
 def worded(statement: str, form: str) -> str:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from selfteach.figures.checks import Check, below, spread
+from selfteach.figures.checks import OUTCOMES, spread
 from selfteach.figures.published import Need, Runs
 from selfteach.figures.samples import Condition, Scores
-from selfteach.figures.separation_runs import BRIEF, EXCERPTS, PRESET, Duets
+from selfteach.figures.separation_runs import BRIEF, EXCERPTS, PRESET, Duets, separates
 from selfteach.figures.style import CONTROL, colour
 from selfteach.io.storage.results import Trial
 
@@ -60,15 +60,10 @@ def latching(trial: Trial) -> float:
     return float(slow @ slow / (lead @ lead)) if lead.any() else np.nan
 
 
-def separates(own: Condition, words: str = "less leak than the mixtures") -> Check:
-    return below(words, own["leak"], own["leak_mixture"], margin=0.05)
-
-
 def _line(words: str, own: Condition) -> str:
     said = f"- {words}: correlation {spread(own['correlation'])}, leak {spread(own['leak'])}"
     said += f", latching {spread(own['latching'])}" if "latching" in own else ""
-    outcome = {True: "yes", False: "no", None: "undecided"}[separates(own).held]
-    return f"{said}. Less leak than the mixtures' {own['leak_mixture'].mean():.2f}: **{outcome}**."
+    return f"{said}. More selective than the mixtures: **{OUTCOMES[separates(own).held]}**."
 
 
 def account(scores: Scores) -> str:

@@ -10,8 +10,15 @@ from selfteach.figures.checks import Check, above, at_least, converges, observed
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
 from selfteach.figures.samples import Condition, Scores
-from selfteach.figures.separation_runs import EXCERPTS, FORMS, PRESET, RECOVERED, Duets, worded
-from selfteach.figures.separation_walk import separates
+from selfteach.figures.separation_runs import (
+    EXCERPTS,
+    FORMS,
+    PRESET,
+    RECOVERED,
+    Duets,
+    separates,
+    worded,
+)
 from selfteach.io.storage import decoded_audio
 from selfteach.io.storage.results import Run, Trial
 
@@ -152,25 +159,24 @@ def _recovery(scores: Scores, form: str) -> Claim:
         published="decoded waveforms that lie on the true ones",
         ours=_result(own),
         control=_controls(own),
-        checks=[
+        checks=[separates(own)],
+        controls=[
             at_least("each output follows its instrument", own["correlation"], RECOVERED),
-            separates(own),
             above(
                 "closer to the sources than the mixtures are",
                 own["correlation"],
                 own["correlation_mixture"],
                 margin=0.01,
             ),
-        ],
-        controls=[
-            above("above the untrained", own["correlation"], own["correlation_before"], margin=0.1)
+            above("above the untrained", own["correlation"], own["correlation_before"], margin=0.1),
         ],
         time_step=_time_step(scores, form),
         central=False if is_ours else "separation of two instruments",
         beyond_paper=is_ours,
         remark=""
         if is_ours
-        else "Leak is an output's correlation with the other source. The paper does not give the "
+        else "Leak is an output's correlation with the other source, and selectivity its "
+        "correlation with its own, less the leak. The paper does not give the "
         f"window or the inhibition in its main text; with those of our preset `{PRESET}` the "
         f"result is {_result(scores['dependent', 'preset'])}.\n\n"
         + separation_walk.account(scores),
@@ -190,8 +196,9 @@ def _independent(scores: Scores, form: str) -> Claim:
         published="a bar chart of 20 trials",
         ours=_result(own),
         control=f"{_peers(own)}; {_controls(own)}",
-        checks=[at_least("the network is excellent", own["correlation"], 0.9), separates(own)],
+        checks=[at_least("the network is excellent", own["correlation"], 0.9)],
         controls=[
+            separates(own),
             *(at_least(f"{name} is excellent", peer, 0.9) for name, peer in peers.items()),
             *(
                 above(f"{name} is above the network", peer, own["correlation"], margin=0.01)
@@ -221,6 +228,7 @@ def _dependent(scores: Scores, form: str) -> Claim:
             above("SOBI is above FastICA", sobi, fastica, margin=0.02),
             above("SOBI is above the network", sobi, network, margin=0.01),
         ],
+        premises=[separates(own)],
         time_step=_time_step(scores, form)[:1],
         central=False if is_ours else "an advantage over FastICA on correlated sources",
         beyond_paper=is_ours,

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from selfteach.figures import panels, separation_runs
-from selfteach.figures.checks import above, at_least, spread
+from selfteach.figures.checks import above, at_least, not_above, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.published import Need, Runs
 from selfteach.figures.samples import Sample, Scores, by_seed
-from selfteach.figures.separation_runs import BRIEF, FORMS, RECOVERED, Duets, worded
+from selfteach.figures.separation_runs import BRIEF, FORMS, RECOVERED, Duets, separates, worded
 from selfteach.figures.style import CONTROL, colour
 from selfteach.io.storage.results import Run
 
@@ -115,6 +115,7 @@ def _pairs(
 def _peak(scores: Scores, form: str) -> Claim:
     weak, middling, strong = (_pairs(scores, form, "plain", level) for level in CROSSTALK)
     mixtures = by_seed(_pairs(scores, form, "plain", MIDDLING, "correlation_mixture"))
+    peaks = [scores[form, pair, "plain", MIDDLING] for pair in PAIRS]
     return judged(
         worded(
             "With the plain rule, performance is high only at an intermediate cross-talk, for "
@@ -126,11 +127,14 @@ def _peak(scores: Scores, form: str) -> Claim:
         ours=f"correlation at {MIDDLING}, averaged over the pairs, {spread(by_seed(middling))}",
         control=f"at {WEAK} {spread(by_seed(weak))}; at {STRONG} {spread(by_seed(strong))}; the "
         f"unprocessed mixtures at {MIDDLING} {spread(mixtures)}",
-        checks=[at_least(f"high at {MIDDLING} in all pairs", by_seed(middling, np.min), RECOVERED)],
+        checks=[separates(*peaks, where=f"at {MIDDLING}")],
         controls=[
-            above(f"{name.lower()}: lower at {level}", peak, side, margin=0.05)
-            for level, sides in [(WEAK, weak), (STRONG, strong)]
-            for name, peak, side in zip(PAIRS.values(), middling, sides, strict=True)
+            at_least(f"high at {MIDDLING} in all pairs", by_seed(middling, np.min), RECOVERED),
+            *(
+                above(f"{name.lower()}: lower at {level}", peak, side, margin=0.05)
+                for level, sides in [(WEAK, weak), (STRONG, strong)]
+                for name, peak, side in zip(PAIRS.values(), middling, sides, strict=True)
+            ),
         ],
         beyond_paper=form == "preset",
         remark="" if form == "preset" else "The report of Fig. 7 looks for the cause.",
@@ -142,6 +146,7 @@ def _rescue(scores: Scores, form: str) -> Claim:
     printed = scores[form, "as printed"]["correlation"]
     mixtures = by_seed(_pairs(scores, form, "noisy", WEAK, "correlation_mixture"))
     middling = by_seed(_pairs(scores, form, "noisy", MIDDLING))
+    leaks = (by_seed(_pairs(scores, form, "noisy", WEAK, s)) for s in ("leak", "leak_mixture"))
     return judged(
         worded("Noise in the learning rule rescues the performance at weak cross-talk", form),
         place="Fig. 8a, solid",
@@ -154,7 +159,10 @@ def _rescue(scores: Scores, form: str) -> Claim:
             at_least("high in all pairs", by_seed(noisy, np.min), RECOVERED),
             at_least("high with Eq. 17 as printed", printed, RECOVERED),
         ],
-        controls=[above("above the plain rule", by_seed(noisy), by_seed(plain), margin=0.05)],
+        controls=[
+            above("above the plain rule", by_seed(noisy), by_seed(plain), margin=0.05),
+            not_above("no more leak than the mixtures", *leaks, margin=0.05),
+        ],
         beyond_paper=form == "preset",
         remark="In Eq. 17 the noise enters the learning rule alone. In the authors' program, which "
         "the curves follow, it also drives the inhibition. At a cross-talk of "
@@ -181,8 +189,15 @@ def _pretraining(scores: Scores, form: str) -> Claim:
         control=f"without pre-training {course(fresh)}; the unprocessed mixtures "
         + spread(mixtures),
         checks=[
-            above("ahead after one epoch", prepared[0], fresh[0], margin=0.05),
-            at_least(f"separated after {EPOCHS[-1]} epochs", prepared[-1], RECOVERED),
+            separates(*(scores[form, "pre-trained", n] for n in EPOCHS), where="over the epochs")
+        ],
+        controls=[
+            above(
+                "ahead of the untrained network over the epochs",
+                by_seed(prepared),
+                by_seed(fresh),
+                margin=0.05,
+            )
         ],
         beyond_paper=form == "preset",
     )
