@@ -128,7 +128,7 @@ def claims(scores: Scores) -> list[Claim]:
             ours=f"with both fixed, it correlates {spread(fixed)} with its preferred pattern",
             control=f"with adaptation {spread(trained)}",
             checks=[at_most("it follows no pattern", fixed, 0.3)],
-            controls=[below("worse than with adaptation", fixed, trained, margin=SMALLEST_EFFECT)],
+            premises=[below("worse than with adaptation", fixed, trained, margin=SMALLEST_EFFECT)],
             time_step=[
                 at_most(
                     "at 0.25 ms it follows no pattern",
@@ -156,6 +156,8 @@ def _equal_chances(run: Condition) -> Claim:
                 equivalent(f"pattern {index} takes a third", single == index, 1 / 3, margin=0.2)
                 for index in range(3)
             ),
+        ],
+        controls=[
             observed("some trials prefer several", counts[SEVERAL] > 0, share(several), several),
         ],
         remark="The three patterns are drawn alike, so only a fault could make the chances differ.",

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from selfteach.figures import mril_panels, panels
-from selfteach.figures.checks import Check, above, at_least, converges, not_above, spread
+from selfteach.figures.checks import Check, above, at_least, converges, not_above, observed, spread
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.mril_claims import FINE, SMALLEST_EFFECT, TASK_VALUES, assemblies
 from selfteach.figures.published import Need, Runs
-from selfteach.figures.samples import Sample, Scores
+from selfteach.figures.samples import Scores
 from selfteach.figures.style import CONTROL, colour
 
 SIZE = (11, 11)
@@ -122,7 +122,8 @@ def claims(scores: Scores) -> list[Claim]:
             premises=[
                 at_least("5% is learnt", scores["published", TWENTIETH][SCORE], LEARNT),
             ],
-            remark="A failure at 3% marks a limit only in a network that succeeds at 5%. "
+            remark="A failure at 3% marks a limit only in a network that succeeds at 5%. By the "
+            f"paper's own test, it is {_papers_test(scores, 'published', FEWEST)}. "
             + _beside(scores, FEWEST),
         ),
         _learnt(
@@ -146,18 +147,27 @@ def _tuned(scores: Scores) -> Claim:
         ours=f"the better output correlates {spread(trained)} with the pattern",
         control=f"with no pattern {spread(scores['tuned', NONE][SCORE])}; "
         f"before training {spread(before)}",
-        checks=_follows(trained, before),
-        controls=[_papers_test(scores, "tuned", TENTH)],
+        checks=_follows(scores, "tuned", TENTH),
         beyond_paper=True,
     )
 
 
-def _follows(trained: Sample, before: Sample) -> list[Check]:
-    return [
-        at_least("an output follows the pattern", trained, LEARNT),
-        # The best of several random outputs already tells a pattern from none.
+def _follows(scores: Scores, network: str, case: str) -> list[Check]:
+    """The paper's test is not enough alone: the best of ten untrained outputs can pass it."""
+    trained, before = (scores[network, case][SCORE + when] for when in ("", "_before"))
+    tests = (
+        _papers_test(scores, network, case),
         above("better than before training", trained, before, margin=SMALLEST_EFFECT),
-    ]
+    )
+    outcomes = {test.held for test in tests}
+    both = observed(
+        "it passes the paper's test against no pattern, and owes that to training",
+        False if False in outcomes else None if None in outcomes else True,
+        "; ".join(map(str, tests)),
+        trained,
+        scores[network, NONE][SCORE],
+    )
+    return [both, at_least("an output follows the pattern", trained, LEARNT)]
 
 
 def _papers_test(scores: Scores, network: str, case: str) -> Check:
@@ -188,12 +198,12 @@ def _learnt(statement: str, scores: Scores, case: str, cause: str = "") -> Claim
         ours=f"the best output correlates {spread(trained)} with the pattern",
         control=f"with no pattern {spread(scores['published', NONE][SCORE])}; "
         f"before training {spread(before)}",
-        checks=_follows(trained, before),
-        controls=[_papers_test(scores, "published", case)],
+        checks=_follows(scores, "published", case),
         time_step=[
             converges(f"the correlation stays the same {span}", own, margin=SMALLEST_EFFECT)
             for *own, span in pairs
-        ],
+        ]
+        + [at_least("at 0.25 ms an output follows the pattern", steps[1], LEARNT)],
         central="a pattern in few inputs" if case == TENTH else "",
         departures=[f"The network is that of Fig. 2. {TASK_VALUES}"],
         remark=f"{_beside(scores, case)} {cause}".strip(),

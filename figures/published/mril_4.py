@@ -128,7 +128,7 @@ def claims(scores: Scores) -> list[Claim]:
             ours=f"the worst-learnt chunk correlates {spread(fast)} with an output of its own",
             control=f"with slow synapses {spread(slow)}",
             checks=[at_most("some chunk has no output that follows it", fast, LEARNT)],
-            controls=[below("worse than with slow synapses", fast, slow, margin=SMALLEST_EFFECT)],
+            premises=[below("worse than with slow synapses", fast, slow, margin=SMALLEST_EFFECT)],
             time_step=[
                 same_at_a_finer_step(
                     "the correlation stays the same",

@@ -1,5 +1,6 @@
 """MRIL Fig. S1: inhibition and weight decay must be neither too strong nor too weak."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -85,6 +86,7 @@ def draw(figure: Figure, runs: Runs) -> None:
 def claims(scores: Scores) -> list[Claim]:
     strong, weak, lax, usual, faint = (scores[name] for name in CHANGES)
     fewer = (scores[name, "500 inputs"] for name in ("weak inhibition", USUAL))
+    most, more = _unselective(weak, usual)
     ratio = faint["range"] / usual["range"]
     return [
         _claim(
@@ -94,7 +96,6 @@ def claims(scores: Scores) -> list[Claim]:
             "strong inhibition",
             [
                 at_most("some pattern has no output that follows it", strong[MATCHED], LEARNT),
-                below("worse than usual", strong[MATCHED], usual[MATCHED], margin=SMALLEST_EFFECT),
                 at_most("the inhibition forms no clusters", strong["inhibition_contrast"], 0.2),
             ],
             "At a step of 1 ms, strong inhibition can make the somata flip at every step, so the "
@@ -103,6 +104,7 @@ def claims(scores: Scores) -> list[Claim]:
             f"the usual network it is {spread(usual['alternation'])}. The thesis adds that about "
             "half of the outputs fall almost silent. Here the share with under a fifth of the "
             f"largest response is {spread(strong['silent_share'])}.",
+            [below("worse than usual", strong[MATCHED], usual[MATCHED], margin=SMALLEST_EFFECT)],
         ),
         _claim(
             "Too weak inhibition fails to generate chunk-specific assemblies: most neurons have "
@@ -110,9 +112,10 @@ def claims(scores: Scores) -> list[Claim]:
             "b",
             scores,
             "weak inhibition",
-            _unselective(weak, usual),
+            [most],
             "With the 500 inputs of the authors' program:"
             + "".join(f"\n- {check}." for check in _unselective(*fewer)),
+            [more],
         ),
         _claim(
             "Too small a weight decay does not generate selective responses to the chunks",
@@ -143,7 +146,13 @@ def _unselective(changed: Condition, usual: Condition) -> list[Check]:
 
 
 def _claim(
-    statement: str, panel: str, scores: Scores, name: str, checks: list[Check], remark: str
+    statement: str,
+    panel: str,
+    scores: Scores,
+    name: str,
+    checks: list[Check],
+    remark: str,
+    controls: Sequence[Check] = (),
 ) -> Claim:
     changed, usual = scores[name], scores[USUAL]
     fine, fine_usual = scores[name, "fine step"], scores[USUAL, "fine step"]
@@ -161,6 +170,7 @@ def _claim(
         f" own, and a share {spread(changed['mixed_share'])} of outputs prefer several patterns",
         control=f"the usual network: {spread(usual[MATCHED])} and {spread(usual['mixed_share'])}",
         checks=checks,
+        controls=controls,
         premises=[
             above(
                 "the usual network learns",

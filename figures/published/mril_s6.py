@@ -140,12 +140,12 @@ def claims(scores: Scores) -> list[Claim]:
             ours=f"with a component of its own, the worst-learnt chunk correlates {spread(worst)} "
             f"and the best {spread(best)}; a share {spread(mixed)} respond to several chunks",
             control=mril,
-            checks=[
+            controls=[
                 at_most("some chunk has no component that follows it", worst, LEARNT),
                 at_most("no component is highly selective", best, HIGHLY_SELECTIVE),
                 at_least("most components respond to several chunks", mixed, 0.5),
+                below("worse than MRIL", worst, run[MATCHED], margin=SMALLEST_EFFECT),
             ],
-            controls=[below("worse than MRIL", worst, run[MATCHED], margin=SMALLEST_EFFECT)],
             remark="Each number is at the filter that suits SOBI best in that trial, and either "
             "sign of a component counts. One of the three chunks is always on, so they span only "
             "two dimensions: two components can tell all three apart, but uncorrelated components "
@@ -157,7 +157,7 @@ def claims(scores: Scores) -> list[Claim]:
             published="stated, and not shown",
             ours=f"on new input, its best component correlates {spread(slow)} with a chunk",
             control=mril,
-            checks=[at_most("no component follows a chunk on new input", slow, LEARNT)],
+            controls=[at_most("no component follows a chunk on new input", slow, LEARNT)],
             departures=["Our SFA is linear. The paper does not say how it set up its toolkit."],
             remark="The singular covariance may be why the paper's run gave no output. The "
             f"worst-learnt chunk correlates {spread(run['SFA worst'].each(np.max))} with a "
