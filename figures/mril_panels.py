@@ -45,7 +45,7 @@ def matched_responses(axes: Axes, run: Run, trial: Trial, seconds: float = 2) ->
     outputs = match_outputs(responses, labels, len(names)).output
     times = np.arange(len(labels))[shown] * run.value("dt")
     panels.chunk_traces(axes, times, responses[outputs][:, shown], labels[shown], names)
-    axes.set_ylabel("Output's rate, normalised")
+    axes.set_ylabel("Rate, normalised")
 
 
 def every_response(axes: Axes, run: Run, trial: Trial, seconds: float = 2) -> None:
@@ -69,7 +69,7 @@ def sorted_inhibition(axes: Axes, run: Run, trial: Trial) -> None:
         axis.set_ticks([0, len(order) - 1], ["1", str(len(order))])
     axes.set(xlabel="From output", ylabel="To output")
     bar = axes.inset_axes((1.05, 0, 0.06, 1))
-    axes.figure.colorbar(image, cax=bar, label="Weight / largest", ticks=[0, 1])
+    axes.figure.colorbar(image, cax=bar, label="Weight / its limit", ticks=[0, 1])
 
 
 def stdp_window(axes: Axes, run: Run) -> None:
@@ -81,7 +81,7 @@ def stdp_window(axes: Axes, run: Run) -> None:
     sign = -1 if run.value("istdp") == "hebbian" else 1
     axes.axhline(0, color="k", lw=0.5)
     axes.plot(1e3 * lag, 100 * sign * (gain - loss), color=colour(2))
-    axes.set(xlabel="Time between spikes (ms)", ylabel="Change (% of largest)")
+    axes.set(xlabel="Time between spikes (ms)", ylabel="Weight change\n(% of its limit)")
 
 
 def every_trial(

@@ -5,7 +5,15 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from selfteach.figures import mril_panels, panels
-from selfteach.figures.checks import above, at_least, below, share, share_at_least, spread
+from selfteach.figures.checks import (
+    above,
+    at_least,
+    below,
+    not_above,
+    share,
+    share_at_least,
+    spread,
+)
 from selfteach.figures.claims import Claim, judged
 from selfteach.figures.mril_claims import (
     FINE,
@@ -96,7 +104,7 @@ def draw(figure: Figure, runs: Runs) -> None:
     for letter, (name, noise) in zip("fgh", NOISE.items(), strict=True):
         series = [run, *(runs[name, level] for level in noise.levels)]
         panels.score_curve(axes[name], (0, *noise.levels), series, SCORE, colour(2), "trained")
-        axes[name].set(xlabel=noise.axis, ylabel="Correlation with the pattern", ylim=(0, 1.15))
+        axes[name].set(xlabel=noise.axis, ylabel="Correlation with\nthe pattern", ylim=(0, 1.15))
         panels.letter(axes[name], letter, noise.title)
     axes["background"].legend(loc="upper right")
 
@@ -137,7 +145,11 @@ def claims(scores: Scores) -> list[Claim]:
             checks=[
                 below("the curve slopes down", trend, 0 * trend, margin=0.025),
                 below("it ends below its start", series[-1], series[0], margin=SMALLEST_EFFECT),
+                not_above("a little does not help", by_seed(series[1:3]), series[0], margin=0.05),
             ],
+            remark="The paper sets this noise apart from failure and jitter, as one that does not "
+            "improve learning. The last check tests that, at the two lowest levels. It was added "
+            "after the first two of these trials had been seen.",
         ),
         _optimum(scores, "failure", "synaptic transmission failure", "Fig. 2g"),
         _optimum(scores, "jitter", "jitter in the times of presynaptic spikes", "Fig. 2h"),

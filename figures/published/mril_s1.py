@@ -1,4 +1,4 @@
-"""MRIL Fig. S1: inhibition and weight decay must be neither too strong nor too weak."""
+"""MRIL Fig. S1: strong and weak inhibition and weight decay."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""MRIL Fig. S2: conventional inhibitory STDP does not form assemblies."""
+"""MRIL Fig. S2: conventional inhibitory STDP."""
 
 from matplotlib.figure import Figure
 
