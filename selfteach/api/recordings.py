@@ -1,6 +1,7 @@
 """The API for the user's own spikes and symbols."""
 
 import dataclasses
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -229,6 +230,11 @@ def _named_as_in(source: Run, spikes: SpikeTrains) -> SpikeTrains:
     is_older = "recording_source" not in source.data or (is_applied(source) and not by_name)
     if not is_older or by_place < max(by_name, 1):
         return spikes
+    warnings.warn(
+        "This older fit named the units by their place in the file, and so does this result: "
+        f"{spikes.names[0]} is {former[0]}, and so on.",
+        stacklevel=2,
+    )
     return dataclasses.replace(spikes, names=tuple(former), about={})
 
 

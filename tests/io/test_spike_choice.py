@@ -155,4 +155,6 @@ def test_an_older_fit_finds_units_that_it_named_by_their_place(tmp_path):
         renamed = _named_as_in(run, spikes)
         return renamed.names[renamed.units[0]]
 
-    assert (first_unit({}), first_unit({"recording_source": "a.nwb"})) == ("0", "2")
+    with pytest.warns(match="by their place"):
+        assert first_unit({}) == "0"
+    assert first_unit({"recording_source": "a.nwb"}) == "2"

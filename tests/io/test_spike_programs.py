@@ -161,6 +161,22 @@ def test_fieldtrip_keeps_its_trials_and_their_lengths(tmp_path):
     assert np.diff(spikes.trials.shifts) == pytest.approx(2, abs=0.01)
 
 
+def test_a_grid_of_trains_keeps_its_shape_in_matlab_7_3(tmp_path):
+    with h5py.File(tmp_path / "a.mat", "w", userblock_size=512) as file:
+        trains = [file.create_dataset(f"#refs#/{n}", data=[t]) for n, t in enumerate(TRAINS)]
+        for train in trains:
+            train.attrs["MATLAB_class"] = np.bytes_("double")
+        file["spikes"] = np.array([[train.ref for train in trains]] * 2, h5py.ref_dtype)
+        file["spikes"].attrs["MATLAB_class"] = np.bytes_("cell")
+    with open(tmp_path / "a.mat", "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    with pytest.raises(InputError, match="3 × 2"):
+        read(tmp_path / "a.mat")
+    in_trials = sorted((*own, k) for own in named(1, 2, 3) for k in "12")
+    assert read(tmp_path / "a.mat", axes="unit,trial") == in_trials
+    assert read(tmp_path / "a.mat", axes="site,unit") == named(1, 2, 3) + named(4, 5, 6)
+
+
 def test_nwb_names_labels_and_tables(tmp_path):
     file = session()
     file.add_trial_column("odour", "which")
@@ -308,6 +324,12 @@ def test_python_objects_keep_their_ids():
         (1, 2),
         (1, 10),
     )
+
+
+def test_a_dictionary_with_a_list_of_trials_for_each_unit():
+    trials = {name: [own, own] for name, own in zip("abc", TRAINS, strict=True)}
+    expected = sorted((*own, k) for own in named(*"abc") for k in "12")
+    assert read(trials, axes="unit,trial") == expected
 
 
 def test_the_segments_of_a_neo_block_are_trials():

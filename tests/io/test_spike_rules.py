@@ -89,6 +89,12 @@ def twice(path):
         table("unit,time", UNIT, TIME)(path / f"{name}.csv")
 
 
+def trials_on_lines(path):
+    path.mkdir()
+    for name, trials in zip("abc", GRID, strict=True):
+        (path / f"{name}.txt").write_text("\n".join(" ".join(map(str, own)) for own in trials))
+
+
 TRAINS = [np.sort(TIME[unit == UNIT]) for unit in (1, 2, 3)]
 GRID = np.array([cell(own[k::5] for k in range(5)) for own in TRAINS])
 COUNTS = RNG.poisson(0.2, (4, 5, 60))
@@ -116,6 +122,7 @@ COUNTS = RNG.poisson(0.2, (4, 5, 60))
         ("a.mat", mat(x=COUNTS), "--rate 9Hz", {"--axes trial,unit,time": "5 units in 4 trials"}),
         ("a.mat", mat(x=COUNTS[0]), "", {"--rate 30Hz": "of 5 units"}),
         ("a.mat", mat(x=COUNTS[0, :, :9] + 1), "--rate 9Hz", {"--axes time,unit": "of 9 units"}),
+        ("a", trials_on_lines, "", {"--axes trial,time": "150 spikes of 3 units in 5 trials"}),
         ("a", twice, "", {"--join units": "of 6 units", "--join trials": "3 units in 2 trials"}),
         (
             "a.csv",

@@ -16,7 +16,7 @@ from brian_models.errors import InputError, unknown
 from selfteach.io.readers.spikes import choice, folders, joining, objects
 from selfteach.io.readers.spikes.assembly import Listed, assembled
 from selfteach.io.readers.spikes.epochs import epochs_from
-from selfteach.io.readers.spikes.forms import Columns, Reading, listing
+from selfteach.io.readers.spikes.forms import Columns, Form, Reading, listing
 from selfteach.io.readers.spikes.review import doubts
 from selfteach.io.readers.spikes.rules import LONE, interpreted
 from selfteach.io.readers.spikes.trains import Hints, SpikeTrains, Unit
@@ -79,20 +79,27 @@ def _hints(given: dict[str, Any]) -> Hints:
 
 def _listed(source: Any, reading: Reading) -> tuple[Listed, str]:
     if not (given := paths_in(source)):
-        return interpreted(objects.from_python(source, reading), reading), ""
+        form = objects.from_python(source, reading)
+        if _is_empty(form):
+            raise InputError(f"{form.where} has no spikes.")
+        return interpreted(form, reading), ""
     paths = folders.files_of(given, reading)
     reading.several = len(paths) > 1
     name = listing((os.path.basename(os.path.abspath(path)) for path in given), 3)
     parts = []
     for path in paths:
         form = folders.read_file(path, reading)
-        if isinstance(form, Columns) and not (form.columns and len(form.columns[0])):
+        if _is_empty(form):
             if not reading.several:
                 raise InputError(f"{path} has no spikes.")
             parts.append(Listed(path, [Unit(LONE, LONE)], np.empty(0, np.intp), np.empty(0), None))
         else:
             parts.append(interpreted(form, reading))
     return joining.joined(paths, parts, reading) if reading.several else parts[0], name
+
+
+def _is_empty(form: Form) -> bool:
+    return isinstance(form, Columns) and not (form.columns and len(form.columns[0]))
 
 
 def _once(said: list[str]) -> tuple[str, ...]:

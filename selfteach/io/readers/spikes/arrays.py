@@ -95,6 +95,9 @@ def read_matlab(path: Path, reading: Reading) -> Form:
     except Exception as error:  # SciPy and h5py have many of their own
         raise InputError(f"{path} is not a whole MATLAB file.") from error
     variables = {name: value for name, value in content.items() if not name.startswith("__")}
+    if "__header__" not in content:
+        with open_hdf5(path, "MATLAB") as file:
+            variables = _with_shapes(variables, file)
     try:
         return _form(path, variables, reading)
     except InputError as error:
@@ -104,6 +107,16 @@ def read_matlab(path: Path, reading: Reading) -> Form:
             f"{error} It also holds a table or another object that only MATLAB can open: save "
             "that with writetable, or as a struct."
         ) from None
+
+
+def _with_shapes(value: Any, member: Any) -> Any:
+    """From version 7.3, pymatreader gives fields in any order, and cell arrays flat."""
+    if isinstance(value, dict) and hasattr(member, "keys"):
+        return {name: _with_shapes(value[name], member.get(name)) for name in sorted(value)}
+    shape = getattr(member, "shape", ())
+    if isinstance(value, list) and len(shape) == 2 and 1 < shape[1] < len(value):
+        return nested.ColumnMajor(value[row :: shape[1]] for row in range(shape[1]))
+    return value
 
 
 def read_json(path: Path, reading: Reading) -> Form:

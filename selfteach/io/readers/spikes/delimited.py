@@ -192,5 +192,5 @@ def _trains_on_lines(path: Path, rows: list[Row], reading: Reading) -> Columns |
         return None
     if len(rows) == 1:
         return Columns(path, [Column("times", np.asarray(trains[0]), path)])
-    reading.notes.append(f"Each line of {path} is taken for one unit's spike times.")
+    reading.notes.append(f"Each line of {path} is taken for one train of spike times.")
     return trains_form(path, starts if are_names else range(1, len(rows) + 1), trains)

@@ -40,6 +40,8 @@ def joined(paths: Sequence[Path], parts: Sequence[Listed], reading: Reading) -> 
             f"{listing((path.name for path in paths), 3)} have units with the same names. Give "
             "--join units if each file has units of its own, recorded together, or --join trials "
             "if each has the same units at another time."
+            + " If each is one unit, with a train for each trial, give --axes trial,time."
+            * (parts[0].place is None and not parts[0].clock)
         )
     is_prefixed = are_repeated and (join != "trials" or len(set(trials)) < len(trials))
 

@@ -33,6 +33,10 @@ _LONGEST_TRIAL, _FEW_SPIKES = 60.0, 50
 _GRIDS = ("unit,trial", "trial,unit", "site,unit")
 
 
+class ColumnMajor(list[Any]):
+    """The rows of a cell array of MATLAB 7.3, whose units are numbered down its columns."""
+
+
 def form_in(where: Path, content: Any, reading: Reading) -> Form:
     """Of the variable that the user names, or of the whole."""
     if not reading.hints.variable:
@@ -188,6 +192,9 @@ def _columns(where: Path, fields: Mapping[Any, Any], time: str, reading: Reading
     elif not all(train is None or _is_train(train) for train in own):
         return _trial_matrices(where, own, 1) or _from_cells(where, own, reading, 1, time)
     beside = _vectors(where, fields, len(own), but=time)
+    for name in (n for n in fields if vocabulary.names_unit(n) and len(fields) == 2):
+        if _length(fields[name]) != len(own):
+            raise InputError(f"In {where}, '{name}' needs a value for each '{time}'.")
     if isinstance(own, list):
         bounds = fields.get("trialtime")  # FieldTrip's
         if _is_matrix(bounds) and np.shape(bounds)[1] == 2:
@@ -272,8 +279,9 @@ def _wave_clus(where: Path, rows: NDArray[Any]) -> Columns:
 def _one_field_a_unit(where: Path, fields: Mapping[Any, Any], reading: Reading) -> Columns | None:
     if reading.hints.rate:
         return None
-    are_structs = [isinstance(value, Mapping) for value in fields.values()]
-    if len(fields) > 1 and all(are_structs) and len({_stem(name) for name in fields}) == 1:
+    are_nested = all(isinstance(value, Mapping | list) for value in fields.values())
+    is_told = reading.hints.axes in _GRIDS
+    if len(fields) > 1 and are_nested and (is_told or len({_stem(name) for name in fields}) == 1):
         return _from_cells(where, list(fields.values()), reading, 1, keys=list(fields))
     trains = {name: value for name, value in fields.items() if _is_train(value)}
     if any(_size(value) > 1 for name, value in fields.items() if name not in trains):
@@ -320,6 +328,8 @@ def _from_cells(
     is_grid = {len(place) for place in places} == {2}
     axes = _grid_axes(where, places, trains, reading) if is_grid else ["site", "unit"]
     numbers = [[index + first for index in place] for place in places]
+    if isinstance(cells, ColumnMajor) and is_grid and "trial" not in axes:
+        numbers = [[1 + row + column * len(cells)] for row, column in places]
     if keys:
         numbers = [[keys[place[0]], *own[1:]] for place, own in zip(places, numbers, strict=True)]
     if "trial" in axes:

@@ -23,7 +23,7 @@ from selfteach.io.readers.spikes.forms import (
 )
 from selfteach.io.readers.spikes.shapes import padded_trains, unnamed_columns, with_header
 from selfteach.io.readers.spikes.trains import MAX_UNITS, Unit, check_count, tick
-from selfteach.io.readers.spikes.trials import trial_column, trial_of_spikes
+from selfteach.io.readers.spikes.trials import trains_as_trials, trial_column, trial_of_spikes
 from selfteach.io.readers.table import words
 
 LONE = ""  # the name of a file's only unit, until it is named after the file
@@ -41,6 +41,8 @@ def interpreted(form: Form, reading: Reading) -> Listed:
         form = with_header(unnamed_columns(form, reading), reading)
     if not any(column.is_ragged for column in form.columns):
         form = padded_trains(form, reading) or form
+    if reading.hints.axes == "trial,time":
+        form = trains_as_trials(form)
     return _from_columns(form, reading)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from brian_models.errors import InputError
 from selfteach.io.readers.spikes import ranges, vocabulary
-from selfteach.io.readers.spikes.forms import Column, Labels, Reading, joined_labels
+from selfteach.io.readers.spikes.forms import Column, Columns, Labels, Reading, joined_labels
 from selfteach.io.readers.table import words
 
 
@@ -66,6 +66,16 @@ def _spans(time: Column, labels: Labels) -> NDArray[np.float64]:
     np.minimum.at(spans[:, 0], indices, times)
     np.maximum.at(spans[:, 1], indices, times)
     return spans[np.isfinite(spans).all(axis=1)]
+
+
+def trains_as_trials(form: Columns) -> Columns:
+    """For a file of one unit, with a train for each trial."""
+    time = form.columns[0]
+    if not time.is_ragged:
+        return form
+    numbers = np.arange(1, len(time) + 1).repeat([len(own) for own in time.values])
+    columns = [Column(time.name, time.flat(), form.where), Column("trial", numbers, form.where)]
+    return Columns(form.where, columns, facts=form.facts)
 
 
 def trial_of_spikes(trial: Column | None, counts: NDArray[Any] | None) -> Labels | None:
