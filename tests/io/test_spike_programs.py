@@ -332,6 +332,16 @@ def test_a_dictionary_with_a_list_of_trials_for_each_unit():
     assert read(trials, axes="unit,trial") == expected
 
 
+def test_a_spike_monitor():
+    import brian2
+
+    times = np.array([1, 2, 3]) * brian2.ms
+    source = brian2.SpikeGeneratorGroup(3, [2, 0, 2], times, codeobj_class=brian2.NumpyCodeObject)
+    monitor = brian2.SpikeMonitor(source, codeobj_class=brian2.NumpyCodeObject)
+    brian2.Network(source, monitor).run(4 * brian2.ms)
+    assert read(monitor) == [("0", 0.002), ("2", 0.001), ("2", 0.003)]
+
+
 def test_the_segments_of_a_neo_block_are_trials():
     block = neo.Block()
     for _ in range(2):

@@ -113,7 +113,7 @@ def _with_shapes(value: Any, member: Any) -> Any:
     """From version 7.3, pymatreader gives fields in any order, and cell arrays flat."""
     if isinstance(value, dict) and hasattr(member, "keys"):
         return {name: _with_shapes(value[name], member.get(name)) for name in sorted(value)}
-    shape = getattr(member, "shape", ())
+    shape: Any = getattr(member, "shape", ())
     if isinstance(value, list) and len(shape) == 2 and 1 < shape[1] < len(value):
         return nested.ColumnMajor(value[row :: shape[1]] for row in range(shape[1]))
     return value
@@ -217,7 +217,7 @@ def _caiman(path: Path, file: Any, variable: str | None) -> Matrix:
 
 def _form(path: Path, content: Mapping[str, Any], reading: Reading) -> Form:
     name = reading.hints.variable or "spks"
-    if "iscell" in content and name in SUITE2P and np.ndim(content.get(name)) == 2:
+    if "iscell" in content and name in SUITE2P and np.ndim(content.get(name, 0)) == 2:
         settings = content.get("ops")
         rate = settings.get("fs") if isinstance(settings, Mapping) else None
         return _suite2p(path, content[name], content["iscell"], rate)

@@ -35,7 +35,7 @@ def read_delimited(path: Path, reading: Reading) -> Columns:
         if reading.hints.rate or not (trains := _uneven(path, text.content, reading)):
             raise
         return trains
-    is_bare = not table.header and (len(table.columns) > 4 or table.skipped)
+    is_bare = not table.header and (len(table.columns) > 4 or table.skipped or reading.hints.axes)
     if is_bare and not reading.hints.rate and (trains := _uneven(path, text.content, reading)):
         return trains
     if not table.lines:
@@ -139,7 +139,9 @@ def _uneven(path: Path, content: str, reading: Reading) -> Columns | None:
         row for row in uneven_rows(path, content[:2_000_000]) if row[1][0][:1] not in ("#", "%")
     ]
     widths = [len(cells) for _, cells in rows if any(map(is_number, cells))]
-    if len(set(widths)) < 2 and not (reading.several and len(widths) == 1):
+    is_told = (reading.hints.axes or "").endswith(",time")
+    is_wide = bool(widths) and max(widths) > len(widths)
+    if not widths or (len(set(widths)) < 2 and not is_wide and not is_told):
         return None
     rows = uneven_rows(path, content) if max(widths) > 2 else []
     skipped = [row for row in rows if row[1][0].startswith(("#", "%"))]
@@ -149,7 +151,8 @@ def _uneven(path: Path, content: str, reading: Reading) -> Columns | None:
     if not rows:
         return None
     header = above[-1][1] if above and len(above[-1][1]) >= max(widths) else None
-    form = _trains_in_columns(path, header, rows) or _trains_on_lines(path, rows, reading)
+    form = _trains_on_lines(path, rows, reading) if is_told or (is_wide and not header) else None
+    form = form or _trains_in_columns(path, header, rows) or _trains_on_lines(path, rows, reading)
     if form:
         is_used = header is not None and form.keys == header
         _tell_of(path, sorted(skipped + above[: len(above) - is_used]), reading)
@@ -181,7 +184,8 @@ def _trains_in_columns(path: Path, header: list[str] | None, rows: list[Row]) ->
 
 
 def _trains_on_lines(path: Path, rows: list[Row], reading: Reading) -> Columns | None:
-    if len(rows) > _MOST_LINES_OF_TRAINS or np.median([len(cells) for _, cells in rows]) < 5:
+    is_narrow = np.median([len(cells) for _, cells in rows]) < 5 and not reading.hints.axes
+    if len(rows) > _MOST_LINES_OF_TRAINS or is_narrow:
         return None
     starts = [cells[0] for _, cells in rows]
     has_fractions = any(re.search(r"[.,]\d", cell) for _, cells in rows for cell in cells[1:9])

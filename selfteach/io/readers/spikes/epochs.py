@@ -86,4 +86,5 @@ def _from_table(text: str, spikes: SpikeTrains) -> Intervals:
     wanted = [own.strip() for own in labels.split(",")] if labels else list(found.labels)
     for label in set(wanted) - set(found.labels):
         raise InputError(f"{name} has no label '{label}', but {listing(np.unique(found.labels))}.")
-    return Intervals(*(column[np.isin(found.labels, wanted)] for column in found))
+    kept = np.isin(found.labels, wanted)
+    return Intervals(found.starts[kept], found.stops[kept], found.labels[kept])

@@ -30,6 +30,7 @@ from selfteach.io.readers.table import words
 
 # A grid of longer and fuller trains than these is more likely of tetrodes and their cells.
 _LONGEST_TRIAL, _FEW_SPIKES = 60.0, 50
+_OF_UNITS = vocabulary.UNIT | vocabulary.PROBE | vocabulary.CHANNEL | {"u", "n", "c", "sig"}
 _GRIDS = ("unit,trial", "trial,unit", "site,unit")
 
 
@@ -196,10 +197,10 @@ def _columns(where: Path, fields: Mapping[Any, Any], time: str, reading: Reading
         if _length(fields[name]) != len(own):
             raise InputError(f"In {where}, '{name}' needs a value for each '{time}'.")
     if isinstance(own, list):
-        bounds = fields.get("trialtime")  # FieldTrip's
+        bounds = fields.get("trialtime", 0)  # FieldTrip's
         if _is_matrix(bounds) and np.shape(bounds)[1] == 2:
             facts = dataclasses.replace(facts, trial_bounds=bounds)
-        trains = ([] if train is None else train for train in own)
+        trains = (np.empty(0) if train is None else train for train in own)
         return trains_form(where, range(1, len(own) + 1), trains, beside, facts, time)
     ids = [name for name, value in fields.items() if 1 < _length(value) != len(own)]
     for name in (ids[index] for index in vocabulary.unit_names(ids)[:1]):
@@ -280,8 +281,9 @@ def _one_field_a_unit(where: Path, fields: Mapping[Any, Any], reading: Reading) 
     if reading.hints.rate:
         return None
     are_nested = all(isinstance(value, Mapping | list) for value in fields.values())
-    is_told = reading.hints.axes in _GRIDS
-    if len(fields) > 1 and are_nested and (is_told or len({_stem(name) for name in fields}) == 1):
+    # `unit1` and `unit2` belong together, but `day1` and `day2` do not.
+    are_units = all(words(_stem(name)) <= _OF_UNITS for name in fields)
+    if len(fields) > 1 and are_nested and (are_units or reading.hints.axes in _GRIDS):
         return _from_cells(where, list(fields.values()), reading, 1, keys=list(fields))
     trains = {name: value for name, value in fields.items() if _is_train(value)}
     if any(_size(value) > 1 for name, value in fields.items() if name not in trains):

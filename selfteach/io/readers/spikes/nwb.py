@@ -3,6 +3,7 @@
 They are opened with h5py, which needs none of the extensions with which they were written.
 """
 
+import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -105,7 +106,7 @@ def _units(path: Path, group: Any, facts: Facts) -> Form:
     is_named = are_rows and names and len(set(names[0].labels().names) - {""}) == len(ids)
     beside.append(Column("id", np.array(ids), path))
     unit = names[0].name if is_named else "id"
-    facts = Facts(**vars(facts) | {"unit_column": unit})
+    facts = dataclasses.replace(facts, unit_column=unit)
     return trains_form(path, ids, _split(group, "spike_times"), beside, facts, "spike_times")
 
 

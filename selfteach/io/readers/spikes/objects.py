@@ -152,14 +152,13 @@ def plain(value: Any) -> Any:
 def frame_columns(frame: Any) -> Columns:
     """Its index counts as a column if it has a name, or holds times or text."""
     ids = list(frame.columns)
-    by_place = getattr(frame, "iloc", None)
     columns = [
-        _column(str(name), frame[name] if by_place is None else by_place[:, place])
+        _column(str(name), frame.iloc[:, place] if hasattr(frame, "iloc") else frame[name])
         for place, name in enumerate(ids)
     ]
-    index = getattr(frame, "index", None)
+    index: Any = getattr(frame, "index", None)
     for level, name in reversed(list(enumerate(getattr(index, "names", ())))):
-        values = index.get_level_values(level)  # type: ignore[union-attr]
+        values = index.get_level_values(level)
         is_clock = values.dtype.kind in "fmM" and len(ids) > 2
         is_text = values.dtype.kind == "O" and not vocabulary.unit_names(list(map(str, ids)))
         if (name is not None and name not in ids) or (name is None and (is_clock or is_text)):
@@ -185,7 +184,7 @@ def _column(name: str, values: Any) -> Column:
 
 def _from_pynapple(data: Any, reading: Reading) -> Form:
     facts = Facts(tick=1, epochs=np.asarray(data.time_support.values))
-    metadata = getattr(data, "metadata", None)
+    metadata: Any = getattr(data, "metadata", None)
     beside = [_column(str(n), metadata[n]) for n in getattr(metadata, "columns", ()) if n != "rate"]
     if isinstance(data, Mapping):
         # The group's keys are its units, whatever else its metadata call them.
