@@ -57,6 +57,10 @@ def test_a_no_break_space_is_a_space(tmp_path):
     assert read(tmp_path, "CA1 a,0.5\nCA1\xa0a,1.5\n") == [("CA1 a", 0.5), ("CA1 a", 1.5)]
 
 
+def test_two_encodings_of_an_accent_are_one_name(tmp_path):
+    assert read(tmp_path, "\xe9,0.5\ne\u0301,1.5\n") == [("\xe9", 0.5), ("\xe9", 1.5)]
+
+
 def test_named_units_need_no_header(tmp_path):
     assert read(tmp_path, "a,0.5\nb,1.5\n") == [("a", 0.5), ("b", 1.5)]
 

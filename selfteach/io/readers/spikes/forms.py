@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -109,6 +110,9 @@ class Column:
         if self.lines is not None and all(_WHOLE.fullmatch(name) for name in names if name):
             ids = [_whole(name) if name else "" for name in names]
             names = list(map(str, ids))
+        # An é may be one character or two, as macOS writes it.
+        spelt: dict[str, str] = {}
+        names = [spelt.setdefault(unicodedata.normalize("NFC", name), name) for name in names]
         id_of = dict(zip(names, ids, strict=True))
         place = {name: index for index, name in enumerate(id_of)}
         merged = np.array([place[name] for name in names], np.intp)[indices]
