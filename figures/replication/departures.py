@@ -1,5 +1,7 @@
 """How the runs behind a claim differ from the paper's, from the sources of their parameters."""
 
+import functools
+import itertools
 import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
@@ -12,13 +14,15 @@ from selfteach.runs.notices import parameters_that_count
 
 # These decide what is kept of a trial, or how fast it runs, but not how it goes.
 _IDLE = {"loops", "kept_rates", "curve_interval", "test_duration", "scored", "stability_scores"}
+_IDLE |= {"trained_on", "control_test"}  # and these make controls
+_ONLY_WITH = {"noise_in": "g"}
 # Our defaults that switch an option of ours off.
 _OFF = {"imbalance": 1, "sampling_rate": 0, "onsets": "from target", "target": GENERATED}
 _NOTE, _CHANGED, _PRESET, _FEWER = "note", "changed", "preset", "fewer"
 _HEADINGS = {
-    _CHANGED: "Changed",
-    OURS: "Our choice, where the paper gives no value",
-    CODE: "From the authors' code",
+    _CHANGED: "changed",
+    OURS: "our choice, where the paper gives no value",
+    CODE: "from the authors' code",
 }
 
 
@@ -58,22 +62,29 @@ def shared(groups: Collection[list[Departure]]) -> list[Departure]:
 
 
 def in_words(departures: Iterable[Departure]) -> str:
-    values: dict[Departure, list[str]] = {}
+    values: dict[Departure, set[str]] = {}
     for own in departures:
-        values.setdefault(own._replace(value=""), []).append(own.value)
-    phrases: dict[str, list[str]] = {kind: [] for kind in (_NOTE, _PRESET, *_HEADINGS, _FEWER)}
-    for own, listed in values.items():
-        asides = filter(None, [own.replaces, "in some of the runs" * (not own.in_all)])
-        aside = "; ".join(asides)
-        phrase = f"{own.subject} {', '.join(sorted(listed, key=_in_order))}".strip()
-        phrases[own.kind].append(phrase + f" ({aside})" * bool(aside))
+        values.setdefault(own._replace(value=""), set()).add(own.value)
     sentences = []
-    for kind, listed in phrases.items():
-        if kind not in _HEADINGS:
-            sentences += [phrase[0].upper() + phrase[1:] for phrase in listed]
-        elif listed:
-            sentences.append(f"{_HEADINGS[kind]}: {(', ' if kind == CODE else '; ').join(listed)}")
-    return " ".join(f"{sentence}." for sentence in sentences)
+    for in_all, kind in itertools.product((True, False), (_NOTE, _PRESET, *_HEADINGS, _FEWER)):
+        phrases = [
+            f"{own.subject} {' or '.join(sorted(listed, key=_in_order))}".strip()
+            + f" ({own.replaces})" * bool(own.replaces)
+            for own, listed in values.items()
+            if (own.kind, own.in_all) == (kind, in_all)
+        ]
+        if kind in _HEADINGS and phrases:
+            phrases = [f"{_HEADINGS[kind]}: {(', ' if kind == CODE else '; ').join(phrases)}"]
+        sentences += [phrase if in_all else f"in some runs, {phrase}" for phrase in phrases]
+    return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)
+
+
+@functools.cache
+def _counting(protocol: str, preset: str | None, given: frozenset[tuple[str, Value]]) -> set[str]:
+    setup = default_setup(protocol, preset)
+    values = {**setup.values, **dict(given)}
+    idle = {name for name, switch in _ONLY_WITH.items() if not values.get(switch)}
+    return parameters_that_count(setup, values) - _IDLE - idle
 
 
 def _of_condition(condition: Condition, data: str) -> Iterator[Departure]:
@@ -81,9 +92,15 @@ def _of_condition(condition: Condition, data: str) -> Iterator[Departure]:
     setup, known = default_setup(condition.protocol, condition.preset), plain.declarations
     given = {name: known[name].parse(name, text) for name, text in condition.settings.items()}
     values = {**setup.values, **given}
-    left_out = {*_IDLE, *condition.stated, *condition.derived}
+    left_out = {*condition.stated, *condition.derived}
     left_out -= {name for name in known if known[name].takes_data and values[name] == GENERATED}
-    counting = parameters_that_count(setup, values) - left_out
+    # Following the code is slow, and a number chooses a branch only by being 0 or 1.
+    switches = {
+        (name, value)
+        for name, value in given.items()
+        if isinstance(value, str) or {value, setup.values[name]} & {0, 1}
+    }
+    counting = _counting(condition.protocol, condition.preset, frozenset(switches)) - left_out
     from_preset = []
     for name in filter(counting.__contains__, known):
         declaration, value, default = known[name], values[name], plain.values[name]
@@ -105,7 +122,9 @@ def _of_condition(condition: Condition, data: str) -> Iterator[Departure]:
             yield Departure(OURS, subject, shown)
         elif not is_default:
             whose = "the paper" if declaration.source == PAPER else "the authors' code"
-            yield Departure(_CHANGED, subject, shown, f"{whose}: {_shown(declaration, default)}")
+            yield Departure(
+                _CHANGED, subject, shown, f"default {_shown(declaration, default)}, from {whose}"
+            )
     if from_preset:
         yield Departure(_PRESET, f"the preset `{condition.preset}` sets", ", ".join(from_preset))
     if len(condition.seeds) < condition.planned:
@@ -119,7 +138,8 @@ def _is_off(name: str, declaration: Declaration, value: Value) -> bool:
 
 
 def _meaning(declaration: Declaration) -> str:
-    return re.split("[:;]", declaration.meaning)[0]
+    """Less its asides, and a leading word that names the option that it is for."""
+    return re.split("[:;]", re.sub(r"^\w+: ", "", declaration.meaning))[0]
 
 
 def _shown(declaration: Declaration, value: Value) -> str:

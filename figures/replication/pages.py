@@ -1,10 +1,13 @@
 """The replication report: an overview, and a page for each paper."""
 
+import re
 import shlex
+import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from brian_models.engine.parameters import CODE
 from selfteach.figures import published
 from selfteach.figures.checks import OUTCOMES, Check
 from selfteach.figures.claims import Claim
@@ -46,7 +49,8 @@ def _paper_page(paper: Paper, found: Findings) -> Iterator[str]:
         for name in paper.figures()
         if name in found
     }
-    common = shared([shared(each) for each in departures.values()])
+    of_figures = {name: _of_figure(found[name], own) for name, own in departures.items()}
+    common = shared(of_figures.values())
     yield f"# {paper.name}, figure by figure"
     yield (
         f"{paper.citation}. This page is computed from the trials' scores. The "
@@ -58,7 +62,7 @@ def _paper_page(paper: Paper, found: Findings) -> Iterator[str]:
     for name in paper.figures():
         yield f"## {name}"
         if name in found:
-            yield from _figure(found[name], departures[name], common)
+            yield from _figure(found[name], departures[name], of_figures[name], common)
         else:
             yield f"**{published.titles()[name]}** It is not yet run."
     yield "## The time step"
@@ -69,40 +73,55 @@ def _paper_page(paper: Paper, found: Findings) -> Iterator[str]:
         yield "\n".join([heading, "", *(f"- {_check(check)}" for check in checks)])
 
 
+def _of_figure(finding: Finding, departures: Sequence[list[Departure]]) -> list[Departure]:
+    """Those that the paper's claims share, and all that they take from the authors' code."""
+    pairs = zip(finding.claims, departures, strict=True)
+    rows = [own for claim, own in pairs if not claim.beyond_paper]
+    from_code = [own for row in rows for own in row if own.kind == CODE]
+    return list(dict.fromkeys([*shared(rows), *from_code]))
+
+
 def _figure(
-    finding: Finding, departures: Sequence[list[Departure]], of_paper: list[Departure]
+    finding: Finding,
+    departures: Sequence[list[Departure]],
+    of_figure: list[Departure],
+    of_paper: list[Departure],
 ) -> Iterator[str]:
     name = finding.record.figure
-    module, title, common = (
-        published.find_figure(name),
-        published.titles()[name],
-        shared(departures),
-    )
+    module, title = published.find_figure(name), published.titles()[name]
     yield f"![{title}](gallery/{name}.webp)"
     yield f"**{title}** {module.CAPTION}"
-    for claim, own in zip(finding.claims, departures, strict=True):
-        yield from _claim(claim, [departure for departure in own if departure not in common])
-    of_figure = notes(getattr(module, "DEPARTURES", ())) + [d for d in common if d not in of_paper]
-    words = in_words(of_figure) or "None of its own."
-    yield f"**Departures in the whole figure.** {words}"
+    earlier = ""
+    for claim, every in zip(finding.claims, departures, strict=True):
+        words = in_words(own for own in every if own not in of_figure and own.kind != CODE)
+        yield from _claim(claim, "As for the claim above." if words and words == earlier else words)
+        earlier = words
+    listed = notes(getattr(module, "DEPARTURES", ())) + [d for d in of_figure if d not in of_paper]
+    yield f"**Departures in the whole figure.** {in_words(listed) or 'None of its own.'}"
     yield f"Command: `{command(finding.record)}` ([scores](record/{name}.json))"
 
 
-def _claim(claim: Claim, departures: list[Departure]) -> Iterator[str]:
+def _claim(claim: Claim, departures: str) -> Iterator[str]:
     marks = [claim.place, "central" * claim.central, "ours, and not counted" * claim.beyond_paper]
     place = "; ".join(filter(None, marks))
     yield f"**{claim.verdict.capitalize()}: {claim.statement.rstrip('.')}** ({place})"
     results = {"Paper": claim.published, "Ours": claim.ours, "Control": claim.control}
-    lines = [" ".join(f"*{n}:* {text.rstrip('.')}." for n, text in results.items() if text)]
+    lines = [_n_once(" ".join(f"*{n}:* {said.rstrip('.')}." for n, said in results.items()))]
     for words, held in claim.checks.items():
-        role = "Premise: " * (words in claim.premises) + "Control: " * (words in claim.of_controls)
+        role = "Premise: " * (words in claim.premises) + "Also: " * (words in claim.of_controls)
         evidence = claim.grounds.evidence[words] if claim.grounds else ""
         lines.append(_check(Check(role + words, held, evidence)))
-    if claim.remark:
-        lines.append(claim.remark.strip().replace("\n", "\n  "))
-    if departures:
-        lines.append(f"*Departures:* {in_words(departures)}")
-    yield "\n".join(f"- {line}" for line in lines)
+    lines += ["\n".join(map(_n_once, claim.remark.strip().splitlines()))] * bool(claim.remark)
+    lines += [f"*Departures:* {departures}"] * bool(departures)
+    yield "\n".join("- " + textwrap.indent(line, "  ").lstrip() for line in lines)
+
+
+def _n_once(line: str) -> str:
+    """If every mean in a line has the same n."""
+    sizes = re.findall(r" \((n = [\d of]+)\)", line)
+    if len(sizes) < 3 or len(set(sizes)) > 1 or not line.endswith("."):
+        return line
+    return line.replace(f" ({sizes[0]})", "") + f" Each mean has {sizes[0]}."
 
 
 def _check(check: Check) -> str:

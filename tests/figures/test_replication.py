@@ -15,7 +15,7 @@ from selfteach.figures.record import OWN_FILES, Provenance, Record, key_text
 from selfteach.figures.replication import pages
 from selfteach.figures.replication.archive import Finding, findings
 from selfteach.figures.replication.departures import departures_of, in_words, shared
-from selfteach.figures.replication.regions import filled
+from selfteach.figures.replication.regions import REGION, filled
 from selfteach.figures.replication.verdicts import PAPERS, counts, overall, verdict_of
 from selfteach.figures.samples import Condition
 
@@ -45,12 +45,14 @@ def found(*claims):
 def test_departures_follow_from_the_parameters_sources():
     plain = departures(condition())
     assert plain.startswith("From the authors' code: `N_in` 500, `N_out` 10, ")
-    assert not re.search("`(tau|tau_base|eta_G|loops|test_duration)`|precision", plain)
+    assert not re.search("`(tau|tau_base|eta_G|loops|noise_in|test_duration)`|precision", plain)
     assert "`N_in`" not in departures(condition(N_in="2000", stated=("N_in",)))
-    assert "input neurons, `N_in` 200 (the authors' code: 500)" in departures(condition(N_in="200"))
+    assert "input neurons, `N_in` 200 (default 500, from the authors' code)" in departures(
+        condition(N_in="200")
+    )
     assert departures(condition(tau="0.015s", precision="double")) == plain
     varied = departures(condition(), condition(dt="0.5ms"), condition(dt="0.25ms"))
-    assert "`dt` 0.25 ms, 0.5 ms (the paper: 1 ms; in some of the runs)" in varied
+    assert "In some runs, changed: time step, `dt` 0.25 ms or 0.5 ms (default 1 ms," in varied
     assert "`eta_G` 0.0001" in departures(condition(istdp="decorrelating"))
     assert "The preset `selective` sets `theta0`" in departures(condition(preset="selective"))
     assert departures(condition(precision="single")).startswith("Single precision. ")
@@ -153,3 +155,18 @@ def test_no_measurement_is_typed_into_the_claims():
         texts = [n.value for n in nodes if isinstance(n, ast.Constant) and id(n) not in allowed]
         typed += [(path.name, t) for t in map(str, texts) if MEASUREMENT.search(t)]
     assert not typed
+
+
+@pytest.mark.parametrize("page", ["models", "separation", "repetition", "reservoirs"])
+def test_no_measurement_is_typed_into_the_papers_pages(page):
+    """The sections on a user's own recordings rest on no figure."""
+    sections = re.split(r"\n(?=## )", (ROOT / f"docs/{page}.md").read_text("utf-8"))
+    of_papers = [own for own in sections if "your own" not in own.partition("\n")[0].lower()]
+    assert not MEASUREMENT.search(REGION.sub("", "".join(of_papers)))
+
+
+def test_no_region_begins_a_paragraph_or_an_item():
+    """Markdown would take the whole line for HTML."""
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        text = page.read_text("utf-8")
+        assert not re.search(r"^ *(- |\d+\. )?<!-- replication: (?!verdicts)", text, re.M), page
