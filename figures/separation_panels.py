@@ -27,10 +27,12 @@ def waves(axes: Axes, signals: Array, rate: float, name: str, start: int = 0) ->
 
 
 def close_up(axes: Axes, trial: Trial, samples: int = 800) -> None:
-    """The middle of the sound, decoded and true."""
-    start, rate = trial.arrays["sources"].shape[1] // 2, trial.arrays["sampling_rate"]
+    """Decoded and true, where the quietest source is loudest, so that all of them sound."""
+    whole, rate = trial.arrays["sources"], trial.arrays["sampling_rate"]
+    starts = range(0, max(whole.shape[1] - samples, 1), samples)
+    start = max(starts, key=lambda at: whole[:, at : at + samples].std(axis=1).min())
     sources, decoded = (trial.arrays[n][:, start:][:, :samples] for n in ("sources", "responses"))
-    times, step = 1e3 * np.arange(sources.shape[1]) / rate, 2.2 * np.abs(sources).max()
+    times, step = 1e3 * np.arange(sources.shape[1]) / rate, 2 * np.abs([sources, decoded]).max()
     for row, (source, output) in enumerate(zip(sources, decoded, strict=True)):
         axes.plot(times, source - step * row, "k--", lw=0.8)
         axes.plot(times, output - step * row, color=colour(row), lw=1)
@@ -64,7 +66,7 @@ def draw_separation(figure: Figure, run: Run) -> None:
     arrays, rate = trial.arrays, float(trial.arrays["sampling_rate"])
     waves(axes["a"], arrays["mixing"] @ arrays["sources"], rate, "mixture")
     close_up(axes["b"], trial)
-    axes["b"].set_title("The middle of the sound; the sources are dashed")
+    axes["b"].set_title("Where all sources sound; they are dashed")
     for panel, score in zip("cde", _LABELS, strict=True):
         beside_peers(axes[panel], run, score)
     panels.learning_curve(axes["f"], run)

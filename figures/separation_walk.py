@@ -107,7 +107,7 @@ def draw_walk(axes: Axes, runs: Runs) -> None:
     axes.legend(loc="upper center", ncols=3, columnspacing=1, handlelength=1.2, borderaxespad=0)
 
 
-def draw_teaching(axes: Axes, trials: dict[str, Trial], seconds: float = 20) -> None:
+def draw_teaching(axes: Axes, trials: dict[str, Trial], seconds: float = 15) -> None:
     for row, trial in enumerate(trials.values()):
         times = trial.arrays["teaching_times"]
         shown = times < seconds

@@ -1,4 +1,4 @@
-"""MRIL Fig. 7: two instruments are separated from their mixtures."""
+"""MRIL Fig. 7: the separation of two instruments from their mixtures."""
 
 from pathlib import Path
 
@@ -26,14 +26,15 @@ SIZE, DATA, DEPARTURES = (12, 13), separation_runs.DATA, separation_runs.DEPARTU
 CAPTION = (
     "**a** A bassoon and a clarinet play one piece, and are mixed with a cross-talk of 0.5. "
     "**b** Each input neuron fires at a rate that follows one mixture. "
-    "**c** The somatic rates after training, averaged over 20 tests, on the true sources (dashed). "
+    "**c** One network's somatic rates after training, averaged over 20 tests, on the true sources "
+    "(dashed), at a moment when both instruments are loud. "
     "The paper leaves some values open: the left panel takes them from the authors' program, and "
     "the right one has our shorter window and weaker inhibition. "
     "**d** Each method's correlation with the true sources, for parts of two pieces and of one; "
     "dots are trials, and bars their mean and SD. "
     "The last row is ours. On the left, the case that the authors' program runs is changed step by "
-    "step into the paper's (mean and SD). On the right are the somatic rates that teach the "
-    "dendrites."
+    "step into the paper's, which has no noise, and then into our preset (mean and SD). On the "
+    "right are the somatic rates that teach the dendrites, in the last two of those cases."
 )
 PEERS = {"fastica": "FastICA", "sobi": "SOBI"}
 
@@ -107,7 +108,7 @@ def draw(figure: Figure, runs: Runs) -> None:
     walk.set_title("From the authors' program to the paper")
     trials = (runs["dependent", form].typical() for form in FORMS)
     separation_walk.draw_teaching(teaching, dict(zip(("program", "preset"), trials, strict=True)))
-    teaching.set_title("What teaches the dendrites")
+    teaching.set_title("What teaches the dendrites, with no noise")
 
 
 def claims(scores: Scores) -> list[Claim]:
