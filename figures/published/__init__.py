@@ -18,6 +18,7 @@ If it can run on the user's recordings, `DATA` says what they are, and `needs` a
 """
 
 import ast
+import functools
 import importlib
 import re
 from collections.abc import Mapping
@@ -47,14 +48,15 @@ def _numbers_in_order(path: Path) -> list[str]:
     return [part.zfill(3) if part.isdigit() else part for part in path.stem.split("_")]
 
 
+@functools.cache
+def _title(path: Path) -> str:
+    """Read from the file, because importing it would import Matplotlib."""
+    return (ast.get_docstring(ast.parse(path.read_text("utf-8"))) or "").partition("\n")[0]
+
+
 def titles() -> dict[str, str]:
-    """Read from the files, because importing them would import Matplotlib."""
     paths = sorted(Path(__file__).parent.glob("[a-z]*.py"), key=_numbers_in_order)
-    docstrings = (ast.get_docstring(ast.parse(path.read_text("utf-8"))) or "" for path in paths)
-    return {
-        path.stem.replace("_", "-", 1).replace("_", "."): docstring.partition("\n")[0]
-        for path, docstring in zip(paths, docstrings, strict=True)
-    }
+    return {path.stem.replace("_", "-", 1).replace("_", "."): _title(path) for path in paths}
 
 
 def find_figure(name: str) -> ModuleType:
