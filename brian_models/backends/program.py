@@ -16,6 +16,7 @@ import filelock
 
 from brian_models.backends import exchange, toolchain
 from brian_models.backends.cache import cache_folder
+from brian_models.backends.locks import may_proceed
 from brian_models.backends.streaming import handed_over
 from brian_models.engine.job import Job, Outcome, Progress
 from brian_models.errors import InputError, RunError
@@ -39,10 +40,8 @@ def run_resumably(
 ) -> Outcome:
     """The folder keeps a checkpoint, and then the output, until the caller removes it."""
     folder.mkdir(parents=True, exist_ok=True)
-    lock, finished = filelock.FileLock(folder / "lock", timeout=0), folder / "output/finished.txt"
-    try:
-        lock.acquire()
-    except filelock.Timeout:  # two figures may want one trial at once
+    lock, finished = filelock.FileLock(folder / "lock"), folder / "output/finished.txt"
+    if not may_proceed(lock):  # two figures may want one trial at once
         return run_program(program, job, progress)
     try:
         if finished.exists():

@@ -1,6 +1,7 @@
 """The command among signals, limits, threads and broken streams."""
 
 import contextlib
+import errno
 import logging
 import os
 import resource
@@ -64,6 +65,18 @@ def test_a_run_is_saved_whatever_becomes_of_its_streams(tmp_path, monkeypatch, k
             warned = ["--set", "tau_base=1ms"]  # which has no effect here
             assert main([*RUN, *warned, "--out", str(tmp_path)]) == status
     assert_same_arrays(selfteach.load(tmp_path).trials[0].arrays, small_run().arrays)
+
+
+@pytest.mark.filterwarnings("ignore:.*flock")
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_a_run_is_saved_on_a_disk_that_has_no_locks(tmp_path, monkeypatch, number):
+    def refuse(*_):
+        raise OSError(number, os.strerror(number))
+
+    expected = small_run()
+    monkeypatch.setattr("fcntl.flock", refuse)
+    assert_same_arrays(small_run(out=tmp_path / "run").arrays, expected.arrays)
+    assert os.listdir(tmp_path / "run/.selfteach") == ["run.jsonl"]
 
 
 def test_warnings_stay_plain_after_a_users_file_imports_brian2(monkeypatch, capsys):

@@ -1,5 +1,6 @@
 """Sound files, in any format and depth that libsndfile reads."""
 
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -41,16 +42,17 @@ def _check_size(name: object, values: float) -> None:
 
 
 def _for_libsndfile(handle: BinaryIO) -> int | BinaryIO:
-    """On Windows it may have a C library of its own, to which our descriptors mean nothing."""
-    return handle if sys.platform == "win32" else handle.fileno()
+    """Without its name, so that the content decides the format."""
+    if sys.platform == "win32":  # where its C library may not know our descriptors
+        return open(handle.fileno(), "rb", closefd=False)
+    return os.dup(handle.fileno())  # some versions close it on failure, even if asked not to
 
 
 def read_sound(path: Path) -> Sound:
     try:
-        # Through a file object, so that the content decides the format and not the name.
         with (
             open(path, "rb") as handle,
-            soundfile.SoundFile(_for_libsndfile(handle), closefd=False) as file,
+            soundfile.SoundFile(_for_libsndfile(handle)) as file,
         ):
             _check_size(path, file.frames * file.channels)
             blocks = [np.empty((0, file.channels), np.float32)]

@@ -14,6 +14,7 @@ from typing import Any
 
 import filelock
 
+from brian_models.backends.locks import may_proceed
 from brian_models.errors import InputError
 from selfteach.io.storage.atomic import move, remove, sync, whole_file, writing
 from selfteach.io.storage.damage import is_damaged
@@ -30,13 +31,11 @@ def claimed(folder: Path) -> Iterator[None]:
     is_new, private = not folder.exists(), folder / PRIVATE
     if private.is_symlink() or private.is_file():
         raise in_the_way(folder, [PRIVATE])
-    lock = filelock.FileLock(private / "lock", timeout=0)
+    lock = filelock.FileLock(private / "lock")
     with writing(folder):
         private.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire()
-        except filelock.Timeout:
-            raise InputError(f"Another run is writing to {folder}.") from None
+        if not may_proceed(lock):
+            raise InputError(f"Another run is writing to {folder}.")
     try:
         yield
     finally:
