@@ -11,7 +11,7 @@ import selfteach
 from selfteach.figures import published
 from selfteach.figures.checks import Check
 from selfteach.figures.claims import judged
-from selfteach.figures.record import OWN_FILES, Provenance, Record, key_text
+from selfteach.figures.record import OWN_FILES, Provenance, Record, default_setup, key_text
 from selfteach.figures.replication import pages
 from selfteach.figures.replication.archive import Finding, findings
 from selfteach.figures.replication.departures import departures_of, in_words, shared
@@ -20,6 +20,7 @@ from selfteach.figures.replication.verdicts import PAPERS, counts, overall, verd
 from selfteach.figures.samples import Condition
 
 ROOT = Path(__file__).parents[2]
+OF_DATA = {"material", "images", "control_test"}
 MEASUREMENT = re.compile(r"\d ± \d|\bp = \d|\bn = \d|\b\d+ of \d+ (seeds|trials|networks)")
 
 
@@ -137,11 +138,17 @@ def test_every_figure_was_run_by_one_version_of_the_code_on_unseen_seeds(committ
         for key, need in published.needs_of(name, True, None).items():
             own = finding.record.conditions[key_text(key)]
             assert own.seeds == tuple(range(2000, 2000 + len(own.seeds))), "a seed was left out"
-            assert (own.protocol, own.preset, own.planned) == (
-                need.protocol,
-                need.preset,
-                need.trials,
-            )
+            assert (own.protocol, own.preset) == (need.protocol, need.preset)
+            assert own.planned == need.trials
+            asked, ran = (values(need, each.settings) for each in (need, own))
+            # Data change the settings that describe the input.
+            for setting in (asked.keys() & ran.keys()) - OF_DATA if data else asked | ran:
+                assert ran.get(setting) == pytest.approx(asked.get(setting)), (name, key, setting)
+
+
+def values(need, settings):
+    known = default_setup(need.protocol, None).declarations
+    return {name: known[name].parse(name, value) for name, value in settings.items()}
 
 
 def test_no_measurement_is_typed_into_the_claims():

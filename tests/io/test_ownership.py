@@ -50,6 +50,7 @@ def computed(monkeypatch):
     )
     monkeypatch.setattr("selfteach.figures.style.new_figure", new_figure)
     monkeypatch.setattr(mril_5, "draw", lambda *_: None)
+    monkeypatch.setattr(mril_5, "measure", lambda *_: {})
     monkeypatch.setattr(mril_5, "claims", lambda _: [Claim("A claim", "", "", "", {"a": True})])
     monkeypatch.setattr(mril_5, "needs", lambda paper: {"walk": Need("communities", 2)})
     monkeypatch.setattr(os, "fsync", lambda _: None)
