@@ -176,6 +176,6 @@ def _provenance(found: Findings) -> str:
         f"Some runs of {', '.join(short)} have fewer trials than their commands ask for, as their "
         "departures say."
         if short
-        else "Every run has the published number of trials, or ours where the paper gives none."
+        else "No run is short of trials. A condition with a published number of them has that many."
     )
     return "\n".join(f"- {line}" for line in lines)
