@@ -28,8 +28,8 @@ TASK_VALUES = (
 
 def assemblies(trials: int, preset: str | None = None, **settings: object) -> Need:
     """The network of Fig. 2, as in the authors' program, on a figure's own input."""
-    of_input = ("N_in", "patterns", "pattern_share", "background", "failure", "jitter")
-    stated = tuple(name for name in of_input if name in settings)
+    varied = ("N_in", "patterns", "pattern_share", "background", "failure", "jitter", "istdp")
+    stated = tuple(name for name in varied if name in settings)
     # Its extra scores change no simulated number, so they are no departure.
     watched = settings | {"stability_scores": "on"}
     return Need("assemblies", trials, watched, preset, (*stated, "stability_scores"))

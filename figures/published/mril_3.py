@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from selfteach.analysis.chunks import chunk_correlations
 from selfteach.figures import mril_panels, panels
 from selfteach.figures.checks import Check, above, at_least, converges, not_above, observed, spread
 from selfteach.figures.claims import Claim, judged
@@ -20,7 +21,8 @@ CAPTION = (
     "**a** A pattern (shaded) recurs in the inputs below the dotted line. **b** The correlation of "
     "the best output with the pattern, as every trial and their mean and SD: for the network of "
     "Fig. 2 at the authors' time step and at a quarter of it, and for a network that we tuned. "
-    "**c** The best output of Fig. 2's network at the authors' step, in the median trial. "
+    "**c** The best output of Fig. 2's network at the authors' step, in the median trial, as a "
+    "fraction of the highest rate. "
     "**d** The same for a pattern in 25 of 1000 inputs."
 )
 SCORE, LEARNT = "target_correlation", 0.3
@@ -37,9 +39,9 @@ def needs(paper: bool) -> dict[tuple[str, str], Need]:
         shown: dict[str, Any] = {"N_in": inputs, "patterns": 1, "pattern_share": members / inputs}
         return assemblies(trials if paper else max(trials // 8, 2), **shown, **changes)
 
-    def tuned(case: str, trials: int, preset: str | None = None, **changes: object) -> Need:
-        settings = {**published(case, trials).settings, **changes}
-        return Need("small-assembly", trials if paper else 2, settings, preset)
+    def tuned(case: str, trials: int, preset: str | None = None) -> Need:
+        same = published(case, trials)
+        return Need("small-assembly", trials if paper else 2, same.settings, preset, same.stated)
 
     return {
         **{("published", case): published(case, 40) for case in CASES},
@@ -77,8 +79,14 @@ def _all_trials(axes: Axes, runs: Runs, cases: Sequence[str]) -> None:
 
 def _example(axes: Axes, runs: Runs, case: str) -> None:
     run = runs["published", case]
-    panels.selective_responses(axes, run, run.typical(SCORE), seconds=1.5)
-    axes.set(title=case, ylabel="Rate, normalised", yticks=[])
+    responses, labels = (run.typical(SCORE).arrays[name] for name in ("responses", "labels"))
+    best = chunk_correlations(responses, labels, 1).argmax()
+    # The end of the test, as its first steps still carry the state of training.
+    steps = np.arange(len(labels))[-round(1.5 / run.value("dt")) :]
+    times = steps * run.value("dt")
+    axes.plot(times, responses[best, steps], "k", lw=0.8)
+    panels.shade_chunks(axes, times, labels[steps])
+    axes.set(title=case, xlabel="Time (s)", ylabel="Rate")
 
 
 def draw(figure: Figure, runs: Runs) -> None:
@@ -210,9 +218,10 @@ def _learnt(statement: str, scores: Scores, case: str, cause: str = "") -> Claim
     )
 
 
-def _lines(scores: Scores, case: str, sign: str, conditions: dict[str, str]) -> str:
+def _lines(scores: Scores, case: str, conditions: dict[str, str]) -> str:
     return "".join(
-        f"\n- {words}: {sign.replace('_', ' ')} {spread(scores[name, case][sign])}, "
+        f"\n- {words}: alternation {spread(scores[name, case]['alternation'])}, "
+        f"drift share {spread(scores[name, case]['drift_share'])}, "
         f"correlation {spread(scores[name, case][SCORE])}."
         for name, words in conditions.items()
     )
@@ -229,20 +238,22 @@ def _why_the_step_matters(scores: Scores) -> str:
     return (
         "A faint pattern leaves small weights, so the soma's adaptive gain grows, and with it the "
         "gain of the inhibitory loop, which an Euler step can then overshoot. Alternation is 0 for "
-        "a smooth rate, and 1 for one that flips at every step, at the end of training."
-    ) + _lines(scores, TENTH, "alternation", conditions)
+        "a smooth rate, and 1 for one that flips at every step, at the end of training. The drift "
+        "share is the part of the dendrite's variance that goes when learning stops."
+    ) + _lines(scores, TENTH, conditions)
 
 
 def _why_more_inputs_matter(scores: Scores) -> str:
     conditions = {
         "published": "Fig. 2's network",
-        "0.25 ms": "At 0.25 ms, against oscillation",
-        "no inhibition": "With no inhibition, against competition",
-        "centred": "With no inhibition and z-scored inputs, against drift",
-        "slow": "Our preset `slow` of `small-assembly`, against noise in the weights",
+        "0.25 ms": "At 0.25 ms",
+        "no inhibition": "With no inhibition",
+        "centred": "With no inhibition and z-scored inputs, which have no mean",
+        "tuned": "Our network `small-assembly`",
+        "slow": "Its preset `slow`, with a quarter of the learning rate, for twice as long",
     }
     return (
         "All inputs have a positive mean, so learning moves all weights together, and with many "
-        "inputs that can drive the soma more than the pattern does. The drift share is the part "
-        "of the dendrite's variance that goes when learning stops."
-    ) + _lines(scores, DILUTED, "drift_share", conditions)
+        "inputs that can drive the soma more than the pattern does. Alternation and drift "
+        "share are as for 10% of 500 inputs."
+    ) + _lines(scores, DILUTED, conditions)
