@@ -102,5 +102,7 @@ def same_at_fine_step(usual: Sample, fine: Sample, what: str = "the area") -> Ch
 
 def varied(what: str, changed: Condition, usual: Condition) -> str:
     """A remark's line on one change of the conditions."""
-    check = equivalent("Alike", changed[AREA], usual[AREA], margin=SIMILAR)
+    check = equivalent(
+        "The same as without this change", changed[AREA], usual[AREA], margin=SIMILAR
+    )
     return f"- {what}: area {spread(changed[AREA])}. {check}."

@@ -42,3 +42,10 @@ def early_share(trial: Trial) -> float:
     """The share of all weight change that falls in the first fifth of training."""
     change = trial.arrays["weight_change"]
     return float(change[: round(len(change) / 5)].sum() / change.sum())
+
+
+def passes_to_settle(run: Run, trial: Trial) -> float:
+    """The last pass at which the weights change over 1.5 times as much as in the last fifth."""
+    change = trial.arrays["weight_change"]
+    unsettled = change > 1.5 * np.array_split(change, 5)[-1].mean()
+    return float(trial.arrays["weight_times"][unsettled].max(initial=0) / run.value("t0"))

@@ -147,7 +147,8 @@ def examples_caption(items: str) -> str:
         "**F**), and then shown each item alone. These are the median trials. **A**, **D** The "
         "outputs' rates for the items that were mixed (shaded), and then for as many incorrect "
         "probes. **B**, **E** The responses to the mixed items, on their first two principal "
-        "components. **C**, **F** The same with the incorrect probes, and the read-out's Gaussians "
+        "components; note the scales. "
+        "**C**, **F** The same with the incorrect probes, and the read-out's Gaussians "
         "at 2 SD. Below is the area under the ROC curve in all trials (mean and SD), with controls."
     )
 

@@ -20,7 +20,7 @@ from selfteach.figures.repetition_conditions import (
     need,
     with_outputs,
 )
-from selfteach.figures.repetition_measures import early_share
+from selfteach.figures.repetition_measures import early_share, passes_to_settle
 from selfteach.figures.samples import Sample, Scores, by_seed
 from selfteach.io.storage.results import Run, Trial
 
@@ -30,7 +30,8 @@ CAPTION = (
     "How much the input weights change in each 25th of training, as mean and SD over trials. "
     "**A** Synthetic sounds: the usual network, with 8 outputs and 2 mixtures, and one change at a "
     "time. **B** Natural sounds. **C** Synthetic sounds, after pre-training on the unmixed sounds. "
-    "**D** The speed of that learning, as the share of all change that falls in its first fifth. "
+    "**D** The speed of that learning, as the passes until the change stays under 1.5 times its "
+    "final level. "
     "**E** The final area under the ROC curve, with its controls."
 )
 USUAL = "usual"
@@ -57,7 +58,12 @@ def needs(paper: bool, data: Path | None = None) -> dict[str, Need]:
 def measure(key: str, run: Run, trial: Trial) -> dict[str, object]:
     change = [float(own.mean()) for own in np.array_split(1000 * trial.arrays["weight_change"], 5)]
     remaining = change[-1] / change[0] if change[0] else np.nan
-    return {"early_share": early_share(trial), "change": change, "remaining": remaining}
+    return {
+        "early_share": early_share(trial),
+        "change": change,
+        "remaining": remaining,
+        "settled": passes_to_settle(run, trial),
+    }
 
 
 def draw(figure: Figure, runs: Runs) -> None:
@@ -70,9 +76,13 @@ def draw(figure: Figure, runs: Runs) -> None:
         repetition_panels.weight_change(axes[name], chosen)
         panels.letter(axes[name], name, title)
     series = {str(passes): runs[key] for passes, key in PRETRAINED.items()}
-    shares = {n: np.array([early_share(t) for t in run.trials]) for n, run in series.items()}
-    panels.trial_points(axes["D"], shares)
-    axes["D"].set(xlabel="Passes of pre-training", ylabel="Share of change in the first fifth")
+    passes = {
+        n: np.array([passes_to_settle(run, t) for t in run.trials]) for n, run in series.items()
+    }
+    panels.trial_points(axes["D"], passes)
+    axes["D"].set(
+        xlabel="Passes of pre-training", ylabel="Passes until the weights settle", ylim=(0, None)
+    )
     panels.letter(axes["D"], "D", "Speed")
     repetition_panels.areas(axes["E"], list(series), list(series.values()), "Pre-training")
     panels.letter(axes["E"], "E", "Accuracy")
@@ -150,18 +160,21 @@ def _networks(scores: Scores) -> list[Claim]:
 
 def _pretraining(scores: Scores) -> Claim:
     usual, prepared = scores[USUAL], [scores[PRETRAINED[passes]] for passes in (100, 500)]
-    area, early = (by_seed(own[name] for own in prepared) for name in (AREA, "early_share"))
+    area, settled = (by_seed(own[name] for own in prepared) for name in (AREA, "settled"))
     return judged(
         "Pre-training on the unmixed sounds improves neither the speed nor the final accuracy",
         place="Fig. 3C to E",
         published="no significant improvement",
-        ours=f"after 100 or 500 passes of it, area {spread(area)}, and share of the change in the "
-        f"first fifth {spread(early)}",
-        control=f"without it {spread(usual[AREA])} and {spread(usual['early_share'])}; "
+        ours=f"after 100 or 500 passes of it, area {spread(area)}, and passes until the weights "
+        f"settle {spread(settled, 0)}",
+        control=f"without it {spread(usual[AREA])} and {spread(usual['settled'], 0)}; "
         + controls_text(prepared),
         checks=[
             not_above("the area is no higher", area, usual[AREA], margin=LEAST),
-            not_above("the change comes no earlier", early, usual["early_share"], margin=0.05),
+            not_above("the weights settle no sooner", usual["settled"], settled, margin=300),
         ],
         premises=[at_most("without it, the area has room to rise", usual[AREA], 1 - LEAST)],
+        remark="The passes of pre-training itself are not counted. This measure of speed was "
+        "chosen after two of the reported seeds were seen. The first one, the share of all change "
+        "that falls in the first fifth, was at fault: it does not rise when learning ends sooner.",
     )

@@ -48,6 +48,9 @@ def claims(scores: Scores) -> list[Claim]:
             control=f"{controls_text([one], 'own_cluster')}; with three mixtures {spread(apart)}",
             checks=[at_most("the share is under 0.75, halfway to perfect", merged, CLEARLY)],
             premises=[at_least("with three mixtures it is over that", apart, CLEARLY)],
+            remark="Clusters can differ and yet lie close. The SD between them, over that within "
+            f"them, is {spread(one['spacing'], 1)}; with three mixtures it is "
+            f"{spread(several['spacing'], 1)}.",
         ),
         judged(
             "After several mixtures, each of their sounds has a compact cluster of its own",

@@ -163,7 +163,8 @@ def _published(scores: Scores) -> Claim:
         central="the recurring sound is learnt",
         remark="The paper shows no weights, so these two tests are ours. The target is in every "
         "mixture, which makes it a constant input, and the soma's standardisation takes out what "
-        f"is constant.\n- With six mixtures, {_weights(scores['published, six'])}.\n- With an "
+        "is constant. Fig. S2 has the target's area with more mixtures."
+        f"\n- With six mixtures, {_weights(scores['published, six'])}.\n- With an "
         f"isolated sound after each, so that it varies, {_weights(scores['published, isolated'])}.",
     )
 

@@ -1,12 +1,14 @@
 """The repetition figures' data folders, measures and shared criteria."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from selfteach.figures import published
 from selfteach.figures.repetition_claims import learnt, not_learnt
 from selfteach.figures.repetition_conditions import examples, material
-from selfteach.figures.repetition_measures import clusters_of
+from selfteach.figures.repetition_measures import clusters_of, passes_to_settle
 from selfteach.figures.samples import Condition
 
 
@@ -36,6 +38,13 @@ def test_clusters_are_measured_on_the_principal_plane():
     found = clusters_of(noise + np.array([[[1, 0, 0]], [[-1, 0, 0]]]))
     expected = {"own_cluster": 0.841, "spacing": 0.5**0.5, "explained": 3 / 3.25}  # Φ(1) = 0.841
     assert found == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize(("start", "passes"), [([5, 1, 2], 30), ([2, 1, 1], 10), ([1, 1, 1], 0)])
+def test_the_weights_have_settled_after_their_last_large_change(start, passes):
+    arrays = {"weight_change": np.r_[start, np.ones(7)], "weight_times": 8 * np.arange(1, 11)}
+    run, trial = SimpleNamespace(value={"t0": 0.8}.get), SimpleNamespace(arrays=arrays)
+    assert passes_to_settle(run, trial) == pytest.approx(passes)
 
 
 def condition(heard, unheard=None):
