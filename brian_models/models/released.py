@@ -9,7 +9,7 @@ from brian_models.engine.equation_text import EquationText, Section, parse
 from brian_models.engine.model import Model
 
 _TEXTS = {
-    "mril": ("a39a0ea4", "9c2301a5"),
+    "mril": ("a39a0ea4", "9c2301a5", "d4e98a4c"),
     "reservoir": ("003db30e", "a6571a46"),
     "stdp": ("521f2e1d",),
 }
