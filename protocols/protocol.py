@@ -19,8 +19,8 @@ from selfteach.protocols.parts import Design, Parts, Scorer, steps_in
 from selfteach.protocols.parts import Scores as Scores
 
 Presets = Mapping[str, Mapping[str, object]]
-# Runs a variant of a protocol that differs only in its stimulus. The number picks the random
-# weights and noise, 0 being the trial's own, and the text is for the progress bar.
+# Runs a variant of a protocol that differs only in its stimulus and `varied_constants`. The number
+# picks the random weights and noise, 0 being the trial's own, and the text is for the progress bar.
 Simulate = Callable[["Protocol", int, str], Trial]
 Kind = TypeVar("Kind")
 
@@ -137,6 +137,10 @@ class Protocol(Parameters):
     def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
         """A trial is one simulation, unless a protocol searches with several."""
         return simulate(self, 0, "")
+
+    def varied_constants(self, constants: dict[str, float]) -> dict[str, float]:
+        """The equations' constants, which a search may vary between its simulations."""
+        return constants
 
     def cautions(self) -> list[str]:
         of_scorers = [said for scorer in self._own_parts.scorers for said in scorer.cautions()]

@@ -11,10 +11,9 @@ from sklearn.utils.validation import check_is_fitted
 from brian_models.engine.stimulus import generator
 from selfteach.api import recordings
 from selfteach.api.arguments import PathLike
-from selfteach.discovery.apply import matched, remaining_templates
-from selfteach.discovery.findings import settings_of, tabulate
+from selfteach.discovery.apply import scanned
+from selfteach.discovery.findings import settings_of
 from selfteach.discovery.tables import event_columns, member_columns, trials_of
-from selfteach.discovery.timeline import Timeline
 from selfteach.io.readers.spikes import SpikeTrains, read_spikes
 from selfteach.io.readers.spikes.trains import tick
 
@@ -146,6 +145,4 @@ class PatternFinder(TransformerMixin, BaseEstimator):
     def _events(self, spikes: SpikeTrains) -> NDArray[Any]:
         check_is_fitted(self)
         learnt, rng = self.run_.trials[0].arrays, generator(self.random_state, "search")
-        timeline = Timeline.of(matched(spikes, learnt), settings_of(self.run_))
-        arrays, _ = tabulate(remaining_templates(learnt, timeline, rng), timeline, False, rng)
-        return arrays["events"]
+        return scanned(learnt, settings_of(self.run_), spikes, rng)["events"]

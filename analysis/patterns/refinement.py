@@ -7,68 +7,190 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfteach.analysis.fit_settings import FitSettings
-from selfteach.analysis.patterns.raster import Raster, Times
-from selfteach.analysis.patterns.templates import Peaks, Template, excess_over
+from selfteach.analysis.patterns.members import Sample, find_members
+from selfteach.analysis.patterns.peaks import Values, clearest_threshold, is_near
+from selfteach.analysis.patterns.raster import Indices, Raster, Times
+from selfteach.analysis.patterns.surrogates import dithered
+from selfteach.analysis.patterns.templates import Occurrences, Template
 
 
 class Refined(NamedTuple):
     template: Template
-    times: Times  # of its clearest occurrences
+    found: Occurrences  # the clearest
     evidence: float  # the members' log likelihood ratios, beyond the bar
+    floor: float  # a lower score is too unlike the usual ones, even if chance cannot explain it
+    tethered: bool
+
+    @property
+    def clarity(self) -> float:
+        """The evidence of one occurrence. If they are few, it may be luck, and is discounted."""
+        return self.evidence / (len(self.found.times) + self.template.settings.clarity_discount)
 
 
 def refine(
     raster: Raster,
-    times: Times,
+    found: Occurrences,
     length: float,
     longest: float,
     settings: FitSettings,
     rng: np.random.Generator,
+    tethered: bool = False,
 ) -> Refined | None:
-    """None if the pattern dissolves. `length` is a first guess, which may grow to `longest`."""
-    counted = np.ones((len(times), raster.size), bool)
-    shortest, shift = settings.shortest_reach, settings.refining_shift
-    for bar in np.log(raster.size) + settings.member_evidence:
-        reach = np.clip(length, shortest, max(longest / 2, shortest))
-        affordable = 1 + int(settings.most_spikes / (2 * reach * raster.rate))
-        sample = rng.permutation(len(times))[: min(settings.most_occurrences, affordable)]
+    """None if the pattern dissolves. `length` is a first guess, which may grow to `longest`.
+
+    If `tethered`, it learns from few occurrences beyond those first `found`.
+    """
+    if not len(found.times):
+        return None
+    turns, spread, anchors = list(settings.turn_evidence), settings.first_spread, found.times
+    reach = least_reach = _reach(settings.least_reach * length, longest, settings)
+    sampled = _sampled(len(anchors), raster, reach, settings, rng)
+    sample, share = Sample.of(found.only(sampled), raster.size), len(sampled) / len(anchors)
+    while True:
         ampleness = np.log(raster.span / reach) / np.log(settings.ample_lengths)
-        eased = bar * np.clip(ampleness, settings.least_easing, 1) ** settings.easing_power
-        template, evidence = _members(
-            raster, times[sample], counted[sample], reach, eased, settings
-        )
-        if len(template.units) < settings.least_members:
+        easing = np.clip(ampleness, settings.least_easing, 1) ** settings.easing_power
+        bar = np.log(raster.size) + turns.pop(0)
+        # A tether keeps chance members from taking over, and faint ones help to tell routes apart.
+        bar = easing * (bar - tethered * settings.tethered_ease * (2 if turns else 1))
+        if not (members := find_members(raster, sample, reach, bar, settings, rng)):
             return None
-        trains, length = raster.trains(template.units), template.length
-        peaks = template.peaks(trains, raster.span)
-        if len(peaks.times) < settings.least_occurrences:
+        template = _exploring(members.template, spread)
+        if not (scan := _scan(template, raster, anchors, length, rng)):
             return None
-        shifted = [train + rng.uniform(-shift, shift) * length for train in trains]
-        threshold = _clearest_threshold(peaks, template.peaks(shifted, raster.span), settings)
-        # A member is judged on the occurrences that the others find, or it would confirm itself.
-        usual = template.weights * template.reliability
-        times, scores = peaks.above(threshold - usual.max())
-        counted = np.repeat(scores[:, np.newaxis] >= threshold, raster.size, axis=1)
-        fired = template.fired(raster, times)
-        without_own = scores[:, np.newaxis] - fired * template.weights + usual
-        counted[:, template.units] = without_own >= threshold
-        kind = _of_one_kind(fired, scores, threshold, settings)
-        counted[~kind] = False
+        peaks, threshold, spread = scan.peaks, scan.threshold, scan.spread
+        own = peaks.only(scan.is_close) if tethered else peaks
+        found, counted, threshold = _judging(template, members.during, own, threshold, raster)
+        if not turns:
+            final = dataclasses.replace(template, spread=spread, threshold=threshold)
+            evidence = float((members.evidence - bar).clip(0).sum()) / share
+            return Refined(final, peaks.above(threshold), evidence, scan.floor, tethered)
+        if sample.template and _has_settled(sample.template, template):
+            turns = turns[-1:]
+        reach = max(_reach(template.length, longest, settings), least_reach)
+        sampled = _sampled(len(found.times), raster, reach, settings, rng)
+        share = len(sampled) / len(found.times)
+        sample = _sample(template, found.only(sampled), counted[:, sampled], raster)
+
+
+class _Scan(NamedTuple):
+    peaks: Occurrences
+    is_close: NDArray[np.bool_]  # to an anchor, or among the best that are not
+    threshold: float
+    floor: float
+    spread: float
+
+
+def _scan(
+    template: Template, raster: Raster, anchors: Times, length: float, rng: np.random.Generator
+) -> _Scan | None:
+    """None if the template does not find the `anchors`, the rough times that it began with."""
+    settings, trains = template.settings, template.trains(raster)
+    peaks, by_speed = template.peaks_by_speed(trains, raster.span)
+    if len(peaks.times) < settings.fewest_occurrences:
+        return None
+    shifted = dithered(trains, raster.span, settings.dithered_lengths * template.length, rng)
+    chance = template.peaks(shifted, raster.span).scores
+    threshold = clearest_threshold(peaks.scores, chance, settings.fewest_occurrences)
+    is_anchored = is_near(peaks.times, anchors, max(length, template.length) / 2)
+    confirmed = peaks.scores[is_anchored & (peaks.scores >= threshold)]
+    if len(confirmed) < settings.fewest_occurrences:
+        return None
+    # Commoner and weaker events, such as bursts of all cells, would draw the pattern away.
+    typical = float(np.median(confirmed))
+    threshold = max(threshold, floor := settings.typical_share * typical)
+    best_others = np.sort(peaks.scores[~is_anchored])[-2 * len(confirmed) :]
+    is_close = is_anchored | (peaks.scores >= max([typical, *best_others[:1]]))
+    spread = _likeliest_spread(template, by_speed[peaks.scores >= threshold])
+    return _Scan(peaks, is_close, threshold, floor, spread)
+
+
+def _judging(
+    template: Template, during: Values, peaks: Occurrences, threshold: float, raster: Raster
+) -> tuple[Occurrences, NDArray[np.bool_], float]:
+    """The peaks that judge the units next, which of them count for each, and a better threshold.
+
+    A peak counts for a member if it would pass had that member fired as it usually does.
+    """
+    weights, usual = template.weights[:, np.newaxis], during[:, np.newaxis]
+    most = np.where(weights > 0, usual, usual - template.caps[:, np.newaxis]) * weights
+    found = peaks.above(threshold - max(most.max(), 0))
+    counts, clear = template.counts(raster, found), found.scores >= threshold
+    counted = np.repeat(clear[np.newaxis], raster.size, axis=0)
+    counted[template.units] = found.scores + (usual - counts) * weights >= threshold
+    kind = _of_one_kind(counts.T, found.scores, threshold, template.settings)
     # Patterns that share many members set off each other's templates, at lower scores.
-    falling = np.argsort(-scores)[: (scores >= threshold).sum()]
-    threshold = float(scores[falling[np.cumsum(2 * kind[falling] - 1).argmax()]])
-    final = dataclasses.replace(template, threshold=threshold)
-    return Refined(final, peaks.above(threshold).times, evidence)
+    falling = np.argsort(-found.scores)[: clear.sum()]
+    threshold = float(found.scores[falling[np.cumsum(2 * kind[falling] - 1).argmax()]])
+    used = kind & (clear | counted.any(axis=0))
+    return found.only(used), counted[:, used], threshold
+
+
+def _sample(
+    template: Template, found: Occurrences, counted: NDArray[np.bool_], raster: Raster
+) -> Sample:
+    delays = np.zeros(counted.shape)
+    delays[template.units] = _delays_without_each(template, found, raster)
+    speeds = found.speeds / np.exp(np.median(np.log(found.speeds)))
+    return Sample(found._replace(speeds=speeds), counted, delays, template)
+
+
+def _reach(length: float, longest: float, settings: FitSettings) -> float:
+    return min(max(length, settings.shortest_reach), longest / 2)
+
+
+def _sampled(
+    count: int, raster: Raster, reach: float, settings: FitSettings, rng: np.random.Generator
+) -> Indices:
+    affordable = 1 + int(settings.most_spikes / (2 * reach * raster.rate))
+    return np.sort(rng.permutation(count)[: min(settings.sampled, affordable)])
+
+
+def _delays_without_each(template: Template, found: Occurrences, raster: Raster) -> Values:
+    """Members × occurrences: how much later the other members alone would place each."""
+    steps = np.linspace(-1, 1, 9)
+    moved = (found._replace(times=found.times + delay) for delay in steps * template.width)
+    scores = np.array([template.counts(raster, own) for own in moved]) * template.weights[:, None]
+    others = scores.sum(axis=1, keepdims=True) - scores
+    likelihoods = np.exp(others - others.max(axis=0))
+    return np.tensordot(steps * template.width, likelihoods / likelihoods.sum(axis=0), 1)
+
+
+def _has_settled(before: Template, now: Template) -> bool:
+    """Whether the members, their windows' width and the length have hardly changed."""
+    _, old, new = np.intersect1d(before.units, now.units, return_indices=True)
+    kept = min(before.strengths[old].sum(), now.strengths[new].sum())
+    if not kept:
+        return False
+    ratios = [now.length / before.length, now.widths[new].mean() / before.widths[old].mean()]
+    change = now.settings.settled_change
+    return bool(kept > 1 - change / 2 and np.abs(np.log(ratios)).max() < change)
+
+
+def _exploring(template: Template, spread: float) -> Template:
+    """With a speed on either side of 1 at least, or no spread could ever be seen."""
+    step = min(template.speed_step, template.settings.coarsest_speeds)
+    return dataclasses.replace(template, spread=max(spread, step / 2))
+
+
+def _likeliest_spread(template: Template, by_speed: Values) -> float:
+    """Of a normal distribution of log speeds, from the scores of each occurrence at each speed."""
+    if len(template.log_speeds) == 1:
+        return 0
+    spreads = template.spread * np.array([0.1, 0.4, 0.6, 0.8, 1, 1.25, 1.6])
+    priors = np.exp(-((template.log_speeds[:, np.newaxis] / spreads) ** 2) / 2)
+    likelihoods = np.exp(by_speed - by_speed.max(axis=1, keepdims=True)) @ (priors / priors.sum(0))
+    best = spreads[np.log(likelihoods + 1e-12).sum(axis=0).argmax()]
+    return float(min(best, template.settings.most_spread))
 
 
 def _of_one_kind(
-    fired: NDArray[np.bool_], scores: Times, threshold: float, settings: FitSettings
+    counts: NDArray[np.intp], scores: Values, threshold: float, settings: FitSettings
 ) -> NDArray[np.bool_]:
     """While two sets of members fire in different occurrences, those with the higher scores."""
-    kind = np.ones(len(fired), bool)
+    kind = np.ones(len(counts), bool)
     while (clear := kind & (scores >= threshold)).sum() >= settings.least_to_split:
-        spread = fired[clear].std(axis=0).clip(settings.least_firing_sd)
-        standard = (fired - fired[clear].mean(axis=0)) / spread
+        spread = counts[clear].std(axis=0).clip(settings.least_firing_sd)
+        standard = (counts - counts[clear].mean(axis=0)) / spread
         _, values, axes = np.linalg.svd(standard[clear], full_matrices=False)
         by_chance = np.sqrt(standard[clear].shape).sum()  # the edge of Marchenko and Pastur's law
         if values[0] < settings.split_margin * by_chance:
@@ -76,71 +198,3 @@ def _of_one_kind(
         side = standard @ axes[0] > 0
         kind &= side if scores[clear & side].mean() > scores[clear & ~side].mean() else ~side
     return kind
-
-
-def _clearest_threshold(real: Peaks, chance: Peaks, settings: FitSettings) -> float:
-    """The one whose peaks give an average with the highest ratio of signal to noise."""
-    levels, count, expected = excess_over(real, [chance])
-    best = ((count - expected) / np.sqrt(count)).argmax()
-    return float(levels[max(best, settings.least_occurrences - 1)])
-
-
-def _members(
-    raster: Raster,
-    times: Times,
-    counted: NDArray[np.bool_],
-    reach: float,
-    bar: float,
-    settings: FitSettings,
-) -> tuple[Template, float]:
-    """Each unit's best window, judged on the `times` that are `counted` for it."""
-    lag_steps = settings.lag_steps
-    # Steps are powers of √2, so that the raster computes each chance level once.
-    step = 2 ** (np.ceil(2 * np.log2(2 * reach / lag_steps)) / 2)
-    reach = step * lag_steps / 2
-    event, spike = raster.around(times, reach)
-    kept = counted[event, raster.units[spike]]
-    event, spike = event[kept], spike[kept]
-    opens = (raster.times[spike] - times[event] + reach) / step
-    waits, rows = raster.waits[spike] / step, raster.units[spike] * (lag_steps + 2)
-
-    def tally(steps: Times) -> NDArray[np.intp]:
-        cells = rows + np.minimum(np.ceil(steps), lag_steps + 1).astype(np.intp)
-        return np.bincount(cells, minlength=raster.size * (lag_steps + 2)).reshape(raster.size, -1)
-
-    gains, events, options = tally(opens), counted.sum(axis=0), []
-    for width in settings.window_widths:
-        # A spike counts until its unit's next, so a window with several counts once.
-        hits = np.cumsum(gains - tally(opens + np.minimum(waits, width)), axis=1)[:, width:-1]
-        options.append(_best_window(hits, events, width, raster.chance(width * step), settings))
-    table = np.array(options)
-    evidence, lags, widths, weights, share = table[table[:, 0].argmax(0), :, range(raster.size)].T
-    units = np.flatnonzero(evidence > bar)
-    template = Template(
-        np.arange(raster.size), step * lags, step * widths, weights, share, settings
-    )
-    template = template.only(units)
-    return template.centred() if len(units) else template, float((evidence[units] - bar).sum())
-
-
-def _best_window(
-    hits: NDArray[np.intp],
-    events: NDArray[np.intp],
-    width: int,
-    chance: NDArray[np.float64],
-    settings: FitSettings,
-) -> list[NDArray[np.float64]]:
-    """`hits` counts, by unit and by a window's start, the events with a spike in that window."""
-    from scipy.special import logit, rel_entr
-
-    first, last = hits.argmax(axis=1), hits.shape[1] - 1 - hits[:, ::-1].argmax(axis=1)
-    start = np.where(last - first <= width, (first + last) / 2, first)
-    # A unit that is busy all around the events, as when its rate drifts, gains nothing by that.
-    rank = hits.shape[1] // settings.background_divisor
-    nearby = np.partition(hits, rank, axis=1)[:, rank] / np.maximum(events, 1)
-    chance = np.maximum(chance, nearby).clip(settings.least_chance, 1 - settings.least_chance)
-    share = np.maximum((hits.max(axis=1) + chance) / (events + 1), chance)
-    ratio = events * (rel_entr(share, chance) + rel_entr(1 - share, 1 - chance))
-    places = np.log(max(settings.window_widths) / width) * settings.narrow_penalty
-    widths = np.full(len(hits), float(width))
-    return [ratio - places, start + width / 2, widths, logit(share) - logit(chance), share]

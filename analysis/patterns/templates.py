@@ -1,153 +1,187 @@
 """A pattern as a window of time for each of its members, and the search for its occurrences."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from selfteach.analysis.fit_settings import FitSettings
+from selfteach.analysis.patterns.peaks import Values
+from selfteach.analysis.patterns.peaks import peaks_of as peaks_of
 from selfteach.analysis.patterns.raster import Indices, Raster, Times
 
-ROUNDING = 1e-9  # scores or times that differ by less are equal
+_OF_MEMBERS = ("units", "lags", "widths", "weights", "caps", "gains", "reliability", "usual")
 
 
-class Peaks(NamedTuple):
-    times: Times
-    scores: NDArray[np.float64]
+class Occurrences(NamedTuple):
+    times: Times  # of their middles, in order
+    scores: Values
+    speeds: Values
 
-    def above(self, threshold: float) -> "Peaks":
-        return Peaks(*(values[self.scores >= threshold] for values in self))
+    def only(self, chosen: Indices | NDArray[np.bool_]) -> "Occurrences":
+        return Occurrences(*(values[chosen] for values in self))
+
+    def above(self, threshold: float) -> "Occurrences":
+        return self.only(self.scores >= threshold)
 
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """A member adds its weight to the score if it fires, however often, within its window."""
+    """Each spike of a member in its window adds the member's weight to the score, up to its cap.
+
+    An occurrence's speed divides the lags, and leaves the widths as they are.
+    """
 
     units: Indices
     lags: Times  # of each window's middle, from the pattern's
     widths: Times
-    weights: NDArray[np.float64]  # log odds of firing there in an occurrence, over those by chance
-    reliability: NDArray[np.float64]  # the share of occurrences in which it does
+    weights: Values  # the log likelihood ratio that a spike adds; negative if the cell falls silent
+    caps: Indices  # so that a burst of one cell is no pattern
+    gains: Values  # its rate in the window, over its usual rate
+    reliability: Values  # the share of occurrences in which it fires there
+    usual: Values  # the mean of its spikes that count, in such a window at any other time
     settings: FitSettings
+    spread: float = 0  # the SD of the logarithm of the speed
+    offset: float = 0  # the score at which an occurrence and the background are equally likely
     threshold: float = 0
+
+    @cached_property
+    def rising(self) -> NDArray[np.bool_]:
+        return self.weights > 0
+
+    @cached_property
+    def strengths(self) -> Values:
+        """Roughly, each member's share of the evidence."""
+        strengths = np.abs(self.weights) * np.sqrt(self.caps * self.reliability.clip(0.1))
+        return strengths / strengths.sum()
+
+    @cached_property
+    def width(self) -> float:
+        """That of the typical window: the median, by strength."""
+        return float(np.quantile(self.widths, 0.5, weights=self.strengths, method="inverted_cdf"))
+
+    @cached_property
+    def ends(self) -> tuple[float, float]:
+        """The first and last moment. A window counts as no wider than twice the typical one."""
+        halves = np.minimum(self.widths, 2 * self.width) / 2
+        return float((self.lags - halves).min()), float((self.lags + halves).max())
 
     @property
     def length(self) -> float:
-        return float(np.ptp([self.lags - self.widths / 2, self.lags + self.widths / 2]))
+        return self.ends[1] - self.ends[0]
 
     @property
     def step(self) -> float:
         finest = self.length / self.settings.most_steps_per_length
-        return max(float(np.median(self.widths)) / self.settings.steps_per_window, finest)
+        return max(self.width / self.settings.steps_per_window, finest)
+
+    @property
+    def speed_step(self) -> float:
+        """The change of log speed that moves the outermost members by half a window."""
+        spread = np.sqrt(self.strengths @ (self.lags - self.strengths @ self.lags) ** 2)
+        return self.width / max(np.sqrt(12) * float(spread), self.width)  # if the lags are even
+
+    @cached_property
+    def log_speeds(self) -> Values:
+        widest = min(self.settings.speed_sds * self.spread, np.log(self.settings.most_warp))
+        step = min(self.speed_step, self.settings.coarsest_speeds)
+        either_side = min(round(widest / step), self.settings.most_speeds // 2)
+        if not either_side or self.speed_step > self.settings.synchronous:
+            return np.zeros(1)
+        return np.linspace(-widest, widest, 2 * either_side + 1)
+
+    @property
+    def strides(self) -> Indices:
+        """Of a cell that fires very often, every so-manieth spike tells enough."""
+        return np.maximum(self.caps // self.settings.counted_spikes, 1)
+
+    def only(self, members: Indices) -> "Template":
+        return dataclasses.replace(self, **{n: vars(self)[n][members] for n in _OF_MEMBERS})
 
     def centred(self) -> "Template":
         """With its members in order of lag, and time 0 in its middle."""
-        first = (self.lags - self.widths / 2).min()
-        moved = dataclasses.replace(self, lags=self.lags - first - self.length / 2)
+        moved = dataclasses.replace(self, lags=self.lags - np.mean(self.ends))
         return moved.only(np.argsort(self.lags, kind="stable"))
 
-    def only(self, members: Indices) -> "Template":
-        columns = ("units", "lags", "widths", "weights", "reliability")
-        return dataclasses.replace(self, **{name: vars(self)[name][members] for name in columns})
+    def trains(self, raster: Raster) -> list[Times]:
+        """The members' spikes, as `peaks` takes them."""
+        spikes = zip(self.units, self.strides, strict=True)
+        return [raster.times[raster.spikes_of[unit][::stride]] for unit, stride in spikes]
 
-    def score(self, trains: list[Times], span: float) -> NDArray[np.float64]:
-        """At each multiple of `step`, less its slow mean. `trains` are the members'."""
+    def scores(self, trains: list[Times], span: float, speeds: Values) -> NDArray[np.float32]:
+        """Speeds × multiples of `step`, less the slow mean. Linear in spikes and in steps."""
         from scipy.ndimage import uniform_filter1d
 
-        step, counts = self.step, np.array(list(map(len, trains)))
-        bins = int(span / step) + 1
-        opens = np.concatenate(trains) - np.repeat(self.lags + self.widths / 2, counts)
-        waits = np.diff(opens, append=np.inf)
-        waits[np.cumsum(counts)[np.nonzero(counts)] - 1] = np.inf
-        closes = opens + np.minimum(waits, np.repeat(self.widths, counts))
-        weights = np.repeat(self.weights, counts)
-        gains, losses = (
-            np.bincount(np.ceil(times / step).clip(0, bins).astype(np.intp), weights, bins + 1)
-            for times in (opens, closes)
+        step, strides = self.step, self.strides
+        bins, shifts = int(span / step) + 1, self.lags / (speeds[:, np.newaxis] * step)
+        margin = int(np.abs(shifts).max() + self.widths.max() / step) + 2
+        counts = np.array([len(train) for train in trains])
+        member = np.repeat(np.arange(len(trains)), counts)
+        opens = np.concatenate(trains) / step - (self.widths / (2 * step) - margin - 1)[member]
+        # A spike counts until it leaves the window, or until `cap` later ones have entered.
+        later = np.arange(len(opens)) + (self.caps // strides)[member]
+        relieved = np.where(
+            later < np.cumsum(counts)[member], opens.take(later, mode="clip"), np.inf
         )
+        closes = np.minimum(opens + (self.widths / step)[member], relieved)
+        moments, weights = np.append(opens, closes), (self.weights * strides)[member]
+        changes, member = np.append(weights, -weights), np.tile(member, 2)
+        scores, smoothing = np.empty((len(speeds), bins), np.float32), self.settings.smoothing_steps
+        for row, shift in zip(scores, shifts, strict=True):
+            steps = np.bincount((moments - shift[member]).astype(np.intp), changes, bins + margin)
+            uniform_filter1d(np.cumsum(steps, dtype=float)[margin:][:bins], smoothing, output=row)
         slow = round(self.settings.baseline_lengths * self.length / step)
-        score = uniform_filter1d(
-            np.cumsum(gains - losses, dtype=float)[:bins], self.settings.smoothing_steps
-        )
-        return score - uniform_filter1d(score, slow)
+        # Busy times gain nothing by their rate. Quiet ones, such as sleep, are not made up for.
+        scores -= uniform_filter1d(scores[len(speeds) // 2], slow).clip(self.weights @ self.usual)
+        return scores
 
-    def peaks(self, trains: list[Times], span: float) -> Peaks:
-        piece = self.settings.most_score_steps * self.step
-        margin = self.settings.baseline_lengths * self.length
-        apart = self.settings.peaks_apart * self.length
+    def peaks(self, trains: list[Times], span: float) -> Occurrences:
+        return self.peaks_by_speed(trains, span)[0]
+
+    def peaks_by_speed(self, trains: list[Times], span: float) -> tuple[Occurrences, Values]:
+        """The score's peaks over time and speed, and what each would score at every speed."""
+        piece = self.settings.most_score_steps // len(self.log_speeds) * self.step
         if span <= piece:
-            return peaks_of(self.score(trains, span), self.step, apart)
+            return self._peaks(trains, span)
+        margin = np.ceil(self.settings.baseline_lengths * self.length / self.step) * self.step
         found = []
         for start in np.arange(0, span, piece):
             first, last = max(start - margin, 0), min(start + piece + margin, span)
             parts = [t[slice(*np.searchsorted(t, [first, last]))] - first for t in trains]
-            times, scores = peaks_of(self.score(parts, last - first), self.step, apart)
-            inside = (times + first >= start) & (times + first < start + piece)
-            found.append((times[inside] + first, scores[inside]))
-        return Peaks(*map(np.concatenate, zip(*found, strict=True)))
+            peaks, by_speed = self._peaks(parts, last - first)
+            times = peaks.times + first
+            inside = (times + self.step / 2) // piece == round(start / piece)
+            found.append([values[inside] for values in (times, *peaks[1:], by_speed)])
+        *columns, by_speed = map(np.concatenate, zip(*found, strict=True))
+        return Occurrences(*columns), by_speed
 
-    def occurrences(self, raster: Raster) -> Peaks:
-        return self.peaks(raster.trains(self.units), raster.span).above(self.threshold)
+    def _peaks(self, trains: list[Times], span: float) -> tuple[Occurrences, Values]:
+        logs = self.log_speeds
+        scores = self.scores(trains, span, np.exp(logs))
+        if len(logs) == 1:
+            times, heights = peaks_of(scores[0], self.step, self.settings.apart * self.length)
+            return Occurrences(times, heights, np.ones(len(times))), heights[:, np.newaxis]
+        unusual = ((logs / self.spread) ** 2 / 2).astype(np.float32)[:, np.newaxis]
+        scores -= unusual
+        times, heights = peaks_of(scores.max(axis=0), self.step, self.settings.apart * self.length)
+        steps = np.round(times / self.step).astype(np.intp)
+        nearby = np.max([scores.take(steps + k, 1, mode="clip") for k in (-2, -1, 0, 1, 2)], axis=0)
+        likelihood = np.exp(scores[:, steps] - heights)
+        speeds = np.exp(logs @ likelihood / likelihood.sum(axis=0))
+        return Occurrences(times, heights, speeds), (nearby + unusual).T
 
-    def fired(self, raster: Raster, times: Times) -> NDArray[np.bool_]:
-        """Whether each member fired in its window: times × members."""
-        windows = zip(raster.trains(self.units), self.lags, self.widths / 2, strict=True)
-        return np.transpose(
-            [
-                np.searchsorted(train, times + lag + half)
-                > np.searchsorted(train, times + lag - half)
-                for train, lag, half in windows
-            ]
-        )
+    def occurrences(self, raster: Raster) -> Occurrences:
+        return self.peaks(self.trains(raster), raster.span).above(self.threshold)
 
-    def explained(self, raster: Raster, times: Times) -> NDArray[np.bool_]:
-        """Which spikes belong to occurrences at these times."""
-        explained = np.zeros(len(raster.times), bool)
-        for unit, lag, width in zip(self.units, self.lags, self.widths, strict=True):
-            spikes = raster.spikes_of[unit]
-            first, last = (
-                np.searchsorted(times, raster.times[spikes] - lag + w) for w in (-width, width)
-            )
-            explained[spikes] = first < last
-        return explained
+    def middles(self, found: Occurrences) -> Times:
+        """Of the windows: members × occurrences."""
+        return found.times + self.lags[:, np.newaxis] / found.speeds
 
-    def residue(self, raster: Raster) -> Raster:
-        return raster.keeping(~self.explained(raster, self.occurrences(raster).times))
-
-
-def apportioned(templates: Sequence[Template], raster: Raster) -> Iterator[Raster]:
-    """For each template, the raster without the occurrences where another scores highest."""
-    found = [template.occurrences(raster) for template in templates]
-    claims, wins = np.zeros(len(raster.times), np.uint8), []
-    for template, (times, scores) in zip(templates, found, strict=True):
-        beaten = np.zeros(len(times), bool)
-        for other, rivals in zip(templates, found, strict=True):
-            if other is not template and len(rivals.times):
-                nearest = np.searchsorted((rivals.times[1:] + rivals.times[:-1]) / 2, times)
-                near = np.abs(rivals.times[nearest] - times) < (template.length + other.length) / 2
-                beaten |= near & (rivals.scores[nearest] > scores)
-        wins.append(times[~beaten])
-        claims += template.explained(raster, wins[-1])
-    for template, times in zip(templates, wins, strict=True):
-        yield raster.keeping((claims == 0) | template.explained(raster, times))
-
-
-def peaks_of(signal: NDArray[np.floating], step: float, apart: float) -> Peaks:
-    """Those above 0."""
-    from scipy.signal import find_peaks
-
-    bins, found = find_peaks(signal, height=ROUNDING, distance=max(apart / step, 1))
-    return Peaks(bins * step, found["peak_heights"])
-
-
-def excess_over(
-    real: Peaks, chance: Sequence[Peaks]
-) -> tuple[NDArray[np.float64], Indices, NDArray[np.float64]]:
-    """The real peaks' heights, falling, and how many real and chance peaks reach each."""
-    levels = np.sort(real.scores)[::-1]
-    others = np.sort(np.concatenate([peaks.scores for peaks in chance]))
-    expected = (len(others) - np.searchsorted(others, levels)) / len(chance)
-    return levels, np.arange(1, len(levels) + 1), expected
+    def counts(self, raster: Raster, found: Occurrences) -> Indices:
+        """The spikes that count: members × occurrences."""
+        middles, halves = self.middles(found), self.widths[:, np.newaxis] / 2
+        counts = raster.count(self.units[:, np.newaxis], middles - halves, middles + halves)
+        return np.minimum(counts, self.caps[:, np.newaxis])

@@ -123,6 +123,7 @@ def apply(
     run: Run | PathLike,
     file: PathLike | Any,
     *,
+    replay: bool = False,
     seed: int = 0,
     equations: PathLike | None = None,
     backend: str | None = None,
@@ -147,6 +148,8 @@ def apply(
     Args:
         run: What `fit` returned, or the folder that it wrote.
         file: The other recording, in any form that `fit` takes. Units are matched by name.
+        replay: Look for the patterns compressed up to 30 times, forwards or backwards, against
+            shuffles of the cells' order.
         seed: Sets everything that is random, such as the surrogate data.
         equations: The edited equations of the fit, if it had any. Equations are code, so those in a
             run folder are never run unless you give them.
@@ -194,6 +197,8 @@ def apply(
     if out and source.folder and Path(out).resolve() == source.folder.resolve():
         raise InputError(f"The result would replace {source.folder} itself. Choose another --out.")
     of_symbols, learnt = source.protocol in _SYMBOL_MODELS, dict(source.trials[0].arrays)
+    if replay and of_symbols:
+        raise InputError("--replay is for spikes. Leave it out for symbols.")
     symbols = symbols or source.data.get("symbols")
     recording = read_recording(file, symbols, options_in(locals()), progress)
     if isinstance(recording, Symbols) != of_symbols:
@@ -206,7 +211,7 @@ def apply(
         setup = setup_of(fresh, None, None, None)
     else:
         recording = _named_as_in(source, recording)
-        protocol = Apply.to(recording, learnt, settings_of(source))
+        protocol = Apply.to(recording, learnt, settings_of(source), replay=replay)
         protocol = dataclasses.replace(protocol, unseen=_is_unseen(protocol, source))
         check_equations(source, protocol, read_equations(equations))
         settings = {name: source.shown(name) for name in source.parameters}

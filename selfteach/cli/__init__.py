@@ -296,6 +296,12 @@ def _parser() -> argparse.ArgumentParser:
     add("run", help="the folder that fit wrote")
     _recording_options(add)
     add("--equations", metavar="FILE", help="the edited equations, if the fit had any")
+    add(
+        "--replay",
+        action="store_true",
+        help="look for the patterns compressed up to 30 times, forwards or backwards, against "
+        "shuffles of the cells' order",
+    )
 
     add = command("separate", "unmix your own sound", "separate", printing.separated)
     add("files", nargs="+", metavar="FILE", help="one file of several channels, or one a channel")

@@ -2,21 +2,31 @@
 
 import dataclasses
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import field
+from typing import TypeVar
 
 import numpy as np
+from numpy.lib.recfunctions import append_fields
 
+from brian_models.engine.job import Arrays
 from brian_models.errors import InputError
 from selfteach.analysis.fit_settings import FitSettings
-from selfteach.analysis.patterns.surrogates import with_threshold
+from selfteach.analysis.patterns import rigid
+from selfteach.analysis.patterns.raster import Raster
+from selfteach.analysis.patterns.replay import cells_in, find_replays
+from selfteach.analysis.patterns.surrogates import judge_together, verdicts_of, with_threshold
 from selfteach.analysis.patterns.templates import Template
-from selfteach.discovery.findings import passed, templates_in
-from selfteach.discovery.fit import Fit
+from selfteach.discovery import older_runs
+from selfteach.discovery.findings import Finding, findings_in, passed, tabulate, templates_in
+from selfteach.discovery.fit import Fit, judged
 from selfteach.discovery.timeline import Timeline
 from selfteach.io.readers.spikes import SpikeTrains
 from selfteach.io.storage.results import Trial
 from selfteach.protocols.protocol import Simulate, digest
+
+Source = Mapping[str, np.ndarray]
+Kind = TypeVar("Kind", Template, rigid.RigidTemplate)
 
 
 class Apply(Fit):
@@ -24,35 +34,108 @@ class Apply(Fit):
 
     name = "apply"
 
-    source: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False)
+    source: Source = field(default_factory=dict, repr=False)
+    replay: bool = field(default=False)
 
     @classmethod
     def to(
-        cls, spikes: SpikeTrains, source: Mapping[str, np.ndarray], settings: FitSettings
+        cls, spikes: SpikeTrains, source: Source, settings: FitSettings, replay: bool = False
     ) -> "Apply":
         return cls(
             spikes=matched(spikes, source),
             N_in=len(source["unit_names"]),
             source=source,
             fit_settings=settings,
+            replay=replay,
         )
 
     def data(self) -> dict[str, str]:
         learnt = (self.source[name] for name in sorted(self.source))
-        return super().data() | {"source_digest": digest(*learnt, np.array(self.unseen))}
+        own = {"source_digest": digest(*learnt, np.array(self.unseen))}
+        return super().data() | own | ({"replay": "true"} if self.replay else {})
 
     def conduct(self, simulate: Simulate, rng: np.random.Generator) -> Trial:
-        timeline = Timeline.of(self.recording, self.fit_settings)
-        assemblies = remaining_templates(self.source, timeline, rng)
+        timeline = _timeline(self.source, self.recording, self.fit_settings)
+        arrays = (self._replays if self.replay else self._occurrences)(timeline, rng)
+        arrays["bin"] = self.source["bin"]
+        return self.concluded(arrays, timeline, self.model.state_in(self.source), simulate)
+
+    def _rows(self, assemblies: Mapping[int, object]) -> np.ndarray:
         rows = passed(self.source)
-        rows = rows[np.isin(rows["assembly"], list(assemblies))]
-        tested = timeline.searchable() if self.unseen else timeline.part(held_out=True)
-        arrays = self.judged(rows, list(assemblies.values()), tested, rng)
-        arrays["bin"], state = self.source["bin"], self.model.state_in(self.source)
-        return self.concluded(arrays, assemblies, timeline, state, simulate, rng)
+        return rows[np.isin(rows["assembly"], list(assemblies))]
+
+    def _occurrences(self, timeline: Timeline, rng: np.random.Generator) -> Arrays:
+        source, settings, trained = self.source, self.fit_settings, not self.unseen
+        tested = timeline.part(held_out=True) if trained else timeline.searchable()
+        if older_runs.is_older(source):
+            stored = older_runs.templates_in(source, settings)
+            older = _remaining(stored, rigid.with_threshold, timeline, rng)
+            rows, listed = self._rows(older), list(older.values())
+            verdicts = rigid.judge_together(
+                listed, rows["event_rate"], tested, self.surrogates, rng
+            )
+            return judged(rows, listed, verdicts) | older_runs.tabulate(
+                older, timeline, trained, rng
+            )
+        assemblies = _remaining(templates_in(source, settings), with_threshold, timeline, rng)
+        rows, templates = self._rows(assemblies), list(assemblies.values())
+        verdicts = judge_together(templates, rows["event_rate"], tested, self.surrogates, rng)
+        findings = findings_in(timeline.raster, assemblies, rng)
+        return judged(rows, templates, verdicts) | tabulate(findings, timeline, trained)
+
+    def _replays(self, timeline: Timeline, rng: np.random.Generator) -> Arrays:
+        raster, settings = timeline.raster, self.fit_settings
+        if older_runs.is_older(self.source):
+            stored = older_runs.templates_in(self.source, settings)
+            templates = {number: older_runs.modernised(own) for number, own in stored.items()}
+        else:
+            templates = templates_in(self.source, settings)
+        is_present = np.bincount(raster.units, minlength=raster.size) > 0
+        findings, statistics, p = {}, np.empty((0, 1 + self.surrogates)), {}
+        for number, template in templates.items():
+            firing = np.flatnonzero(template.rising & is_present[template.units])
+            if len(firing) < settings.replay_members:
+                warnings.warn(
+                    f"Assembly {number} is left out: it has {len(firing)} cells that fire here, "
+                    f"and an order can beat its shuffles only with {settings.replay_members}.",
+                    stacklevel=2,
+                )
+                continue
+            ordered = template.only(firing)
+            found, p[number], by_chance, own = find_replays(ordered, raster, self.surrogates, rng)
+            cells, lowest = cells_in(ordered, raster, found), found.scores.min(initial=np.inf)
+            findings[number] = Finding(template, found, lowest, cells, by_chance)
+            statistics = np.vstack([statistics, own])
+        arrays = tabulate(findings, timeline, trained=not self.unseen)
+        events = append_fields(arrays["events"], "p", np.ones(len(arrays["events"])), usemask=False)
+        for number, own in p.items():
+            events["p"][events["assembly"] == number] = own
+        listed = [finding.template for finding in findings.values()]
+        return (
+            arrays
+            | judged(self._rows(findings), listed, verdicts_of(statistics))
+            | {"events": events}
+        )
 
 
-def matched(spikes: SpikeTrains, source: Mapping[str, np.ndarray]) -> SpikeTrains:
+def scanned(
+    source: Source, settings: FitSettings, spikes: SpikeTrains, rng: np.random.Generator
+) -> Arrays:
+    """The occurrences of a run's assemblies in other spikes, with no test and no network."""
+    timeline = _timeline(source, matched(spikes, source), settings)
+    if older_runs.is_older(source):
+        stored = older_runs.templates_in(source, settings)
+        older = _remaining(stored, rigid.with_threshold, timeline, rng)
+        return older_runs.tabulate(older, timeline, False, rng)
+    assemblies = _remaining(templates_in(source, settings), with_threshold, timeline, rng)
+    return tabulate(findings_in(timeline.raster, assemblies, rng), timeline, trained=False)
+
+
+def _timeline(source: Source, spikes: SpikeTrains, settings: FitSettings) -> Timeline:
+    return (Timeline.of if older_runs.is_older(source) else Timeline.counted_once)(spikes, settings)
+
+
+def matched(spikes: SpikeTrains, source: Source) -> SpikeTrains:
     """With the source's units, in its order."""
     names = tuple(source["unit_names"].tolist())
     place = {name: index for index, name in enumerate(names)}
@@ -74,18 +157,21 @@ def matched(spikes: SpikeTrains, source: Mapping[str, np.ndarray]) -> SpikeTrain
     )
 
 
-def remaining_templates(
-    source: Mapping[str, np.ndarray], timeline: Timeline, rng: np.random.Generator
-) -> dict[int, Template]:
+def _remaining(
+    stored: Mapping[int, Kind],
+    rethreshold: Callable[[Kind, Raster, np.random.Generator], Kind],
+    timeline: Timeline,
+    rng: np.random.Generator,
+) -> dict[int, Kind]:
     """An assembly that has lost members scores lower, and so gets a new threshold."""
     counts = np.bincount(timeline.raster.units, minlength=timeline.raster.size)
     templates = {}
-    for number, template in templates_in(source, timeline.settings).items():
+    for number, template in stored.items():
         present = np.flatnonzero(counts[template.units])
         if len(present) == len(template.units):
             templates[number] = template
         elif len(present) >= timeline.settings.least_members:
-            templates[number] = with_threshold(template.only(present), timeline.searchable(), rng)
+            templates[number] = rethreshold(template.only(present), timeline.searchable(), rng)
         else:
             warnings.warn(f"Assembly {number} has too few of its units here.", stacklevel=2)
     return templates

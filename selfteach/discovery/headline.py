@@ -38,7 +38,7 @@ def advice(run: Run) -> str:
     failed = f"The best candidate had p = {p.min(initial=1):.2g} on held-out time."
     return (
         f"{failed if len(p) else 'No candidate recurred in the training time.'} A pattern needs at "
-        f"least {settings.least_members} units and {settings.least_occurrences} occurrences, and "
+        f"least {settings.least_members} units and {settings.fewest_occurrences} occurrences, and "
         "far more in noise. If you expect one, set bin to an eighth of its length, or try "
         "refinement=free."
     )

@@ -85,6 +85,19 @@ class Playback(Protocol, model=MRIL, stimulus=RecordedSpikes, scorer=StridedResp
     adaptation: str = override("exponential", OURS)
     G_max: float = override(0.05, OURS)
     istdp: str = override("fixed", OURS)
+    sharpening: float = quantity(
+        5, "of a second network, for when most outputs learn the same; 1 for none", OURS, at_least=1
+    )
+    is_sharp: bool = field(default=False, repr=False)
+
+    def varied_constants(self, constants: dict[str, float]) -> dict[str, float]:
+        """Steep outputs that inhibit each other share out strong patterns, and miss weak ones."""
+        factor = self.sharpening if self.is_sharp else 1
+        powers = {"beta0": 1, "G_max": 1, "sd_floor": 1, "eta": -1, "gamma": -1}
+        varied = {name: value * factor ** powers.get(name, 0) for name, value in constants.items()}
+        if "theta0" in varied:
+            varied["theta0"] += self.fit_settings.sharp_threshold * (1 - 1 / factor)
+        return varied
 
     def playing(self, raster: Raster, bin: float, state: Arrays | None = None) -> Self:
         """Spikes of one unit that share a step all count."""

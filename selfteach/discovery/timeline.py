@@ -1,13 +1,14 @@
 """A recording without its gaps, split into time to train on and time to test on."""
 
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from selfteach.analysis.fit_settings import FitSettings
+from selfteach.analysis.patterns.peaks import ROUNDING
 from selfteach.analysis.patterns.raster import Raster, Times
-from selfteach.analysis.patterns.templates import ROUNDING
 from selfteach.io.readers.spikes import SpikeTrains
 
 
@@ -24,6 +25,8 @@ class Timeline:
         breaks = _gaps(waits, settings)
         if spikes.trials:
             breaks |= np.diff(spikes.trials.at(seconds)) > 0
+        if spikes.epochs is not None:
+            breaks |= np.diff(np.searchsorted(spikes.epochs[:, 0], seconds, "right")) > 0
         firsts = np.flatnonzero(np.append(True, breaks))
         counts = np.diff(firsts, append=len(seconds))
         edges = np.append(0, np.cumsum(seconds[firsts + counts - 1] - seconds[firsts] + grid))
@@ -34,6 +37,22 @@ class Timeline:
         order = np.argsort(times, kind="stable")
         units = spikes.units.astype(np.int32)[order]
         return cls(Raster(len(spikes.names), units, times[order].clip(0), edges), shifts, settings)
+
+    @classmethod
+    def counted_once(cls, spikes: SpikeTrains, settings: FitSettings) -> "Timeline":
+        """Of a spike that several clusters hold, the smallest keeps its copy: it is the purest."""
+        timeline = cls.of(spikes, settings)
+        raster, near = timeline.raster, settings.same_spike
+        kept, sources = np.ones(len(raster.times), bool), np.arange(raster.size)
+        for group in spikes.shared:
+            units = sorted(group.units, key=lambda unit: len(raster.spikes_of[unit]))
+            for smaller, larger in itertools.combinations(units, 2):
+                held, times = raster.trains(np.array([smaller, larger]))
+                copies = np.searchsorted(held, times - near) < np.searchsorted(held, times + near)
+                kept[raster.spikes_of[larger][copies]] = False
+                if copies.mean() > settings.twin_share:
+                    sources[larger] = sources[smaller]
+        return replace(timeline, raster=replace(raster.keeping(kept), twin_of=sources))
 
     def recorded(self, times: Times, anchors: Times | None = None) -> Times:
         """On the spikes' own clock. Each time is kept within the stretch of its anchor."""

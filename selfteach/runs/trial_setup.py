@@ -121,6 +121,7 @@ class Setup:
             check_memory(self.blueprint, {})  # before that many pairs are drawn
         stimulus = self.protocol.stimulus(generator(seed, "stimulus"))
         constants = {name: float(self.values[name]) for name in self.blueprint.constants}
+        constants = self.protocol.varied_constants(constants)
         recordings = self.protocol.recordings(stimulus) | self._streamed(stimulus, seed)
         start = self.protocol.initial(generator(seed, "stimulus")) | self.start
         hook = self.protocol.model.on_runtime

@@ -21,7 +21,7 @@ DATA, START = PLANTING.draw(0), 5000
 NAMES = [f"n{unit}" for unit in range(PLANTING.units)]
 for unit, name in zip(DATA.members[0], ["=1+1", "</script><b>é", "$a^$"], strict=False):
     NAMES[unit] = name
-QUICK = {"bin": "20ms", "duration": "100s"}
+QUICK = {"bin": "20ms", "duration": "100s", "restarts": 0}
 
 
 def save(path, units, seconds, **more):
@@ -73,10 +73,78 @@ def test_the_defaults_find_the_events_and_members(folder):
 def test_nothing_is_found_in_noise_or_without_learning(tmp_path, data, settings):
     selfteach.fit(trains(data), settings=QUICK | settings, out=tmp_path, progress=False)
     assert (tmp_path / "events.csv").read_text("utf-8-sig").splitlines() == [
-        "assembly,start,stop,score,cells,held_out"
+        "assembly,start,stop,score,cells,held_out,speed"
     ]
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "<h1>Nothing found" in page and "refinement=free" in page
+
+
+def test_activations_stability_and_held_out_blocks_are_saved(folder):
+    arrays = selfteach.load(folder).trials[0].arrays
+    times, events = arrays["activation_times"] - START, arrays["events"]
+    high = [
+        [(trace[np.searchsorted(times, true)] > 0.8).mean() for true in DATA.midpoints]
+        for trace in arrays["activations"]
+    ]
+    assert (np.max(high, axis=0) > 0.9).all() and (np.min(high, axis=0) < 0.25).all()
+    assert (passed(arrays)["stability"] > 0.9).all()
+    blocks = arrays["held_out_blocks"]
+    np.testing.assert_allclose(
+        blocks - START, [[30, 45], [90, 105], [150, 165], [210, 225]], atol=0.2
+    )
+    inside = np.searchsorted(blocks.ravel(), (events["start"] + events["stop"]) / 2) % 2 == 1
+    assert inside.tolist() == events["held_out"].tolist()
+
+
+def test_replay_is_found_in_both_directions(folder, tmp_path):
+    rest, times = Planting(units=40, span=30, rate=1, patterns=0).draw(1), np.arange(1.0, 29)
+    members = selfteach.load(folder).trials[0].arrays["members"]
+    names = selfteach.load(folder).trials[0].arrays["unit_names"].tolist()
+    own, speeds = members[members["assembly"] == 1], np.resize([3, -3], len(times))
+    units = np.repeat([NAMES.index(names[unit]) for unit in own["unit"]], len(times))
+    seconds = (times + own["lag"][:, np.newaxis] / speeds).ravel()
+    file = save(tmp_path / "rest.csv", np.r_[rest.units, units], np.r_[rest.seconds, seconds])
+    assert (
+        main(
+            ["apply", str(folder), str(file), "--replay", "--out", str(tmp_path / "run"), "--quiet"]
+        )
+        == 0
+    )
+    rows = [row for row in table(tmp_path / "run/events.csv") if row["assembly"] == "1"]
+    np.testing.assert_allclose(middles(rows, lambda row: 0)[0], times, atol=0.01)
+    np.testing.assert_allclose([float(row["speed"]) for row in rows], speeds, rtol=0.2)
+    assert max(float(row["p"]) for row in rows) <= 0.05
+    assert headline(selfteach.load(tmp_path / "run")).startswith("Looked for 2 assemblies: 1 above")
+
+
+def test_three_slow_cells_are_found_beside_fast_synchrony():
+    rng = np.random.default_rng(0)
+    starts, lengths = np.arange(30) * 13 + rng.uniform(2, 6, 30), rng.uniform(1.5, 3, 30)
+    cells, ripples = [rng.uniform(0, 400, 160) for _ in range(40)], rng.uniform(0, 400, 300)
+    for unit in range(3):
+        fields = (unit + 0.5) / 3 + rng.normal(0, 0.1, (6, 30))
+        cells[unit] = np.append(cells[unit], starts + lengths * fields)
+    for unit in range(2, 12):
+        cells[unit] = np.append(cells[unit], ripples + rng.normal(0, 0.01, 300))
+    settings = QUICK | {"bin": "0s", "shortest": "1s"}
+    arrays = selfteach.fit(cells, settings=settings, progress=False).trials[0].arrays
+    assert arrays["members"]["unit"].tolist() == [0, 1, 2]
+    events = arrays["events"]
+    assert event_f1([(events["start"] + events["stop"]) / 2], [starts + lengths / 2], 1) > 0.9
+    assert passed(arrays)["length"] == pytest.approx([2.25], rel=0.3)
+
+
+def test_clusters_that_share_spikes_are_no_assembly():
+    cells = trains(Planting(units=40, span=240, patterns=0, rate_spread=0).draw(0))
+    for unit in (1, 2, 3):
+        cells[unit] = np.append(cells[unit], cells[0][::3] + 1e-4 * unit)
+    with pytest.warns(UserWarning, match="share spikes"):
+        assert selfteach.fit(cells, settings=QUICK, progress=False).scores("assemblies") == [0]
+
+
+def test_a_range_of_lengths_must_not_be_empty():
+    with pytest.raises(selfteach.InputError, match="shortest must be below longest, which is 6 s"):
+        selfteach.fit(trains(), settings={"shortest": "7s"}, progress=False)
 
 
 def test_a_sequence_of_all_the_cells_is_found():

@@ -41,11 +41,14 @@ def test_the_manual_lists_the_settings():
 
 def test_a_folder_of_version_1_gets_the_values_that_it_ran_with():
     released = json.loads(Path(__file__).with_name("version_1_settings.json").read_text("utf-8"))
-    assert settings_of(selfteach.load(FOLDERS / "fit")).saved().items() >= released.items()
+    kept = settings_of(selfteach.load(FOLDERS / "fit")).saved()
+    assert len(shared := kept.keys() & released.keys()) > 40
+    assert {name: kept[name] for name in shared} == {name: released[name] for name in shared}
+    assert FitSettings.saved_in(released).saved() == kept
 
 
 def test_settings_come_back_as_saved():
-    settings = FitSettings(bins=(0.1,), blocks=8, least_chance=1e-7)
+    settings = FitSettings(bins=(0.1,), blocks=8, cap_share=1e-7)
     assert FitSettings.saved_in({"recording": "other data", **settings.saved()}) == settings
 
 
@@ -57,7 +60,7 @@ def test_apply_uses_the_run_s_settings_and_saves_them_again(tmp_path):
     applied = selfteach.load(tmp_path / "new")
     arrays = applied.trials[0].arrays
     assert (arrays["profiles"].shape[1], len(arrays["shown_times"])) == (7, 100)
-    assert settings_of(applied) == FitSettings(profile_bins=7, most_shown_spikes=100)
+    assert settings_of(applied) == settings_of(selfteach.load(folder))
 
 
 def test_apply_to_symbols_uses_the_run_s_settings(tmp_path):
@@ -66,7 +69,7 @@ def test_apply_to_symbols_uses_the_run_s_settings(tmp_path):
     (tmp_path / "text.txt").write_text("".join(symbols), "utf-8")
     applied = selfteach.apply(folder, tmp_path / "text.txt", progress=False)
     assert len(applied.trials[0].arrays["shown_symbols"]) == 9
-    assert settings_of(applied) == FitSettings(most_shown_symbols=9)
+    assert settings_of(applied) == settings_of(selfteach.load(folder))
 
 
 @pytest.mark.parametrize(
