@@ -54,10 +54,11 @@ def needs(paper: bool, data: Path | None = None) -> dict[object, Need]:
         wanted[form, "as printed"] = duets.need(
             5, preset, stated=("noise_in",), **noisy, crosstalk=WEAK, noise_in="rule"
         )
+        stated = ("samples", "duration", "pretraining")
         for start, epochs in itertools.product(STARTS, EPOCHS):
             times = {"pretraining": STARTS[start], "duration": f"{epochs * EPOCH_SAMPLES}ms"}
             wanted[form, start, epochs] = duets.need(
-                5, preset, stated=("samples", "duration"), **noisy | times, samples=EPOCH_SAMPLES
+                5, preset, stated=stated, **noisy | times, samples=EPOCH_SAMPLES
             )
     return wanted
 
@@ -190,6 +191,10 @@ def _pretraining(scores: Scores, form: str) -> Claim:
         + spread(mixtures),
         checks=[
             separates(*(scores[form, "pre-trained", n] for n in EPOCHS), where="over the epochs")
+        ],
+        departures=[
+            f"The length of the pre-training, {STARTS['pre-trained'][:-1]} s, and the epochs that "
+            "are scored are ours."
         ],
         controls=[
             above(
