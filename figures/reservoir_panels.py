@@ -46,14 +46,16 @@ def readouts(axes: Axes, run: Run, seconds: float = 3, score: str = WORST) -> No
 
 def stage(axes: Axes, run: Run, trial: Trial, name: str, index: int, pair: Sequence[str]) -> None:
     """Each read-out's signal and its partner's, one pair above another, at a stage of training."""
-    signals, labels = trial.arrays[f"stage_{name}"][index], trial.arrays["stage_labels"][index, 0]
+    shown = slice(round(1.5 / run.value("dt")))
+    signals = trial.arrays[f"stage_{name}"][index, :, shown]
+    labels = trial.arrays["stage_labels"][index, 0, shown]
     times = trial.arrays["stage_times"][index] + np.arange(len(labels)) * run.value("dt")
     modules, order = np.split(signals, 2), own_readouts(trial)
     spacing = 1.1 * max(float(np.ptp(signals)), 1e-9)
     for chunk, readout in enumerate(order):
         first, second = (own[readout] - chunk * spacing for own in modules)
-        axes.plot(times, first, color=colour(chunk), lw=2, label=None if chunk else pair[0])
-        axes.plot(times, second, color="k", lw=0.6, label=None if chunk else pair[1])
+        axes.plot(times, first, color=colour(chunk), lw=2.5, label=None if chunk else pair[0])
+        axes.plot(times, second, color="k", lw=0.7, label=None if chunk else pair[1])
     if len(order) > 1:
         names = list(map(literal, trial.arrays["chunk_names"]))
         axes.set_yticks(spacing * (0.3 - np.arange(len(order))), names)

@@ -137,8 +137,10 @@ def draw(figure: Figure, runs: Runs) -> None:
         _example(canvas, run, name, letters, f"Shared {name}, after {run.value('duration'):g} s")
     _example(rows[2], runs["preset"], "middle", "", "Shared middle, with our preset")
     shown = ("middle", "middle, long", "preset", "last", "last, long", "last, preset")
-    names = [{"preset": "middle, preset"}.get(key, key).replace(", ", ",\n") for key in shown]
-    groups = {name: runs[key] for name, key in zip(names, shown, strict=True)}
+    groups = {}
+    for key in shown:
+        how = "preset" if "preset" in key else f"{runs[key].value('duration'):g} s"
+        groups[f"{'last' if 'last' in key else 'middle'},\n{how}"] = runs[key]
     reservoir_panels.every_trial(bottom.subplots(), groups)
 
 

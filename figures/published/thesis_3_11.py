@@ -32,7 +32,7 @@ CAPTION = (
     "the median network; shading shows where the walk is. **B** Each image's read-out, in a stream "
     "of two images and noise, and **C** of the two images alone. The next row repeats B with our "
     "preset. **D** Learning curves for C at two resolutions, as mean and SD over networks, and "
-    "beside them every network's score."
+    "beside them every network's score. The images are shown at both resolutions."
 )
 DATA = "two pictures"
 DEPARTURES = (
@@ -88,7 +88,8 @@ def draw(figure: Figure, runs: Runs) -> None:
         "alone": "Images alone",
         "noise, preset": "Images and noise, with our preset",
     }
-    for (_, traces), (name, title), letter in zip(rows, titles.items(), "ABC ", strict=True):
+    panels.letter(rows[0, 0], "A", "The graph")
+    for (_, traces), (name, title), letter in zip(rows, titles.items(), " BC ", strict=True):
         reservoir_panels.readouts(traces, runs[name], 8)
         traces.set(title=title, ylabel="")
         if letter.strip():
@@ -96,11 +97,13 @@ def draw(figure: Figure, runs: Runs) -> None:
     for axes, name in zip(rows[1:3, 0], ("alone", "coarse"), strict=True):
         pictures = runs[name].trials[0].arrays["images"]
         axes.imshow(np.hstack(list(pictures)), interpolation="nearest")
+        for edge in range(1, len(pictures)):
+            axes.axvline(edge * pictures.shape[2] - 0.5, color="w", lw=4)
         axes.set(title=f"{len(pictures[0])} × {len(pictures[0])} pixels", xticks=[], yticks=[])
     rows[3, 0].remove()
     curves, points = bottom.subplots(1, 2, width_ratios=(1, 2))
     reservoir_panels.curves(curves, {"97 × 97": runs["alone"], "32 × 32": runs["coarse"]})
-    curves.set(ylabel="Correlation with\nthe images", ylim=(0, 1.1))
+    curves.set(ylabel="Correlation with\nthe images", ylim=(-0.1, 1.1))
     curves.legend(loc="upper right", labelspacing=0.2)
     panels.letter(curves, "D", "Two resolutions")
     shown = ("noise", "alone", "noise, preset", "alone, preset")

@@ -102,11 +102,13 @@ def draw(figure: Figure, runs: Runs) -> None:
         panels.mean_and_sd(axes["F"], times, np.array(sizes), colour(index + 2), label)
     axes["F"].set(xlabel="Training time (s)", ylabel="Mean size", yscale="log")
     axes["F"].legend()
+    axes["E"].legend(loc="upper left", handlelength=1)
     titles = "With random letters between", "Without", "The response to abcd", "Read-out weights"
     for letter, title in zip("CDEF", titles, strict=True):
         panels.letter(axes[letter], letter, title)
     shown = {"separated": "with\nletters", "unbroken": "without\nletters", "preset": "our\npreset"}
-    shown |= {"long": "long,\nσ = 0.3", "long, thesis": "long,\nσ = 0.1"}
+    for key in ("long", "long, thesis"):
+        shown[key] = f"{runs[key].value('duration'):g} s,\nσ = {runs[key].value('sigma'):g}"
     reservoir_panels.every_trial(axes["p"], {words: runs[key] for key, words in shown.items()})
 
 

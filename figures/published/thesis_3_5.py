@@ -104,9 +104,9 @@ def draw(figure: Figure, runs: Runs) -> None:
     weights = [_weights(run, trial) for trial in run.trials]
     times = run.trials[0].arrays["weight_times"]
     for side, (label, shade) in enumerate([("own assembly", colour(0)), ("others", CONTROL)]):
-        curves = [trial["curve"][side] for trial in weights]
-        rows = np.array([[mean_of(point) for point in curve] for curve in curves])
-        panels.mean_and_sd(axes["C"], times, rows, shade, label)
+        curves = (trial["curve"][side] for trial in weights)
+        if rows := [curve.mean(axis=1) for curve in curves if curve.size]:
+            panels.mean_and_sd(axes["C"], times, np.array(rows), shade, label)
         for panel, kind in zip("BDE", ("input", "readout", "feedback"), strict=True):
             every = np.concatenate([trial[kind][side] for trial in weights])
             is_any = bool(len(every))
@@ -161,8 +161,8 @@ def claims(scores: Scores) -> list[Claim]:
             "Fig. 3.5B",
             "input",
             0.1,
-            "p = 0.011 by a t-test, over the weights of one network",
-            "Input weights are not learnt, so this shows which neurons are selected. For the "
+            published="p = 0.011 by a t-test, over the weights of one network",
+            remark="Input weights are not learnt, so this shows which neurons are selected. For the "
             f"assemblies found before training, the mean is {spread(run['input_own_before'])}.",
         ),
         stronger(
