@@ -15,6 +15,10 @@ KEPT = {"test_duration": "20s", "kept_rates": "20s"}
 FINE = {"dt": "0.5ms"}
 # The noise of the 2017 paper, with which learning settles well within this time.
 THREE = {**SINGLE, "sigma": 0.3, "duration": "300s"}
+THREE_BRIEFLY = (
+    "The thesis trains three chunks for 5000 s at σ = 0.1, and the 2017 paper as long at σ = 0.3. "
+    "The spreads here are from a shorter training, at σ = 0.3."
+)
 
 ONE_CHUNK = Need("reservoir-one-chunk", 20, {**SINGLE, "duration": "300s", "kept_rates": "20s"})
 THREE_CHUNKS = Need("reservoir-three-chunks", 10, {**THREE, "kept_rates": "20s"}, stated=("sigma",))

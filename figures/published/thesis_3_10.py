@@ -40,6 +40,10 @@ CAPTION = (
     "share their middle letters. Below are the median network with our preset, and every "
     "network's score. The thesis's panels A and D are diagrams."
 )
+DEPARTURES = (
+    "The thesis trains for 2500 s with a shared last letter, and for 25,000 s with shared middle "
+    "letters. Each is run once, and the spreads are from a shorter training.",
+)
 NAME, APART = "reservoir-overlap", "worst_margin"
 # The thesis names only the shared d, so the other letters are ours.
 LAST = {"chunks": "abcd efgd", "between_max": 8}

@@ -103,11 +103,15 @@ def draw(figure: Figure, runs: Runs) -> None:
     rows[3, 0].remove()
     curves, points = bottom.subplots(1, 2, width_ratios=(1, 2))
     reservoir_panels.curves(curves, {"97 × 97": runs["alone"], "32 × 32": runs["coarse"]})
-    curves.set(ylabel="Correlation with\nthe images", ylim=(-0.1, 1.1))
+    curves.set(ylabel="Correlation with\nthe images", ylim=(-0.2, 1.45), yticks=(0, 0.5, 1))
     curves.legend(loc="upper right", labelspacing=0.2)
     panels.letter(curves, "D", "Two resolutions")
-    shown = ("noise", "alone", "noise, preset", "alone, preset")
-    reservoir_panels.every_trial(points, {key.replace(", ", ",\n"): runs[key] for key in shown})
+    groups = {}
+    for name in ("noise", "alone"):
+        groups[f"{name},\nbefore"] = runs[name].scores(f"{WORST}_before")
+        groups[f"{name},\ntrained"] = runs[name].scores(WORST)
+        groups[f"{name},\npreset"] = runs[f"{name}, preset"].scores(WORST)
+    panels.trial_points(points, groups, list(groups)[::3])
     points.set_ylabel("Correlation for the\nworse image")
 
 

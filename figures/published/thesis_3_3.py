@@ -28,6 +28,7 @@ from selfteach.figures.reservoir_runs import (
     FINE,
     SINGLE,
     THREE,
+    THREE_BRIEFLY,
     THREE_CHUNKS,
     at_scale,
     changed,
@@ -45,6 +46,7 @@ CAPTION = (
     "during training: mean and SD over networks. Below is every network's score. The thesis's "
     "panels A and B are diagrams."
 )
+DEPARTURES = (THREE_BRIEFLY,)
 KINDS = {"separated": "with letters", "unbroken": "without"}
 TAKEN_BACK: dict[str, dict[str, object]] = {
     "no forgetting": {"forgetting": "0Hz"},

@@ -17,7 +17,7 @@ from selfteach.figures.reservoir_claims import (
     reaching,
     untrained,
 )
-from selfteach.figures.reservoir_runs import THREE, THREE_CHUNKS, at_scale
+from selfteach.figures.reservoir_runs import THREE, THREE_BRIEFLY, THREE_CHUNKS, at_scale
 from selfteach.figures.samples import Scores
 from selfteach.io.storage.results import Run, Trial
 
@@ -29,7 +29,7 @@ CAPTION = (
     "competition passes through interneurons, and every network's score. The thesis's panels A "
     "and C are diagrams."
 )
-DEPARTURES = ("The noise is the 2017 paper's for three chunks, σ = 0.3. The thesis has 0.1.",)
+DEPARTURES = (THREE_BRIEFLY,)
 
 
 def needs(paper: bool) -> dict[str, Need]:

@@ -14,7 +14,7 @@ from selfteach.figures.claims import Claim, judged
 from selfteach.figures.panels import Array
 from selfteach.figures.published import Need, Runs
 from selfteach.figures.reservoir_claims import WORST, averages, encoding, mean_of, own_readouts
-from selfteach.figures.reservoir_runs import THREE_CHUNKS, at_scale
+from selfteach.figures.reservoir_runs import THREE_BRIEFLY, THREE_CHUNKS, at_scale
 from selfteach.figures.samples import Scores
 from selfteach.figures.style import CONTROL, colour
 from selfteach.io.storage.results import Run, Trial
@@ -28,6 +28,7 @@ CAPTION = (
     "the end. **E** The feedback weights from that read-out. The histograms hold all networks."
 )
 DEPARTURES = (
+    THREE_BRIEFLY,
     "A neuron responds if its average is 3 SD above its level in the 150 ms before the chunks, for "
     "over 100 ms. The thesis takes the mean and SD of the whole sequence.",
 )
@@ -162,8 +163,8 @@ def claims(scores: Scores) -> list[Claim]:
             "input",
             0.1,
             published="p = 0.011 by a t-test, over the weights of one network",
-            remark="Input weights are not learnt, so this shows which neurons are selected. For the "
-            f"assemblies found before training, the mean is {spread(run['input_own_before'])}.",
+            remark="Input weights are not learnt, so this shows which neurons are selected. For "
+            f"the assemblies found before training, the mean is {spread(run['input_own_before'])}.",
         ),
         stronger(
             "A chunk's assembly develops stronger projections to that chunk's read-out than the "

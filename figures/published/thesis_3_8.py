@@ -115,7 +115,7 @@ def draw(figure: Figure, runs: Runs) -> None:
     panels.score_curve(scores, NOISE, [runs[s] for s in NOISE], PAPERS, colour(2), "gain 1.5")
     scaled = [*(runs["scaled", sigma] for sigma in SCALED), runs[BEST]]
     panels.score_curve(scores, (*SCALED, BEST), scaled, PAPERS, colour(3), "gain 3σ")
-    scores.set(xlabel="Noise σ", ylabel=reservoir_panels.CORRELATION, ylim=(-0.75, 0.8))
+    scores.set(xlabel="Noise σ", ylabel=reservoir_panels.CORRELATION, ylim=(-0.75, 0.9))
     scores.legend(loc="lower right", labelspacing=0.1)
     panels.letter(scores, "B", "Learning against noise")
     norms.set(xlabel="Training time (s)", ylabel="Norm", ylim=(0, None))
