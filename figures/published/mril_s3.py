@@ -100,7 +100,7 @@ def _success_rates(axes: Axes, runs: Runs) -> None:
         STDP: "STDP, 64 Hz input",
         OWN: "MRIL neuron of Fig. 1, 5 Hz input",
         SHARED: "MRIL, 64 Hz input, our values",
-        CONDITIONED: "the same, with z-scored inputs",
+        CONDITIONED: "MRIL, 64 Hz input, z-scored and retuned",
     }
     for index, (name, label) in enumerate(labels.items()):
         parts = [part for part in (SMALL, MIDDLE, LARGE) if (name, part) in runs]
@@ -143,8 +143,8 @@ def _beats_stdp(words: str, scores: Scores, name: str, stdp: str = STDP) -> Chec
     return above(words, mril, peer, margin=0.2, test="mann-whitney")
 
 
-def _line(words: str, scores: Scores, name: str) -> str:
-    run = scores[name, SMALL]
+def _line(words: str, scores: Scores, name: str, part: float = SMALL) -> str:
+    run = scores[name, part]
     return (
         f"\n- {words}: {share(_succeeds(run))} succeed; drift share {spread(run['drift_share'])}, "
         f"alternation {spread(run['alternation'])}."
@@ -214,6 +214,14 @@ def claims(scores: Scores) -> list[Claim]:
             + _line("With our values", scores, SHARED)
             + _line("At 0.25 ms", scores, "64 Hz, 0.25 ms")
             + _line("With Fig. 1's values and no inhibition", scores, "64 Hz, Fig. 1's values")
-            + _line("With the mean removed, by our preset `conditioned`", scores, CONDITIONED),
+            + _line(
+                "With our preset `conditioned`, which removes the mean, and also changes η and γ "
+                "and fixes the inhibition",
+                scores,
+                CONDITIONED,
+            )
+            + _line(
+                "With our values, and the pattern in half of the inputs", scores, SHARED, LARGE
+            ),
         ),
     ]
