@@ -143,7 +143,7 @@ def _published(scores: Scores) -> Claim:
     target, probe = own["best_target"], own["best_probe"]
     maskers, their_probes = own["best_maskers"], own["best_masker_probes"]
     return judged(
-        "The network learns the target, the sound that recurs in different mixtures",
+        "From two different mixtures, the network learns the target, the sound that recurs in them",
         place="Abstract; Experiment 1; Discussion",
         published="inferred from the area under the ROC curve",
         ours=f"after two mixtures, the area for the target is {spread(own[TARGET])}; "
@@ -160,7 +160,7 @@ def _published(scores: Scores) -> Claim:
             same_at_fine_step(own[TARGET], fine[TARGET], "the area for the target"),
             same_at_fine_step(target, fine["best_target"], "the weights' correlation with it"),
         ],
-        central="the recurring sound is learnt",
+        central="two mixtures teach the recurring sound",
         remark="The paper shows no weights, so these two tests are ours. The target is in every "
         "mixture, which makes it a constant input, and the soma's standardisation takes out what "
         "is constant. Fig. S2 has the target's area with more mixtures."
