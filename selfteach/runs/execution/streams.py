@@ -47,9 +47,11 @@ def tolerant_streams() -> Iterator[TolerantStream]:
     os.close(descriptor)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the user's symbols, or ±
         sys.stdout.reconfigure(errors="backslashreplace")
-        # A file or a pipe would get an old code page, which has no Greek letters.
-        if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING"):
-            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # On Windows, a file or a pipe would get an old code page, which has no Greek letters.
+    if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING"):
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     output: Any = TolerantStream(sys.stdout)
     errors: Any = TolerantStream(sys.stderr)
     with (
