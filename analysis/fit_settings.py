@@ -132,6 +132,7 @@ class FitSettings:
     least_cap: float = _setting(
         0.85, "A cap is at least this share of the mean count in the window"
     )
+    most_evidence: float = _setting(5.5, "Most evidence that one member adds to an occurrence")
     most_falling_gain: float = _setting(0.75, "Highest gain of a member that falls silent")
     firm_share: float = _setting(
         0.2, "Share of the typical member's evidence with which one may lengthen the pattern"
@@ -159,6 +160,9 @@ class FitSettings:
     )
     least_reach: float = _setting(2, "Suited lengths that are searched either side, at least")
     wider_power: float = _setting(0.2, "Windows are compared by evidence times width to this power")
+    ample_share: float = _setting(
+        0.6, "This share of that median is enough, if the background alone rarely reaches it"
+    )
     least_to_split: int = _setting(20, "Fewest occurrences in which two mixed patterns are sought")
     split_margin: float = _setting(
         1.15, "They are parted if the members' first singular value is this many times chance's"

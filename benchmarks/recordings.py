@@ -1,10 +1,11 @@
 """`fit` on public recordings and symbol sequences. docs/discovery.md says where to get them.
 
-python benchmarks/recordings.py {linear-track,hvc,speech} PATH [--trials N]
+python benchmarks/recordings.py {linear-track,w-maze,hvc,speech} PATH [--trials N] [--controls N]
 """
 
 import argparse
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,19 +15,22 @@ from sklearn.decomposition import NMF, FastICA
 
 import selfteach
 from selfteach.analysis.correlation import correlation_matrix
+from selfteach.analysis.detection import event_f1
 from selfteach.analysis.fit_settings import FitSettings
-from selfteach.analysis.patterns.templates import peaks_of
+from selfteach.analysis.patterns.peaks import peaks_of
 from selfteach.discovery.findings import passed
 from selfteach.discovery.timeline import Timeline
-from selfteach.io.readers.spikes import read_spikes
+from selfteach.io.readers.intervals import read_intervals
+from selfteach.io.readers.spikes import SpikeTrains, read_spikes
 
 WIDTH, RUN = 0.1, 5  # in seconds: of a bin, and the least between two events of a peer
-FITS = {"fit": {}, "eta=0": {"eta": 0}}
+SMOOTHING = 0.25  # the SD, in seconds, of the Gaussian that smooths the peers' input
+FITS = {"fit": {"restarts": 0}, "eta=0": {"restarts": 0, "eta": 0}}  # restarts change no finding
 
 
 def show(name: str, rows: Sequence) -> None:
     cells = [f"{column.mean():.2f} ± {column.std(ddof=1):.2f}" for column in np.transpose(rows)]
-    print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    print(f"| {name}, n = {len(rows)} | {' | '.join(cells)} |", flush=True)
 
 
 def during(times: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
@@ -45,15 +49,23 @@ def run_f1(times: np.ndarray, runs: np.ndarray) -> float:
     return 2 * hits / (len(times) + len(runs))
 
 
-def linear_track(folder: Path, seeds: range) -> None:
-    """The training time's labels pick each direction's assembly, or component and threshold."""
-    spikes = read_spikes(folder / "spikes.csv")
-    table = np.loadtxt(folder / "runs.csv", delimiter=",", skiprows=1)
-    directions = [table[table[:, 2] == direction, :2] for direction in (0, 1)]
+def middles(arrays: dict) -> list[np.ndarray]:
+    events = arrays["events"]
+    times = (events["start"] + events["stop"]) / 2
+    return [np.sort(times[events["assembly"] == n]) for n in passed(arrays)["assembly"]]
+
+
+def scores_of_runs(spikes: SpikeTrains, runs_file: Path, seeds: range, controls: int) -> dict:
+    """By method: seeds × (event F1, correlation) × kinds of run, on held-out time.
+
+    The training time's labels pick each kind's trace, and its threshold.
+    """
+    table = read_intervals(runs_file, None)
+    kinds = [np.column_stack(table[:2])[table.labels == label] for label in np.unique(table.labels)]
     times, counts = binned(spikes.units, spikes.seconds, WIDTH)
     timeline = Timeline.of(spikes, FitSettings())
     blocks = timeline.recorded(timeline.blocks(held_out=True)).T
-    held_out, truth = during(times, *blocks), [during(times, *runs.T) for runs in directions]
+    held_out, truth = during(times, *blocks), np.array([during(times, *runs.T) for runs in kinds])
 
     def f1(events: np.ndarray, runs: np.ndarray, tested: bool) -> float:
         """A run belongs to the time that holds its middle, and so do the events during it."""
@@ -61,61 +73,95 @@ def linear_track(folder: Path, seeds: range) -> None:
         outside = ~during(events, *runs.T) & (during(events, *blocks) == tested)
         return run_f1(events[outside | during(events, *runs[own].T)], runs[own])
 
-    def score(activity: np.ndarray, events: list[np.ndarray]) -> list[float]:
+    def score(activity: np.ndarray, events: list[np.ndarray]) -> list:
+        if not events:
+            return [[0] * len(kinds)] * 2
         trained, tested = (
-            correlation_matrix(activity[:, part], np.array(truth)[:, part])
-            for part in (~held_out, held_out)
+            correlation_matrix(activity[:, part], truth[:, part]) for part in (~held_out, held_out)
         )
-        best = [max(events, key=lambda own: f1(own, runs, False)) for runs in directions]
-        return [*map(f1, best, directions, (True, True)), *tested[trained.argmax(axis=0), [0, 1]]]
+        hits = [f1(max(events, key=lambda own: f1(own, runs, False)), runs, True) for runs in kinds]
+        return [hits, tested[trained.argmax(axis=0), range(len(kinds))]]
 
-    def by_fit(seed: int, settings: dict) -> list[float]:
-        run = selfteach.fit(spikes, seed=seed, settings=settings, progress=False)
-        events = run.trials[0].arrays["events"]
-        each = [events[events["assembly"] == n] for n in np.unique([0, *events["assembly"]])]
-        activity = np.array([during(times, own["start"], own["stop"]) for own in each])
-        return score(activity, [(own["start"] + own["stop"]) / 2 for own in each])
-
-    def thresholded(activity: np.ndarray) -> list[float]:
+    def thresholded(activity: np.ndarray) -> list:
         peaks = [peaks_of(row - row.mean(), WIDTH, RUN) for row in activity]
         tops = [
             np.sort(p.times[np.argsort(-p.scores)[:n]]) for p in peaks for n in range(10, 41, 2)
         ]
         return score(activity, [times[0] + top for top in tops])
 
-    def by_peer(kind: type, smoothings: Sequence, numbers: Sequence, **options: object) -> list:
-        smoothed = [gaussian_filter1d(counts, seconds / WIDTH).T for seconds in smoothings]
-        activity = np.hstack(
-            [
-                kind(number, **options).fit(rates[~held_out]).transform(rates)
-                for rates in smoothed
-                for number in numbers
-            ]
-        ).T
+    def by_peer(kind: type, **options: object) -> list:
+        rates = gaussian_filter1d(counts, SMOOTHING / WIDTH).T
+        activity = kind(10, **options).fit(rates[~held_out]).transform(rates).T
         return thresholded(np.vstack([activity, -activity]) if kind is FastICA else activity)
 
-    print(f"| Held out, n = {len(seeds)} | Event F1, 0 | 1 | Correlation, 0 | 1 |")
+    scores = {
+        "NMF, 10 components": [by_peer(NMF, init="random", random_state=seed) for seed in seeds],
+        "PCA/ICA, 10 components": [by_peer(FastICA, random_state=seed) for seed in seeds],
+    }
+    for name, arrays in fits(spikes, seeds, controls):
+        clock, found = arrays["activation_times"], middles(arrays)
+        activity = np.array([np.interp(times, clock, row) for row in arrays["activations"]])
+        scores.setdefault(f"{name}, activations", []).append(thresholded(activity))
+        marked = np.array([during(times, *spans.T) for spans in spans_in(arrays)])
+        scores.setdefault(f"{name}, events.csv", []).append(score(marked, found))
+    return {name: np.array(rows) for name, rows in scores.items()}
+
+
+def spans_in(arrays: dict) -> list[np.ndarray]:
+    events = arrays["events"]
+    spans = np.column_stack([events["start"], events["stop"]])
+    return [np.sort(spans[events["assembly"] == n], axis=0) for n in passed(arrays)["assembly"]]
+
+
+def fits(spikes: SpikeTrains, seeds: range, controls: int) -> Iterator[tuple[str, dict]]:
+    """After each setting's last, it prints how far the seeds agree."""
     for name, settings in FITS.items():
-        show(name, [by_fit(seed, settings) for seed in seeds])
-    usual, searched = ([0.25], [10]), ((0.25, 0.5, 1), (2, 3, 4, 6, 10))
-    for name, grid in [("NMF, 10 components", usual), ("NMF, best of 15 settings", searched)]:
-        show(name, [by_peer(NMF, *grid, init="random", random_state=seed) for seed in seeds])
-    show("PCA/ICA, 10 components", [by_peer(FastICA, *usual, random_state=seed) for seed in seeds])
+        found = []
+        for seed in seeds if name == "fit" else seeds[:controls]:
+            run = selfteach.fit(spikes, seed=seed, settings=settings, progress=False)
+            arrays = run.trials[0].arrays
+            found.append(list(zip(middles(arrays), passed(arrays)["length"], strict=True)))
+            print(name, seed, "has assemblies of", passed(arrays)["cells"], "cells", flush=True)
+            yield name, arrays
+        agreement = [
+            max((event_f1([own], [other], length / 2) for other, _ in theirs), default=0)
+            for mine, theirs in itertools.permutations(found, 2)
+            for own, length in mine
+        ]
+        if agreement:
+            print(f"{name}: event F1 with another seed's nearest, {np.mean(agreement):.2f}")
 
 
-def hvc(file: Path, seeds: range) -> None:
-    print(f"| n = {len(seeds)} | Assemblies | Cells in all | In the first | Its z |")
-    for name, settings in FITS.items():
-        rows = []
-        for seed in seeds:
-            trial = selfteach.fit(file, seed=seed, settings=settings, progress=False).trials[0]
-            found, units = passed(trial.arrays), set(trial.arrays["members"]["unit"])
-            rows.append([len(found), len(units), found["cells"][:1].sum(), found["z"][:1].sum()])
-        show(name, rows)
-        print("Assemblies by seed:", *(row[0] for row in rows))
+def linear_track(folder: Path, seeds: range, controls: int) -> None:
+    scores = scores_of_runs(
+        read_spikes(folder / "spikes.csv"), folder / "runs.csv", seeds, controls
+    )
+    print("| Held out | Event F1, 0 | 1 | Correlation, 0 | 1 |")
+    for name, rows in scores.items():
+        show(name, rows.reshape(len(rows), -1))
 
 
-def speech(file: Path, seeds: range) -> None:
+def w_maze(folder: Path, seeds: range, controls: int) -> None:
+    scores = scores_of_runs(
+        read_spikes(folder / "spikes.mat"), folder / "runs.csv", seeds, controls
+    )
+    print("| Held out, mean of six kinds | Event F1 | Correlation |")
+    for name, rows in scores.items():
+        show(name, rows.mean(axis=2))
+        print("Event F1 by kind:", rows[:, 0].mean(axis=0).round(2))
+
+
+def hvc(file: Path, seeds: range, controls: int) -> None:
+    rows: dict[str, list] = {}
+    for name, arrays in fits(read_spikes(file), seeds, controls):
+        first_two = np.append(passed(arrays)["cells"], [0, 0])[:2]
+        rows.setdefault(name, []).append([len(passed(arrays)), *first_two])
+    print("| | Assemblies | Cells in the first | In the second |")
+    for name, own in rows.items():
+        show(name, own)
+
+
+def speech(file: Path, seeds: range, _: int) -> None:
     print(f"| n = {len(seeds)} | Chunks | Boundary F1 | By transition probability |")
     for model, untrained in [("mril", {"eta": 0}), ("reservoir", {"duration": "0s"})]:
         for name, settings in [(model, {}), (f"{model}, untrained", untrained)]:
@@ -128,11 +174,13 @@ def speech(file: Path, seeds: range) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"linear-track": linear_track, "hvc": hvc, "speech": speech}
+    parts = {"linear-track": linear_track, "w-maze": w_maze, "hvc": hvc, "speech": speech}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("path", type=Path)
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--trials", type=int, default=10)
+    parser.add_argument("--controls", type=int, default=10, help="seeds with eta=0")
     options = parser.parse_args()
-    parts[options.part](options.path, range(options.seed, options.seed + options.trials))
+    seeds = range(options.seed, options.seed + options.trials)
+    parts[options.part](options.path, seeds, options.controls)

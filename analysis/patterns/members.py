@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfteach.analysis.fit_settings import FitSettings
-from selfteach.analysis.patterns.peaks import Values
+from selfteach.analysis.patterns.peaks import Values, weighted_quantile
 from selfteach.analysis.patterns.raster import Indices, Raster, Times
 from selfteach.analysis.patterns.templates import Occurrences, Template
 
@@ -100,10 +100,8 @@ def _surprise(lags: Times, widths: Times, reach: float, earlier: Template | None
         return np.log(np.maximum(reach / widths, 1))
     places = np.log(np.maximum(earlier.length / widths, 1))
     odd_width = (np.log(widths / earlier.width) / earlier.settings.width_spread) ** 2 / 2
-    quartiles = np.quantile(
-        earlier.lags, [0.25, 0.75], weights=earlier.strengths, method="inverted_cdf"
-    )
-    beyond = (np.abs(lags - quartiles.mean()) - np.ptp(quartiles)) / earlier.width
+    early, late = (weighted_quantile(earlier.lags, earlier.strengths, q) for q in (0.25, 0.75))
+    beyond = (np.abs(lags - (early + late) / 2) - (late - early)) / earlier.width
     most = earlier.settings.most_surprise
     return places + np.minimum(odd_width, most) + most * beyond.clip(0, 1)
 
@@ -129,7 +127,7 @@ def _promising(
     ratio = count * np.log(gains) - count + chance
     lags = (first + size / 2) * step - reach
     ratio -= _surprise(lags, size * step, reach, sample.template).astype(np.float32)
-    thirds = np.searchsorted(np.quantile(widths, [1 / 3, 2 / 3]), size)
+    thirds = 3 * np.searchsorted(widths, size) // len(widths)
     kinds = [gains < settings.most_falling_gain, *((gains > 1) & (thirds == k) for k in range(3))]
     ratios = ratio * np.array(kinds)
     kind, units = np.nonzero(ratios.max(axis=2) > bar * (0.5 if sample.template else 0.9))
@@ -143,7 +141,7 @@ def _promising(
         for side in (-0.5, 0.5)
     )
     count, chance = (sums[:, right] - sums[:, left] + 1 for sums in (seen, expected))
-    low, high = np.quantile(count / chance, [0.25, 0.75], axis=0)
+    low, high = np.sort(count / chance, axis=0)[[raster.size // 4, -1 - raster.size // 4]]
     shared = np.where(kind > 0, np.maximum(low, 1), np.minimum(high, 1))
     return _Windows(units, middles * step - reach, sizes * step, shared)
 
@@ -250,6 +248,8 @@ def _weighed(
     sums = (tally(during, counted) + chance) @ capped  # with one usual count, against certainty
     normalisers = np.log(np.tensordot(chance, factors, 1))
     ratios = sums[:, :, np.newaxis] * _WEIGHTS - (events + 1)[:, None, None] * normalisers
+    # The usual counts cannot show that anything is much rarer than one in their number.
+    ratios[_CAPS[:, np.newaxis] * _WEIGHTS - normalisers > settings.most_evidence] = -1
     # A cap below the usual count in an occurrence would let a few stray spikes pass for it.
     is_ample = (settings.least_cap * mean / strides)[:, np.newaxis] <= _CAPS
     by_cap = np.where(is_ample, ratios.max(axis=2), -1)
@@ -275,9 +275,9 @@ def _weighed(
 def _core(template: Template, evidence: Values) -> NDArray[np.bool_]:
     """Without the members that only loosely precede or follow the others."""
     settings = template.settings
-    typical = np.quantile(evidence, 0.5, weights=evidence, method="inverted_cdf")
+    typical = weighted_quantile(evidence, evidence, 0.5)
     typical = min(typical, np.sort(evidence)[-settings.least_members])  # one cell may have most
-    width = np.quantile(template.widths, 0.5, weights=evidence, method="inverted_cdf")
+    width = weighted_quantile(template.widths, evidence, 0.5)
     firm = evidence / np.maximum(template.widths / width, 1) >= settings.firm_share * typical
     first = (template.lags - template.widths / 2)[firm].min()
     last = (template.lags + template.widths / 2)[firm].max()

@@ -28,6 +28,13 @@ def peaks_of(signal: NDArray[np.floating], step: float, apart: float) -> Peaks:
     return Peaks(bins * step, found["peak_heights"])
 
 
+def weighted_quantile(values: Values, weights: Values, share: float) -> float:
+    """NumPy's gives the same, but its overhead was a seventh of a small search."""
+    order = np.argsort(values)
+    below = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(below, share * below[-1])]])
+
+
 def is_near(times: Times, others: Times, reach: float) -> NDArray[np.bool_]:
     return np.searchsorted(others, times + reach) > np.searchsorted(others, times - reach)
 

@@ -18,7 +18,7 @@ class Refined(NamedTuple):
     template: Template
     found: Occurrences  # the clearest
     evidence: float  # the members' log likelihood ratios, beyond the bar
-    floor: float  # a lower score is too unlike the usual ones, even if chance cannot explain it
+    typical: float  # the median score of those that the network marked
     tethered: bool
 
     @property
@@ -63,7 +63,7 @@ def refine(
         if not turns:
             final = dataclasses.replace(template, spread=spread, threshold=threshold)
             evidence = float((members.evidence - bar).clip(0).sum()) / share
-            return Refined(final, peaks.above(threshold), evidence, scan.floor, tethered)
+            return Refined(final, peaks.above(threshold), evidence, scan.typical, tethered)
         if sample.template and _has_settled(sample.template, template):
             turns = turns[-1:]
         reach = max(_reach(template.length, longest, settings), least_reach)
@@ -76,7 +76,7 @@ class _Scan(NamedTuple):
     peaks: Occurrences
     is_close: NDArray[np.bool_]  # to an anchor, or among the best that are not
     threshold: float
-    floor: float
+    typical: float
     spread: float
 
 
@@ -97,11 +97,11 @@ def _scan(
         return None
     # Commoner and weaker events, such as bursts of all cells, would draw the pattern away.
     typical = float(np.median(confirmed))
-    threshold = max(threshold, floor := settings.typical_share * typical)
+    threshold = max(threshold, settings.typical_share * typical)
     best_others = np.sort(peaks.scores[~is_anchored])[-2 * len(confirmed) :]
     is_close = is_anchored | (peaks.scores >= max([typical, *best_others[:1]]))
     spread = _likeliest_spread(template, by_speed[peaks.scores >= threshold])
-    return _Scan(peaks, is_close, threshold, floor, spread)
+    return _Scan(peaks, is_close, threshold, typical, spread)
 
 
 def _judging(

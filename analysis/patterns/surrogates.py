@@ -63,17 +63,19 @@ def with_threshold(template: Template, raster: Raster, rng: np.random.Generator)
 
 
 def calibrated(
-    template: Template, floor: float, raster: Raster, rng: np.random.Generator
+    template: Template, typical: float, raster: Raster, rng: np.random.Generator
 ) -> Template:
-    """Like `with_threshold`, for a template that has a rough one already.
+    """Like `with_threshold`, for a template that has a rough one, and a `typical` score.
 
     Surrogates scatter the pattern's own spikes too, which overstates chance. Without those, they
     lack the bursts that its cells also fire alone, which understates it. So we take the mean.
     """
     real = template.peaks(template.trains(raster), raster.span)
+    settings = template.settings
     background = without(template, real.above(template.threshold), raster, rng)
+    floor, ample = (typical * share for share in (settings.typical_share, settings.ample_share))
     levels = [max(_balanced(template, real, own, rng), floor) for own in (raster, background)]
-    return dataclasses.replace(template, threshold=float(np.mean(levels)))
+    return dataclasses.replace(template, threshold=min(sum(levels) / 2, max(levels[1], ample)))
 
 
 def _balanced(

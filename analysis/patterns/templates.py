@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfteach.analysis.fit_settings import FitSettings
-from selfteach.analysis.patterns.peaks import Values
+from selfteach.analysis.patterns.peaks import Values, weighted_quantile
 from selfteach.analysis.patterns.peaks import peaks_of as peaks_of
 from selfteach.analysis.patterns.raster import Indices, Raster, Times
 
@@ -61,7 +61,7 @@ class Template:
     @cached_property
     def width(self) -> float:
         """That of the typical window: the median, by strength."""
-        return float(np.quantile(self.widths, 0.5, weights=self.strengths, method="inverted_cdf"))
+        return weighted_quantile(self.widths, self.strengths, 0.5)
 
     @cached_property
     def ends(self) -> tuple[float, float]:

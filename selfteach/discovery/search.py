@@ -92,6 +92,8 @@ class Search:
                     count += own
                 fruitful += [bin] * bool(count)
             raster, bins = self._select(candidates, raster), fruitful
+            if round_ > 1:  # by now the strong patterns are out of the way of the other scales
+                bins = [bin for bin in bins if any(own.bin == bin for own in self.chosen)]
             if len(self.chosen) == before:
                 # A network finds a faint pattern only now and then.
                 bins = sorted({own.bin for own in self.chosen}) if second_chance else []
@@ -185,7 +187,7 @@ class Search:
         seen: list[Refined] = []
         for candidate in self.chosen:
             refined = candidate.refined
-            template = calibrated(refined.template, refined.floor, rest, self.rng)
+            template = calibrated(refined.template, refined.typical, rest, self.rng)
             everywhere = refined._replace(template=template, found=template.occurrences(whole))
             if not repeats(everywhere, seen):
                 found = template.occurrences(rest)

@@ -29,7 +29,7 @@ def why_outdated(record: Mapping[str, Any]) -> str | None:
     version = record.get("format_version", 1)
     if version == 1:
         return "it has format version 1, which does not say what code computed its trials"
-    if version != results.FORMAT_VERSION:
+    if version not in range(2, results.FORMAT_VERSION + 1):
         return f"it has format version {version}, of a newer selfteach"
     if record.get("code") != code_digest():
         return "its trials were computed by another version of selfteach or of its libraries"

@@ -35,7 +35,7 @@ def test_the_folder_holds_what_the_format_promises(tmp_path):
         "trial-4",
     ]
     result = json.loads((tmp_path / "result.json").read_text())
-    assert (result["format_version"], result["protocol"]) == (2, "assemblies")
+    assert (result["format_version"], result["protocol"]) == (3, "assemblies")
     assert result["parameters"]["tau_syn"] == {"value": 5, "unit": "ms", "source": "paper"}
     assert result["equations"] == selfteach.equations("mril")
     assert result["versions"]["numpy"] == np.__version__

@@ -20,7 +20,7 @@ from selfteach.io.storage.atomic import whole_file
 from selfteach.io.storage.ownership import PRIVATE
 from selfteach.io.storage.recorded import INDEX, Recordings, recordings_in, write_recordings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 RESULT = "result.json"
 REPLACEMENT = f"{PRIVATE}/replacement"  # a run folder of its own, until it is swapped in
 # A score `NAME_KEY` is a control or a peer of the score `NAME`.
