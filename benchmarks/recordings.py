@@ -20,7 +20,6 @@ from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.peaks import peaks_of
 from selfteach.discovery.findings import passed
 from selfteach.discovery.timeline import Timeline
-from selfteach.io.readers.intervals import read_intervals
 from selfteach.io.readers.spikes import SpikeTrains, read_spikes
 
 WIDTH, RUN = 0.1, 5  # in seconds: of a bin, and the least between two events of a peer
@@ -60,8 +59,8 @@ def scores_of_runs(spikes: SpikeTrains, runs_file: Path, seeds: range, controls:
 
     The training time's labels pick each kind's trace, and its threshold.
     """
-    table = read_intervals(runs_file, None)
-    kinds = [np.column_stack(table[:2])[table.labels == label] for label in np.unique(table.labels)]
+    table = np.loadtxt(runs_file, str, delimiter=",", skiprows=1)
+    kinds = [table[table[:, 2] == label, :2].astype(float) for label in np.unique(table[:, 2])]
     times, counts = binned(spikes.units, spikes.seconds, WIDTH)
     timeline = Timeline.of(spikes, FitSettings())
     blocks = timeline.recorded(timeline.blocks(held_out=True)).T
