@@ -1,8 +1,10 @@
-"""Time and peak memory of whole `fit` commands on planted sequences, once compiled.
+"""Processor time and peak memory of whole `fit` commands on planted sequences, once compiled.
 
-python benchmarks/fit_cost.py
+python benchmarks/fit_cost.py [CASES]
 """
 
+import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from commands import measured
 import selfteach
 from selfteach.protocols.stimuli.planted import Planting
 
-CASES = [(100, 600), (500, 670), (500, 2200), (500, 6700)]  # units, and seconds
+CASES = [(100, 600), (100, 2400), (500, 670), (500, 2200), (500, 6700)]  # units, and seconds
 
 
 def write(path: Path, units: int, span: float) -> None:
@@ -25,12 +27,14 @@ if __name__ == "__main__":
         "| Recording | Found, of 3 | Seconds | Over its length | Peak, MB |\n" + "| --- " * 5 + "|"
     )
     with tempfile.TemporaryDirectory() as folder:
-        for case, (units, span) in enumerate(CASES):
+        for case, (units, span) in enumerate(CASES[: int(sys.argv[1]) if sys.argv[1:] else None]):
             file, out = Path(folder, "spikes.csv"), Path(folder, str(case))
             write(file, units, span)
-            if case < 2:  # to compile
+            if case in (0, 2):  # to compile
                 measured("fit", file, "--set=bin=300ms", "--set=passes=1", "--out", f"{out}-first")
-            seconds, megabytes = measured("fit", file, "--out", out)
+            before = sum(os.times()[2:4])
+            megabytes = measured("fit", file, "--out", out)[1]
+            seconds = sum(os.times()[2:4]) - before
             run = selfteach.load(out)
             cells = [run.data["recording"].split(", from")[0], f"{run.scores('assemblies')[0]:.0f}"]
             cells += [f"{seconds:.0f}", f"{seconds / span:.3f}", f"{megabytes:.0f}"]

@@ -1,6 +1,6 @@
 """`fit` on planted sequences and on noise, beside untrained networks and other methods.
 
-    python benchmarks/planted.py {moderate,noise,breakdown} [--trials N] [--out FOLDER]
+    python benchmarks/planted.py {moderate,hard,noise,breakdown} [--trials N] [--out FOLDER]
 
 Results are kept in FOLDER, so the same command resumes. seqNMF needs `pip install seqnmf`.
 """
@@ -16,7 +16,7 @@ from scipy.optimize import linear_sum_assignment
 
 import selfteach
 from selfteach.analysis.detection import event_f1
-from selfteach.analysis.patterns.templates import peaks_of
+from selfteach.analysis.patterns.peaks import peaks_of
 from selfteach.figures.style import CONTROL, colour, new_figure
 from selfteach.protocols.stimuli.planted import Planted, Planting
 
@@ -44,6 +44,7 @@ def moderate(seed: int) -> Planting:
 
 def by_fit(data: Planted, planting: Planting, seed: int, settings: dict) -> list[np.ndarray]:
     trains = [data.seconds[data.units == unit] for unit in range(planting.units)]
+    settings = settings | {"restarts": 0}  # which change no finding
     events = selfteach.fit(trains, seed=seed, settings=settings, progress=False).trials[0]
     events = events.arrays["events"]
     middles = (events["start"] + events["stop"]) / 2
@@ -100,6 +101,15 @@ def show_moderate(folder: Path, seeds: range) -> None:
         )
 
 
+def show_hard(folder: Path, seeds: range) -> None:
+    print(f"| Event F1, n = {len(seeds)} | 2 s long | 100 ms of jitter |\n" + "| --- " * 3 + "|")
+    for method in (*FITS, *PEERS):
+        plantings = Planting(length=2), Planting(jitter=0.1)
+        f1 = np.array([[scores(folder, own, s, method)[1] for s in seeds] for own in plantings])
+        cells = [f"{row.mean():.2f} ± {row.std(ddof=1):.2f}" for row in f1]
+        print(f"| {method} | {' | '.join(cells)} |", flush=True)
+
+
 def show_noise(folder: Path, seeds: range) -> None:
     for name, drift in [("Noise alone", 0), ("With a slow shared change of rate", 0.8)]:
         numbers = [scores(folder, Planting(patterns=0, drift=drift), s, "fit")[0] for s in seeds]
@@ -115,7 +125,7 @@ def show_breakdown(folder: Path, seeds: range) -> None:
                 f1 = np.array([[scores(folder, p, s, method)[1] for s in seeds] for p in plantings])
                 print(name, values, method, f1.mean(axis=1).round(2), flush=True)
                 shade = CONTROL if method.startswith("eta") else colour(max(index - 2, 0))
-                style = {"marker": "osd^v*"[index], "ls": "-" if method == "fit" else ":"}
+                style = {"marker": "osd^v*P"[index], "ls": "-" if method == "fit" else ":"}
                 axes.errorbar(values, f1.mean(1), f1.std(1, ddof=1), c=shade, label=method, **style)
             axes.set(xlabel=label, ylabel="Event F1", ylim=(-0.05, 1.05))
         figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper")
@@ -123,7 +133,8 @@ def show_breakdown(folder: Path, seeds: range) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"moderate": show_moderate, "noise": show_noise, "breakdown": show_breakdown}
+    parts = {"moderate": show_moderate, "hard": show_hard, "noise": show_noise}
+    parts["breakdown"] = show_breakdown
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seed", type=int, default=1000)

@@ -201,7 +201,8 @@ def _counts_nearby(
     rng: np.random.Generator,
 ) -> Indices:
     """In windows at random times near the occurrences, so in the same state of the animal."""
-    moments = np.resize(times, np.clip(5 * len(times), *settings.background_samples))
+    fewest, most = settings.background_samples
+    moments = np.resize(times, min(max(5 * len(times), fewest), most))
     moments = moments + rng.uniform(-reach, reach, len(moments)) * settings.nearby_reaches
     halves = (windows.widths * windows.shared_gains)[:, np.newaxis] / 2
     middles = np.sort(moments % raster.span).clip(halves, raster.span - halves)
@@ -238,7 +239,9 @@ def _weighed(
         level = np.minimum(counts // strides[:, np.newaxis], levels[-1])
         cells = (level + len(levels) * rows[:, np.newaxis]).ravel()
         flat = None if weights is None else weights.ravel()
-        return np.bincount(cells, flat, len(rows) * len(levels)).reshape(len(rows), -1)
+        return (
+            np.bincount(cells, flat, len(rows) * len(levels)).reshape(len(rows), -1).astype(float)
+        )
 
     rate = ((usual_mean + 1 / usually.shape[1]) / strides)[:, np.newaxis]
     poisson = np.exp(levels * np.log(rate) - rate - gammaln(levels + 1))

@@ -84,8 +84,12 @@ class Raster:
             times.append(self.times[part] - shift)
             inside = self.edges[(self.edges > start) & (self.edges < stop)]
             edges.append(np.append(inside, stop) - shift)
-        whole = [np.concatenate(parts) for parts in (units, times, edges)]
-        return replace(self, units=whole[0], times=whole[1], edges=whole[2])
+        return replace(
+            self,
+            units=np.concatenate(units),
+            times=np.concatenate(times),
+            edges=np.concatenate(edges),
+        )
 
 
 def ranges(first: Indices, last: Indices) -> tuple[Indices, Indices]:

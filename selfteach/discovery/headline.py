@@ -35,10 +35,12 @@ def advice(run: Run) -> str:
     if "chunks" in arrays:
         return "No chunk recurred above chance in the held-out symbols. A longer sequence may help."
     p, settings = arrays["candidates"]["p"], settings_of(run)
+    if (p <= run.value("level")).any():
+        return "Only patterns under the length that you set as shortest passed the test."
     failed = f"The best candidate had p = {p.min(initial=1):.2g} on held-out time."
     return (
         f"{failed if len(p) else 'No candidate recurred in the training time.'} A pattern needs at "
         f"least {settings.least_members} units and {settings.fewest_occurrences} occurrences, and "
-        "far more in noise. If you expect one, set bin to an eighth of its length, or try "
+        "far more in noise. If you expect one, set shortest and longest around its length, or try "
         "refinement=free."
     )

@@ -36,7 +36,7 @@ def modernised(rigid: RigidTemplate) -> Template:
     """For a search for replay, which the older versions did not have."""
     own = {name: getattr(rigid, name) for name in (*_OF_MEMBER.values(), "settings", "threshold")}
     ones = np.ones_like(rigid.units)
-    return Template(caps=ones, gains=np.exp(rigid.weights), usual=0.0 * ones, **own)
+    return Template(caps=ones, gains=np.exp(rigid.weights), usual=np.zeros(len(ones)), **own)
 
 
 def tabulate(
