@@ -178,8 +178,8 @@ def _recovery(scores: Scores, form: str) -> Claim:
         if is_ours
         else "Leak is an output's correlation with the other source, and selectivity its "
         "correlation with its own, less the leak. The paper does not give the "
-        f"window or the inhibition in its main text; with those of our preset `{PRESET}` the "
-        f"result is {_result(scores['dependent', 'preset'])}.\n\n"
+        "window, the weight decay or the inhibition in its main text. With our preset "
+        f"`{PRESET}` the result is {_result(scores['dependent', 'preset'])}.\n\n"
         + separation_walk.account(scores),
     )
 
