@@ -1,4 +1,4 @@
-"""What a file needs to define a new experiment. `docs/own-model.md` says how."""
+"""What a file needs to define a new experiment. `docs/own-experiment.md` says how."""
 
 from brian_models.engine.parameters import choice, count, override, quantity
 from brian_models.engine.stimulus import Clip
