@@ -8,7 +8,7 @@ FIND_COMPILER = from runpy import run_path; raise SystemExit(not run_path("brian
 # These install inside selfteach. mypy and import-linter can find them there only through links.
 LINKS = selfteach/analysis selfteach/figures selfteach/protocols
 
-.PHONY: compiler demo test lint
+.PHONY: compiler demo docs test lint
 
 demo: $(VENV)/installed compiler
 	$(BIN)/selfteach run assemblies --preset selective --trials $(DEMO_TRIALS) --out runs/demo --overwrite
@@ -22,6 +22,10 @@ lint: $(VENV)/installed-dev $(LINKS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python .ci/every_module.py
+
+docs: $(VENV)/installed-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo 'The site is in site/. To read it, with its search: $(BIN)/mkdocs serve'
 
 compiler: | $(BIN)/pip
 	@$(BIN)/python -c '$(FIND_COMPILER)' || $(BIN)/python -m pip install --quiet --editable ".[compiler]"
@@ -39,4 +43,8 @@ $(VENV)/installed: setup.cfg | $(BIN)/pip
 
 $(VENV)/installed-dev: setup.cfg | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/installed
+
+$(VENV)/installed-docs: setup.cfg | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@ $(VENV)/installed

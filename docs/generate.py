@@ -3,6 +3,7 @@
 python docs/generate.py [FOLDER ...]    first store the figures run there with --scale paper
 """
 
+import runpy
 import sys
 from pathlib import Path
 
@@ -30,7 +31,9 @@ def _table(entries: dict) -> str:
 def parameters_page() -> str:
     page = [
         "# Parameters",
-        "Written by `docs/generate.py`. `selfteach show PROTOCOL` prints all of one protocol's.",
+        "Written by `docs/generate.py`. `selfteach show PROTOCOL` prints all of one protocol's.\n"
+        "Change one with `--set NAME=VALUE`. Each default comes from the paper, from the authors'\n"
+        "code, or from us, and [The models](models.md) shows where it enters the equations.",
     ]
     everything = {
         name: selfteach.parameters(name) for name in [*selfteach.list_protocols(), *COMMANDS]
@@ -50,7 +53,9 @@ def parameters_page() -> str:
 def pages() -> dict[Path, str]:
     """Each page as it should be: written whole, or with its regions filled in."""
     found = findings(DOCS)
+    reference = runpy.run_path(str(DOCS / "reference.py"))
     whole = {"parameters.md": parameters_page(), **report_pages(found)}
+    whole |= {"api.md": reference["api_page"](), "commands.md": reference["command_line_page"]()}
     texts = {DOCS / name: text for name, text in whole.items()}
     for path in sorted({DOCS.parent / "README.md", *DOCS.glob("*.md")} - texts.keys()):
         try:

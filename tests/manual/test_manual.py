@@ -78,7 +78,9 @@ def short_figures(monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.usefixtures("short_figures", "drawn")
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if commands(p) and p.stem != "tutorial"], ids=lambda page: page.stem
+)
 def test_the_manual_s_commands_run(page, desk, monkeypatch, capsys):
     for line in commands(page):
         if line.startswith("cd "):
@@ -101,6 +103,32 @@ def test_the_manual_s_commands_run(page, desk, monkeypatch, capsys):
         if "--out" in words:
             out = Path(words[words.index("--out") + 1])
             assert out.is_file() or any(out.iterdir()), line
+
+
+@pytest.mark.usefixtures("drawn")
+def test_the_tutorial_can_be_followed(desk, monkeypatch):
+    tutorial = runpy.run_path(str(ROOT / "docs/tutorial_pictures.py"))
+
+    def shortened(words):
+        if words[0] == "export":  # only `make` compiles from here on
+            monkeypatch.setenv("CXXFLAGS", "-O0")
+        return [*shortening(words), *["--trials=2"] * (words[0] == "sweep")]
+
+    tutorial["follow"](shortened)
+    assert all(Path(picture).exists() for picture in tutorial["PICTURES"].values())
+    first, inside, changed, exported = (
+        selfteach.load(folder).trials[0].arrays["weights"]
+        for folder in ("first", "inside", "changed", "project/run")
+    )
+    assert (first == inside).all() and first != pytest.approx(changed)
+    assert exported == pytest.approx(changed)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_equations_have_nothing_that_github_takes_for_markdown(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", page.read_text("utf-8"))
+    for _, equation in re.findall(r"(?s)(?<!\\)(\$\$?)(.+?)\1", prose):
+        assert not re.search(r"\\\W|\*|\W_\w", equation), equation
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -140,3 +168,20 @@ def test_an_experiment_in_a_file_runs_on_workers_and_is_collected(desk):
     file.write_text(file.read_text().replace('"80ms"', '"80 furlongs"'))
     with pytest.raises(selfteach.InputError, match=r"sweeps_protocol.py, line 14: "):
         selfteach.run(file)
+
+
+def test_the_reference_has_every_public_name_and_flag():
+    api, options = ((ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("api", "commands"))
+    for module in (selfteach, selfteach.experiment, selfteach.analysis):
+        assert [name for name in module.__all__ if f"`{module.__name__}.{name}`\n" not in api] == []
+    source = (ROOT / "selfteach/cli/__init__.py").read_text("utf-8")
+    assert [flag for flag in re.findall(r'"(--[a-z-]+)",', source) if flag not in options] == []
+
+
+def test_the_how_to_s_first_experiment_plays_its_bursts(desk):
+    page = (ROOT / "docs/own-experiment.md").read_text("utf-8")
+    Path("bursts.py").write_text(re.search(r"(?s)```py\n(.*?)```", page)[1], "utf-8")
+    arrays = selfteach.run("bursts.py", settings=TINY["assemblies"]).trials[0].arrays
+    steps, inputs, _ = arrays["input_spikes"].T
+    labels, halves = arrays["labels"][steps], 2 * inputs // TINY["assemblies"]["N_in"]
+    assert set(labels) == {-1, 0, 1} and (halves == labels)[labels >= 0].all()
