@@ -100,7 +100,7 @@ def exports():
 
 def kills():
     """The program ends with a command that is killed, and the run goes on from its checkpoint."""
-    words = ["run", "assemblies", *SET, "--set", "duration=6000s", "--quiet", "--out"]
+    words = ["run", "assemblies", *SET, "--set", "duration=1500s", "--quiet", "--out"]
     environment = os.environ | {"SELFTEACH_CHECKPOINT_SECONDS": "0.05"}
     with subprocess.Popen([*COMMAND, *words, "killed"], env=environment) as process:
         wait_for(lambda: any(Path("killed").rglob("checkpoint.bin")))
@@ -125,7 +125,7 @@ def own_spikes():
     spikes = Planting(units=40, span=240, patterns=1, cells=15).draw(0)
     Path("données").mkdir(exist_ok=True)
     np.savetxt("données/spikes.csv", np.column_stack([spikes.units, spikes.seconds]), "%d,%.4f")
-    command("fit", r"données\spikes.csv", "--set", "bin=20ms", "--out", "fit", "--jobs", "1")
+    command("fit", r"données\spikes.csv", "--set", "bin=20ms", "--out", "fit", "--quiet")
     assert "<h1>1 assembly" in Path("fit/report.html").read_text("utf-8")
     command("apply", "fit", r"données\spikes.csv", "--out", "applied")
 
@@ -134,7 +134,7 @@ def own_sound():
     sources = np.random.default_rng(0).laplace(0, 0.05, (16000, 2))
     Path("音").mkdir(exist_ok=True)
     soundfile.write("音/duet.flac", sources @ [[1, 0.5], [0.6, 1]], 8000)
-    command("separate", r"音\duet.flac", "--out", "音/apart", "--quiet", "--jobs", "1")
+    command("separate", r"音\duet.flac", "--out", "音/apart", "--quiet")
     assert soundfile.read("音/apart/source-1.wav")[0].shape == (16000,)
 
 
@@ -150,3 +150,4 @@ if __name__ == "__main__":
         if check.__name__ in (sys.argv[1:] or [check.__name__]):
             check()
             print(f"  {check.__name__}: passed", flush=True)
+    print("All passed.")

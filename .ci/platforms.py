@@ -191,7 +191,8 @@ def wine():
     in_wine = functools.partial(run, "wine", python / "python.exe", cwd=folder, env=environment)
     in_wine(*command_for("assemblies", "first"))
     compare_run("assemblies", folder / "first")
-    print(in_wine(CHECKOUT / ".ci/on_windows.py"))
+    print(said := in_wine(CHECKOUT / ".ci/on_windows.py"))
+    assert "All passed" in said  # a program that Wine has ended may have the status 0
 
 
 PARTS = {own.__name__.replace("_", "-"): own for own in (arm, old_glibc, windows, macos, zig, wine)}

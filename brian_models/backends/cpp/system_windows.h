@@ -114,10 +114,12 @@ bool rename(const std::string& from, const std::string& to) {
     return true;
 }
 
-// Symbolic links need an administrator. The rig reads no folder within its input.
+// A copy: symbolic links need an administrator, and a hard link cannot be removed while the
+// original is open. The rig reads no folder within its input.
 bool link(const std::string& original, const std::string& alias) {
-    return status(original).is_folder || CreateHardLinkW(wide(alias).c_str(), wide(original).c_str(), nullptr) ||
-           checked(CopyFileW(wide(original).c_str(), wide(alias).c_str(), true));
+    if (status(original).is_folder) return true;
+    return checked(CopyFileW(wide(original).c_str(), wide(alias).c_str(), true) &&
+                   SetFileAttributesW(wide(alias).c_str(), FILE_ATTRIBUTE_NORMAL));
 }
 
 void remove_file(const std::string& path) { DeleteFileW(wide(path).c_str()); }
