@@ -8,11 +8,23 @@ from matplotlib.figure import Figure
 
 from selfteach.analysis.fit_settings import FitSettings
 from selfteach.discovery.findings import averaged, passed, settings_of
-from selfteach.figures.style import CONTROL, colour, literal
+from selfteach.figures.style import COLOURS, CONTROL, colour, literal
 from selfteach.io.storage.results import Run
 
 Arrays = Mapping[str, np.ndarray]
 MOST_AVERAGES, MOST_NAMES, MOST_CHUNKS = 5, 40, 30
+# Yellow is too faint for a spike. Three of Paul Tol's colours and black make ten.
+ASSEMBLY_COLOURS = (*COLOURS[:6], "#332288", "#882255", "#999933", "#000000")
+
+
+def assembly_colour(number: int) -> str:
+    """Grey for 0, which is no assembly."""
+    return ASSEMBLY_COLOURS[(number - 1) % len(ASSEMBLY_COLOURS)] if number else CONTROL
+
+
+def short(name: str) -> str:
+    """A user's name for something, to fit beside an axis."""
+    return literal(name if len(name) <= 16 else f"{name[:8]}…{name[-7:]}")
 
 
 def sorted_units(arrays: Arrays) -> tuple[np.ndarray, np.ndarray]:
@@ -44,11 +56,11 @@ def sorted_raster(axes: Axes, arrays: Arrays) -> None:
     rows, times = np.argsort(order)[arrays["shown_units"][shown]], arrays["shown_times"][shown]
     size, events = np.clip(250 / len(order), 1, 6), arrays["events"]
     for number in np.unique([*assemblies, *events["assembly"]]):
-        own, shade = assemblies[rows] == number, colour(number - 1) if number else CONTROL
+        own, shade = assemblies[rows] == number, assembly_colour(number)
         label = f"assembly {number}" if number else "other units"
         axes.plot(times[own], rows[own], "|", color=shade, ms=size, label=label, rasterized=True)
     for event in events[(events["stop"] > start) & (events["start"] < stop)]:
-        shade = colour(event["assembly"] - 1)
+        shade = assembly_colour(event["assembly"])
         axes.axvspan(event["start"], event["stop"], color=shade, alpha=0.15, lw=0)
     axes.set(xlim=(start, stop), ylim=(len(order), -1), xlabel=time_label(arrays))
     axes.set(ylabel="Units, by assembly and lag", title="An excerpt; occurrences are shaded")
@@ -63,27 +75,42 @@ def aligned_average(axes: Axes, arrays: Arrays, number: int, settings: FitSettin
         arrays["unit_names"][arrays["members"]["unit"][own]],
     )
     extent = (-reach, reach, len(names) - 0.5, -0.5)
-    image = axes.imshow(arrays["profiles"][own], aspect="auto", extent=extent, cmap="cividis")
-    axes.figure.colorbar(image, label="Rate (Hz)")
+    rates = arrays["profiles"][own]
+    shares = rates / rates.max(axis=1, keepdims=True).clip(1e-9)  # or a fast cell hides the rest
+    image = axes.imshow(
+        shares, "cividis", aspect="auto", extent=extent, vmin=0, vmax=1, interpolation="nearest"
+    )
+    axes.figure.colorbar(image, label="Rate / the cell's peak")
     rows = range(0, len(names), -(-len(names) // MOST_NAMES))
-    axes.set_yticks(rows, [literal(names[row][:16]) for row in rows], fontsize=6)
+    axes.set_yticks(rows, [short(names[row]) for row in rows], fontsize=6)
     events = arrays["events"][arrays["events"]["assembly"] == number]
-    held_out = events["held_out"][averaged(events, settings)][: settings.most_averaged]
     axes.locator_params("x", nbins=4)
     axes.set(xlabel="Time from the middle (ms)", ylabel="Unit")
-    axes.set_title(f"Assembly {number}\n{len(held_out)} occurrences, {held_out.sum()} held out")
+    axes.set_title(f"Assembly {number}: {len(events)} in all\n{_averaged(events, settings)}")
+
+
+def _averaged(events: np.ndarray, settings: FitSettings) -> str:
+    """Which occurrences a heat map is the mean of."""
+    chosen = int(averaged(events, settings).sum())
+    which = " held out" * (chosen < len(events))
+    if chosen > settings.most_averaged:
+        return f"Mean of the first {settings.most_averaged}{which}"
+    if not chosen:
+        return "Nothing to average"
+    return f"Mean of the {chosen}{which}" if which else "Mean of them all"
 
 
 def significance(axes: Axes, arrays: Arrays) -> None:
-    candidates = arrays["candidates"]
+    candidates, is_replay = arrays["candidates"], "p" in (arrays["events"].dtype.names or ())
+    title = "The test, against shuffled orders" if is_replay else "The test, on held-out time"
     for place, (row, null) in enumerate(zip(candidates, arrays["surrogate_z"], strict=True)):
         spread = place + np.linspace(-0.25, 0.25, len(null))
         axes.plot(spread, null, ".", color=CONTROL, ms=2, label="surrogates" if not place else None)
-        shade = colour(row["assembly"] - 1) if row["assembly"] else "k"
-        axes.plot(place, row["z"], "D", color=shade, label="recording" if not place else None)
+        shade = assembly_colour(row["assembly"]) if row["assembly"] else "w"
+        axes.plot(place, row["z"], "D", c=shade, mec="k", label="recording" if not place else None)
     axes.set_xticks(range(len(candidates)), [n or "–" for n in candidates["assembly"].tolist()])
     axes.set(xlabel="Assembly (– did not pass)", ylabel="Peak score (SDs of the surrogates)")
-    axes.set_title("The test, on held-out time" if len(candidates) else "No candidate to test")
+    axes.set_title(title if len(candidates) else "No candidate to test")
     if len(candidates):
         axes.margins(y=0.2)
         axes.legend(frameon=True, ncols=2, loc="lower center")

@@ -1,6 +1,5 @@
 """`report.html`: all that `fit` or `apply` found, in one file that needs no network."""
 
-import base64
 import io
 import itertools
 from collections.abc import Callable
@@ -13,107 +12,134 @@ from matplotlib.figure import Figure
 
 from selfteach.discovery.findings import passed, settings_of
 from selfteach.discovery.headline import advice, headline, is_applied
-from selfteach.discovery.tables import member_columns
-from selfteach.figures import pattern_panels
-from selfteach.figures.pattern_panels import Arrays
-from selfteach.figures.style import COLOURS, CONTROL, new_figure
+from selfteach.discovery.tables import member_columns, trials_of
+from selfteach.figures import alignment, occurrence_panels, pattern_panels
+from selfteach.figures.occurrence_panels import View
+from selfteach.figures.pattern_panels import ASSEMBLY_COLOURS, Arrays
+from selfteach.figures.style import new_figure
+from selfteach.figures.timelines import encoded, held_out_blocks, timelines
 from selfteach.io.readers.intervals import Intervals
+from selfteach.io.readers.spikes import SpikeTrains
 from selfteach.io.storage.atomic import whole_file
 from selfteach.io.storage.results import Run
 
-TICK = 2e-4  # of the raster's times, in seconds
 
+def write_report(
+    run: Run,
+    intervals: Intervals | None,
+    path: Path,
+    spikes: SpikeTrains | None = None,
+    source: str = "",
+) -> None:
+    """`spikes` add what a run does not keep: how they were read, and the rate of them all.
 
-def write_report(run: Run, intervals: Intervals | None, path: Path) -> None:
+    `source` names the input file, if the run does not.
+    """
     pages = jinja2.Environment(loader=jinja2.PackageLoader("selfteach.figures"), autoescape=True)
     arrays = dict(run.trials[0].arrays)
     if "chunks" in arrays:
         page, content = "symbols.html", _symbols(run, arrays)
     else:
-        page, content = "spikes.html", _spikes(run, arrays, intervals)
+        intervals = intervals if intervals and len(intervals.starts) else None
+        page, content = "spikes.html", _spikes(run, arrays, intervals, spikes)
     content |= {"headline": headline(run), "advice": advice(run), "applied": is_applied(run)}
-    text = pages.get_template(page).render(run=run, trial=run.trials[0], colours=COLOURS, **content)
+    content |= {"colours": ASSEMBLY_COLOURS, "source": run.data.get("recording_source") or source}
+    text = pages.get_template(page).render(run=run, trial=run.trials[0], **content)
     with whole_file(path) as partial:
-        partial.write_text(text, "utf-8")
+        partial.write_text(text, "utf-8", "replace")  # a file's name need not be valid Unicode
 
 
 def _picture(width: float, height: float, draw: Callable[[Figure], None]) -> str:
     png = io.BytesIO()
     with new_figure(width, height, png) as figure:
         draw(figure)
-    return "data:image/png;base64," + _encoded(png.getvalue())
+    return "data:image/png;base64," + encoded(png.getvalue())
 
 
-def _encoded(content: bytes) -> str:
-    return base64.b64encode(content).decode()
-
-
-def _spikes(run: Run, arrays: Arrays, intervals: Intervals | None) -> dict[str, Any]:
-    events, columns = arrays["events"], member_columns(run)
-    members = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-    def assembly(row: np.void, by_chance: float) -> dict[str, Any]:
-        number = int(row["assembly"])
-        own = events[events["assembly"] == number]
-        return {
-            "number": number,
-            "events": len(own),
-            "by_chance": by_chance,
-            "members": [member for member in members if member["assembly"] == number],
-            "average": _picture(
-                4.6,
-                4,
-                lambda f: pattern_panels.aligned_average(
-                    f.subplots(), arrays, number, settings_of(run)
-                ),
-            ),
-            "shares": _shares((own["start"] + own["stop"]) / 2, intervals),
-        }
-
-    assemblies = list(map(assembly, passed(arrays), arrays["chance_events"]))
+def _spikes(
+    run: Run, arrays: Arrays, intervals: Intervals | None, spikes: SpikeTrains | None
+) -> dict[str, Any]:
+    rows = zip(passed(arrays), arrays["chance_events"], strict=True)
+    assemblies = [_assembly(run, arrays, row, by_chance, intervals) for row, by_chance in rows]
+    candidates, trials = arrays["candidates"], trials_of(run)
+    has_stability = "stability" in (candidates.dtype.names or ())
     return {
         "assemblies": {entry["number"]: entry for entry in assemblies},
-        "candidates": arrays["candidates"],
+        "candidates": candidates,
         "trainings": arrays.get("trainings", ()),
         "bin": float(arrays["bin"]),
         "stretches": len(arrays["stretches"]),
+        "trials": len(trials.names) if trials else 0,
+        "spikes": spikes,
+        "replay": "replay" in run.data,
+        "has_speeds": "speed" in (arrays["events"].dtype.names or ()),
+        "has_activations": "activations" in arrays,
+        "has_stability": has_stability and np.isfinite(candidates["stability"]).any(),
+        "has_intervals": intervals is not None,
         "time_shares": _shares(arrays["times"], intervals),
         "test": _picture(5, 3.4, lambda f: pattern_panels.significance(f.subplots(), arrays)),
-        "raster": _raster(arrays, intervals),
+        "raster": timelines(run, intervals, spikes.seconds if spikes else None),
     }
+
+
+def _assembly(
+    run: Run, arrays: Arrays, row: np.void, by_chance: float, intervals: Intervals | None
+) -> dict[str, Any]:
+    number, columns = int(row["assembly"]), member_columns(run)
+    events, trials = arrays["events"][arrays["events"]["assembly"] == number], trials_of(run)
+    times, is_own = alignment.middles(arrays, number), columns["assembly"] == number
+    speeds = events["speed"] if "speed" in (events.dtype.names or ()) else np.empty(0)
+    views = _views(run, intervals, float(row["length"])) if len(events) else []
+    members = zip(*(column[is_own] for column in columns.values()), strict=True)
+
+    def average(figure: Figure) -> None:
+        axes = figure.subplots(1, 1 + bool(len(speeds)), squeeze=False)[0]
+        pattern_panels.aligned_average(axes[0], arrays, number, settings_of(run))
+        if len(speeds):
+            axes[0].get_gridspec().set_width_ratios((2, 1))
+            occurrence_panels.speeds(axes[1], speeds, number)
+
+    def aligned(figure: Figure) -> None:
+        occurrence_panels.draw_views(figure, arrays, number, views, held_out_blocks(run))
+
+    return {
+        "number": number,
+        "events": len(events),
+        "held_out": int(events["held_out"].sum()),
+        "backward": int((speeds < 0).sum()),
+        "speeds": np.quantile(np.abs(speeds), [0.1, 0.5, 0.9]).tolist() if len(speeds) else None,
+        "trials": len(np.unique(trials.at(times))) if trials else 0,
+        "by_chance": by_chance,
+        "members": [dict(zip(columns, member, strict=True)) for member in members],
+        "average": _picture(6.4 if len(speeds) else 4.6, 3.8, average),
+        "views": len(views),
+        "aligned": _picture(5.5 * len(views), 4.4, aligned) if views else None,
+        "shares": _shares(times, intervals),
+    }
+
+
+def _views(run: Run, intervals: Intervals | None, length: float) -> list[View]:
+    trials, stretches, views = trials_of(run), run.trials[0].arrays["stretches"], []
+    if trials:
+        clock = "Time in the trial (s)" if trials.shifts.any() else "Time from its start (s)"
+        lined_up = alignment.by_trial(trials, stretches)
+        views.append(View(lined_up, "Occurrences by trial", clock, "Trial", trials.names))
+    if intervals:
+        lined_up = alignment.around(intervals, trials, length)
+        clock = "Time from the event's start (s)"
+        views.append(View(lined_up, "Occurrences around your events", clock, "Events, by label"))
+    return views
 
 
 def _shares(times: np.ndarray, intervals: Intervals | None) -> dict[str, float]:
-    """How many of the times lie in intervals of each label."""
-    if intervals is None:
+    """How many of the times lie in intervals of each label. None can lie in an instant."""
+    if intervals is None or (intervals.starts == intervals.stops).all():
         return {}
     shares = {}
     for label in np.unique(intervals.labels).tolist():
-        starts, stops = (np.sort(ends[intervals.labels == label]) for ends in intervals[:2])
-        inside = np.searchsorted(starts, times, "right") > np.searchsorted(stops, times)
+        inside = alignment.inside(times, *(own[intervals.labels == label] for own in intervals[:2]))
         shares[label] = float(inside.sum() / max(len(times), 1))
     return shares
-
-
-def _raster(arrays: Arrays, intervals: Intervals | None) -> dict[str, Any]:
-    (order, assemblies), times = pattern_panels.sorted_units(arrays), arrays["shown_times"]
-    events = arrays["events"]
-    return {
-        "first": float(times[0]),
-        "last": float(times[-1]),
-        "cut_short": bool(times[-1] < arrays["stretches"][-1, 1] - 1),
-        "tick": TICK,
-        "ticks": _encoded(np.round((times - times[0]) / TICK).astype("<u4").tobytes()),
-        "rows": _encoded(np.argsort(order)[arrays["shown_units"]].astype("<u2").tobytes()),
-        "names": arrays["unit_names"][order].tolist(),
-        "assemblies": assemblies.tolist(),
-        "events": events[events["start"] < times[-1]][["assembly", "start", "stop"]].tolist(),
-        "intervals": list(zip(*(column.tolist() for column in intervals or ()), strict=True)),
-        "view": pattern_panels.excerpt(arrays),
-        "label": pattern_panels.time_label(arrays),
-        "colours": COLOURS,
-        "grey": CONTROL,
-    }
 
 
 def _symbols(run: Run, arrays: Arrays) -> dict[str, Any]:

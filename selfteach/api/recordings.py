@@ -81,7 +81,7 @@ def fit(
         symbols: "characters" or "words", to read the file as a sequence of these, not as spikes.
         model: Which model learns symbols: "mril" or "reservoir". Spikes always use MRIL.
         intervals: A table of start, stop (both in seconds) and label, such as the animal's
-            behaviour. The report says how the occurrences fall among the labels.
+            behaviour, or of times alone. The report shows how the occurrences fall around them.
         out: The folder to write, or None to write nothing. If its last part is "{name}", a name is
             made from the protocol, the settings and the seed.
         overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
@@ -167,7 +167,7 @@ def apply(
         epochs: The time to keep, such as [(100, 1180)], a file, or pynapple's IntervalSet.
         symbols: "characters" or "words", to read the file as a sequence of these, not as spikes.
         intervals: A table of start, stop (both in seconds) and label, such as the animal's
-            behaviour. The report says how the occurrences fall among the labels.
+            behaviour, or of times alone. The report shows how the occurrences fall around them.
         out: The folder to write, or None to write nothing. If its last part is "{name}", a name is
             made from the protocol, the settings and the seed.
         overwrite: Replace a different result in `out`, and files of selfteach that you have edited.
@@ -258,7 +258,9 @@ def _run(
     if intervals is not None and not (isinstance(intervals, str) and not intervals):
         if isinstance(recording, Symbols):
             raise InputError("Intervals are in seconds, so they do not apply to symbols.")
-        labelled = intervals_from(intervals, recording)
+        labelled = intervals_from(intervals, recording, instants=True)
+    spikes = recording if isinstance(recording, SpikeTrains) else None
+    name = "" if spikes else Path(paths_in(sources[0])[0]).name
     inputs = [path for source in (*sources, intervals) for path in paths_in(source)]
 
     def write(run: Run, summary: Path) -> None:
@@ -267,7 +269,7 @@ def _run(
         write_tables(run, summary.parent)
         draw_summary(run, summary)
         with optional_picture(summary.parent / REPORT):
-            write_report(run, labelled, summary.parent / REPORT)
+            write_report(run, labelled, summary.parent / REPORT, spikes, name)
 
     seeds, products = seed_range(seed, 1), [EVENTS, MEMBERS, REPORT]
     return run_setup(

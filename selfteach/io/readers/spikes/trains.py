@@ -49,6 +49,12 @@ class Intervals(NamedTuple):
     labels: NDArray[np.str_]
 
 
+class TrialIntervals(Intervals):
+    """In trials laid end to end, where one before its trial's first spike lies in another trial."""
+
+    trials: NDArray[np.intp]  # each one's index into the `Trials`
+
+
 class Unit(NamedTuple):
     name: str
     id: Any  # in the source's own type
