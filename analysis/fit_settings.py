@@ -14,7 +14,7 @@ _RETIRED = (
     *("narrow_penalty", "background_divisor", "least_chance", "member_evidence", "refining_shift"),
 )
 # Format version 1 saved no settings. It ran with the defaults, but for these.
-_OF_VERSION_1 = {"most_rounds": 6, "patience": 4, "aligned_cosine": 0.5, "shortest_reach": 0.04}
+_OF_VERSION_1 = {"most_cells": 0.6, "patience": 4, "aligned_cosine": 0.5, "shortest_reach": 0.04}
 
 
 def _setting(default: float | tuple[float, ...], meaning: str) -> Any:
@@ -57,7 +57,7 @@ class FitSettings:
     least_lengths: float = _setting(
         20, "A longer bin is tried if this many suited lengths fit in the training time"
     )
-    most_rounds: int = _setting(8, "Most rounds of training, each on the spikes still unexplained")
+    most_rounds: int = _setting(6, "Most rounds of training, each on the spikes still unexplained")
     collapsed: float = _setting(
         0.5, "A sharp network trains too, if there are at most this many groups for each output"
     )
@@ -94,7 +94,7 @@ class FitSettings:
         3.3, "Or the members' share of the squared weights, in SDs of chance"
     )
     most_cells: float = _setting(
-        0.6, "A pattern in a larger share of the units skips that check: weights cannot show it"
+        0.45, "A pattern in a larger share of the units skips that check: weights cannot show it"
     )
 
     # Choosing the members

@@ -153,6 +153,12 @@ def test_a_sequence_of_all_the_cells_is_found():
     assert event_f1([(events["start"] + events["stop"]) / 2], data.midpoints, 0.2) > 0.95
 
 
+def test_a_sequence_of_half_the_cells_is_found_in_a_minute():
+    data = Planting(40, 60, rate=1, patterns=1, cells=20, occurrences=60, jitter=0.005).draw(0)
+    events = selfteach.fit(trains(data), settings=QUICK, progress=False).trials[0].arrays["events"]
+    assert event_f1([(events["start"] + events["stop"]) / 2], data.midpoints, 0.2) > 0.95
+
+
 def test_the_learner_is_the_equation_text(tmp_path):
     (tmp_path / "still.txt").write_text(edited("learning_post*eta", "0*eta"))
     finder = selfteach.PatternFinder(settings=QUICK, equations=tmp_path / "still.txt")
