@@ -69,6 +69,11 @@ def on_files(files, config):
     return files
 
 
+def on_page_markdown(markdown, **_):
+    """Python-Markdown nests a list only under four spaces, and GitHub under two."""
+    return re.sub(r"(?ms)(^```.*?^```)|^  (?=- )", lambda own: own[1] or "    ", markdown)
+
+
 def on_page_content(content, page, **_):
     def typeset(equation: re.Match) -> str:
         block, latex = equation[1] == "div", html.unescape(equation[2])
