@@ -96,7 +96,7 @@ def speeds(axes: Axes, own: np.ndarray, number: int) -> None:
     if backward.any():
         axes.stairs(-backward, edges, fill=True, color="#555555", label="backward")
         axes.legend()
-    axes.set(xlabel="Speed (1 is the template's)", ylabel="Occurrences", title="Speeds")
+    axes.set(xlabel="Speed (template: 1)", ylabel="Occurrences", title="Speeds")
     axes.set_xscale("log")
     ticks = [tick for tick in (0.1, 0.25, 0.5, 1, 2, 5, 10, 30) if edges[0] <= tick <= edges[-1]]
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])

@@ -12,7 +12,7 @@ from selfteach.figures.style import COLOURS, CONTROL, colour, literal
 from selfteach.io.storage.results import Run
 
 Arrays = Mapping[str, np.ndarray]
-MOST_AVERAGES, MOST_NAMES, MOST_CHUNKS = 5, 40, 30
+MOST_AVERAGES, MOST_NAMES, MOST_CHUNKS = 4, 40, 30
 # Yellow is too faint for a spike. Three of Paul Tol's colours and black make ten.
 ASSEMBLY_COLOURS = (*COLOURS[:6], "#332288", "#882255", "#999933", "#000000")
 
@@ -67,25 +67,27 @@ def sorted_raster(axes: Axes, arrays: Arrays) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), markerscale=8 / size)
 
 
-def aligned_average(axes: Axes, arrays: Arrays, number: int, settings: FitSettings) -> None:
+def aligned_average(
+    axes: Axes, arrays: Arrays, number: int, settings: FitSettings, has_key: bool = True
+) -> None:
     own = arrays["members"]["assembly"] == number
     [length] = arrays["candidates"]["length"][arrays["candidates"]["assembly"] == number]
-    reach, names = (
-        1e3 * settings.profile_reach * length,
-        arrays["unit_names"][arrays["members"]["unit"][own]],
-    )
+    scale, unit = (1e3, "ms") if length < 1 else (1, "s")
+    reach = scale * settings.profile_reach * length
+    names = arrays["unit_names"][arrays["members"]["unit"][own]]
     extent = (-reach, reach, len(names) - 0.5, -0.5)
     rates = arrays["profiles"][own]
     shares = rates / rates.max(axis=1, keepdims=True).clip(1e-9)  # or a fast cell hides the rest
     image = axes.imshow(
         shares, "cividis", aspect="auto", extent=extent, vmin=0, vmax=1, interpolation="nearest"
     )
-    axes.figure.colorbar(image, label="Rate / the cell's peak")
+    if has_key:
+        axes.figure.colorbar(image, label="Rate / the cell's peak")
     rows = range(0, len(names), -(-len(names) // MOST_NAMES))
     axes.set_yticks(rows, [short(names[row]) for row in rows], fontsize=6)
     events = arrays["events"][arrays["events"]["assembly"] == number]
     axes.locator_params("x", nbins=4)
-    axes.set(xlabel="Time from the middle (ms)", ylabel="Unit")
+    axes.set(xlabel=f"Time from the middle ({unit})", ylabel="Unit")
     axes.set_title(f"Assembly {number}: {len(events)} in all\n{_averaged(events, settings)}")
 
 
@@ -113,7 +115,7 @@ def significance(axes: Axes, arrays: Arrays) -> None:
     axes.set_title(title if len(candidates) else "No candidate to test")
     if len(candidates):
         axes.margins(y=0.2)
-        axes.legend(frameon=True, ncols=2, loc="lower center")
+        axes.legend(frameon=True, ncols=2, loc="lower center", handletextpad=0, columnspacing=0.5)
 
 
 def draw_patterns(figure: Figure, run: Run) -> None:
@@ -125,7 +127,7 @@ def draw_patterns(figure: Figure, run: Run) -> None:
     axes = bottom.subplots(1, max(len(numbers), 2) + 1)
     significance(axes[0], arrays)
     for own, number in zip(axes[1:], numbers, strict=False):
-        aligned_average(own, arrays, number, settings_of(run))
+        aligned_average(own, arrays, number, settings_of(run), has_key=number == numbers[-1])
     for own in axes[1 + len(numbers) :]:
         own.set_axis_off()
 

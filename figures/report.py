@@ -89,13 +89,14 @@ def _assembly(
     events, trials = arrays["events"][arrays["events"]["assembly"] == number], trials_of(run)
     times, is_own = alignment.middles(arrays, number), columns["assembly"] == number
     speeds = events["speed"] if "speed" in (events.dtype.names or ()) else np.empty(0)
+    varies = bool((speeds != 1).any())  # a rigid template has the one speed
     views = _views(run, intervals, float(row["length"])) if len(events) else []
     members = zip(*(column[is_own] for column in columns.values()), strict=True)
 
     def average(figure: Figure) -> None:
-        axes = figure.subplots(1, 1 + bool(len(speeds)), squeeze=False)[0]
+        axes = figure.subplots(1, 1 + varies, squeeze=False)[0]
         pattern_panels.aligned_average(axes[0], arrays, number, settings_of(run))
-        if len(speeds):
+        if varies:
             axes[0].get_gridspec().set_width_ratios((2, 1))
             occurrence_panels.speeds(axes[1], speeds, number)
 
@@ -107,11 +108,11 @@ def _assembly(
         "events": len(events),
         "held_out": int(events["held_out"].sum()),
         "backward": int((speeds < 0).sum()),
-        "speeds": np.quantile(np.abs(speeds), [0.1, 0.5, 0.9]).tolist() if len(speeds) else None,
+        "speeds": np.quantile(np.abs(speeds), [0.1, 0.5, 0.9]).tolist() if varies else None,
         "trials": len(np.unique(trials.at(times))) if trials else 0,
         "by_chance": by_chance,
         "members": [dict(zip(columns, member, strict=True)) for member in members],
-        "average": _picture(6.4 if len(speeds) else 4.6, 3.8, average),
+        "average": _picture(6.4 if varies else 4.6, 3.8, average),
         "views": len(views),
         "aligned": _picture(5.5 * len(views), 4.4, aligned) if views else None,
         "shares": _shares(times, intervals),

@@ -57,6 +57,7 @@ def timelines(run: Run, intervals: Intervals | None, seconds: np.ndarray | None)
         return encoded(np.round((own - first).clip(0) / TICK).astype("<u4").tobytes())
 
     samples, traces = _pooled(arrays)
+    assemblies_found = passed(arrays)[["assembly", "length"]].tolist()
     return {
         "first": first,
         "last": last,
@@ -70,10 +71,11 @@ def timelines(run: Run, intervals: Intervals | None, seconds: np.ndarray | None)
         "lanes": [
             {
                 "number": number,
+                "length": length,
                 "members": members["unit"][members["assembly"] == number].tolist(),
                 "activation": encoded(np.round(LEVELS * trace).clip(0, 255).astype("u1").tobytes()),
             }
-            for number, trace in zip(passed(arrays)["assembly"].tolist(), traces, strict=True)
+            for (number, length), trace in zip(assemblies_found, traces, strict=True)
         ],
         "samples": ticks(samples),
         "levels": LEVELS,

@@ -225,7 +225,8 @@ for (const [id, action] of Object.entries(actions)) element(id).onclick = action
 element("chosen").onchange = () => {
   chosen = lanes.find((lane) => lane.number === +element("chosen").value);
   order = chosen?.members ?? data.order;
-  draw();
+  if (!chosen) return draw();
+  show(middles().find((time) => time >= middle) ?? middles().at(-1) ?? middle, 12 * chosen.length);
 };
 overview.onpointerdown = overview.onpointermove = (event) => {
   if (event.buttons) show(timeAt(clamp((event.offsetX - LEFT) / plotWidth(), 0, 1)), span);
