@@ -122,8 +122,6 @@ def test_a_region_that_names_nothing_is_refused(asked):
 
 @pytest.fixture(scope="module")
 def committed():
-    if not (ROOT / "docs/record").exists():
-        pytest.skip("the figures have not been run")
     return findings(ROOT / "docs")
 
 
