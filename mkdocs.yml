@@ -70,6 +70,7 @@ nav:
       - Files of spikes: files.md
       - The run folder and its scores: formats.md
       - Speed, memory and long runs: performance.md
+      - Systems and compilers: platforms.md
   - Inside selfteach:
       - Work only at spikes: at-spikes.md
       - Dense loops: dense-loops.md
