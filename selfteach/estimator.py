@@ -139,7 +139,7 @@ class PatternFinder(TransformerMixin, BaseEstimator):
             "unit_id": self.unit_ids_[members["unit"]],
         }
         self.n_patterns_ = len(np.unique(members["assembly"]))
-        vars(self).pop("n_features_in_", None)
+        self.__dict__.pop("n_features_in_", None)
         if self._is_frames(X):
             self.n_features_in_ = X.shape[1]
         return self

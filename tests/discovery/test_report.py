@@ -144,3 +144,10 @@ def test_an_onset_before_its_trial_s_first_spike_stays_with_that_trial():
     cues = intervals_from(onsets, spikes, instants=True)
     _, lags = alignment.around(cues, spikes.trials, 0.5).placed(spikes.seconds)
     assert cues.labels.tolist() == ["mint"] and lags == pytest.approx([0.2, 0.8])
+
+
+def test_an_assembly_that_never_occurs_has_its_page(page_of):
+    run, cues = made_up_fit(1, 30)
+    run.trials[0].arrays["events"] = run.trials[0].arrays["events"][:0]
+    page, _ = page_of(run, cues)
+    assert rows_of(page, "candidates")[0]["Occurrences"] == "0"
