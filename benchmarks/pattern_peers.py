@@ -1,8 +1,13 @@
 """Other ways to find patterns in spikes. Each is told their number and length, as `fit` is not.
 
-Each returns times, and the activity of every component at those times.
+Each returns times, and the activity of every component at those times. PP-Seq is a peer only
+where github.com/lindermanlab/ppseq-pytorch is installed.
 """
 
+import contextlib
+import importlib.util
+import io
+import itertools
 import warnings
 from collections.abc import Callable
 
@@ -12,6 +17,11 @@ from scipy.stats import skew
 from sklearn.decomposition import NMF, FastICA
 
 STEPS = 5  # in a pattern's length
+# PP-Seq's priors: flat on the amplitudes, which did best of five on seeds 0 and 1, and those of its
+# authors' songbird notebook. With the package's defaults, all amplitudes often fall to 0.
+PP_PRIORS = ((1, 0, 1, 0.1, 0, 0.1), (1.5, 0.2, 1, 0.1, 1.2, 0.1))
+PP_SPARE, PP_WINDOWS = (0, 4), (1.5, 3)  # templates beyond the true number; in pattern lengths
+PP_ITERATIONS = 100
 Activity = tuple[np.ndarray, np.ndarray]
 warnings.filterwarnings("ignore", module="sklearn")  # of convergence
 
@@ -66,4 +76,50 @@ def seq_nmf(
     return times, np.sum(overlaps, axis=0)
 
 
+def pp_seq(
+    units: np.ndarray,
+    seconds: np.ndarray,
+    number: int,
+    length: float,
+    seed: int,
+    is_trained: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> Activity:
+    """Williams et al. (2020), in its PyTorch form, which fits binned counts and warps no time.
+
+    The components of eight settings are all returned, for the scoring to choose from. Each comes
+    twice: as the spikes that its template explains, and as the template's match to the spikes.
+    `is_trained` says which times the templates are learnt on.
+    """
+    import torch
+    from ppseq.model import PPSeq
+
+    times, counts = binned(units, seconds, length / STEPS)
+    data, activity = torch.from_numpy(counts), []
+    training = data[:, torch.from_numpy(is_trained(times))] if is_trained else data
+    torch.manual_seed(seed)
+    for spare, window, priors in itertools.product(PP_SPARE, PP_WINDOWS, PP_PRIORS):
+        model = PPSeq(number + spare, len(counts), round(window * STEPS), *priors, device="cpu")
+        try:
+            with contextlib.redirect_stdout(io.StringIO()):  # its progress bar
+                _, amplitudes = model.fit(training, PP_ITERATIONS)
+                if is_trained:
+                    _, amplitudes = model.fit(data, PP_ITERATIONS, "none", False, False)
+        except (AssertionError, ValueError):  # a template that explains nothing becomes NaN
+            warnings.warn(f"PP-Seq failed with {spare=}, {window=}, {priors=}.", stacklevel=2)
+            continue
+        for own, template in zip(amplitudes.numpy(), model.templates.numpy(), strict=True):
+            shape = template.sum(axis=0)
+            activity.append(uniform_filter1d(np.convolve(own, shape)[: len(times)], STEPS))
+            # The log likelihood ratio of a strong occurrence, but for a constant.
+            size = np.quantile(np.convolve(own, np.ones(len(shape))), 0.99)
+            evidence = (
+                np.log1p(size * template / model.base_rates.numpy()[:, np.newaxis]).T @ counts
+            )
+            middle = round(float(shape @ np.arange(len(shape))))
+            activity.append(sum(np.roll(row, middle - lag) for lag, row in enumerate(evidence)))
+    return times, np.array(activity)
+
+
 PEERS: dict[str, Callable[..., Activity]] = {"PCA/ICA": pca_ica, "NMF": nmf, "seqNMF": seq_nmf}
+if importlib.util.find_spec("ppseq"):
+    PEERS["PP-Seq"] = pp_seq

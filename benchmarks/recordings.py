@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from pattern_peers import binned
+from pattern_peers import PEERS, binned
 from scipy.ndimage import gaussian_filter1d
 from sklearn.decomposition import NMF, FastICA
 
@@ -93,10 +93,19 @@ def scores_of_runs(spikes: SpikeTrains, runs_file: Path, seeds: range, controls:
         activity = kind(10, **options).fit(rates[~held_out]).transform(rates).T
         return thresholded(np.vstack([activity, -activity]) if kind is FastICA else activity)
 
+    def by_pp_seq(seed: int) -> list:
+        told = len(kinds), float(np.median(np.diff(np.vstack(kinds)))), seed
+        clock, rows = PEERS["PP-Seq"](
+            spikes.units, spikes.seconds, *told, lambda own: ~during(own, *blocks)
+        )
+        return thresholded(np.array([np.interp(times, clock, row) for row in rows]))
+
     scores = {
         "NMF, 10 components": [by_peer(NMF, init="random", random_state=seed) for seed in seeds],
         "PCA/ICA, 10 components": [by_peer(FastICA, random_state=seed) for seed in seeds],
     }
+    if "PP-Seq" in PEERS:
+        scores["PP-Seq, best of 8 settings"] = list(map(by_pp_seq, seeds))
     for name, arrays in fits(spikes, seeds, controls):
         clock, found = arrays["activation_times"], middles(arrays)
         activity = np.array([np.interp(times, clock, row) for row in arrays["activations"]])
