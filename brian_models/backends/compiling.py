@@ -26,6 +26,10 @@ def build(project: Path) -> Path:
     # Clang ties a precompiled header to the folder that it was made in.
     if compiler.is_gcc and cache.size_limit() > 2 * _HEADER_BYTES:
         parts[_HEADERS] = [*recipe.start, "-x", "c++-header", _STANDARD, "-o", _HEADERS]
+    # Zig makes its library when it first links, so an entry in the cache notes that it has.
+    has_linked = f"part-{cache.key_of(compiler, 'has linked')}"
+    if is_first := compiler.is_zig and not cache.find(has_linked):
+        warnings.warn(builder.SLOW_START, stacklevel=2)
     try:
         _supply(project, parts, compiler)
         others = [source for source in recipe.sources if source != RIG]
@@ -34,6 +38,9 @@ def build(project: Path) -> Path:
         for part in parts:
             (project / part).unlink(missing_ok=True)
         _finish(project, compiler, recipe, list(recipe.sources), [])
+    if is_first:
+        with contextlib.suppress(OSError):
+            cache.store(project / "makefile", cache.cache_folder(), has_linked, cache.size_limit())
     return project / builder.PROGRAM
 
 
@@ -80,8 +87,6 @@ def _supply(project: Path, parts: dict[str, list[str]], compiler: Compiler) -> N
                 shutil.copyfile(kept, project / part)
             else:
                 missing[part] = name
-        if missing and compiler.is_zig:
-            warnings.warn(builder.SLOW_START, stacklevel=2)
         toolchain.run_compiler([parts[part] for part in missing], project)
         for part, name in missing.items():
             with contextlib.suppress(OSError):
