@@ -184,9 +184,8 @@ def claims(scores: Scores) -> list[Claim]:
     preset = scores["preset"]
     last = f"With our preset `dependable` it is {reaching(scores['last, preset'], APART)}."
     middle = (
-        "The modules agree on whatever both can follow best. The shared letters come twice as "
-        "often as a chunk's own, and a reservoir that is faster than a chunk cannot sum the rest "
-        "of it. The best read-out's correlation with the shared letters, in whichever chunk, is "
+        "A read-out might follow the shared letters, which come twice as often as a chunk's own. "
+        "The best read-out's correlation with those, in whichever chunk, is "
         f"{spread(scores['middle']['shared'])}, and {spread(scores['middle, long']['shared'])} "
         f"after the stated training; with our slow preset it is {spread(preset['shared'])}. The "
         "worse chunk's selectivity in other conditions:" + tried(scores, WORDS, APART)

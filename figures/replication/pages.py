@@ -20,7 +20,14 @@ from selfteach.figures.replication.departures import (
     notes,
     shared,
 )
-from selfteach.figures.replication.verdicts import PAPERS, Findings, Paper, counts, verdict_of
+from selfteach.figures.replication.verdicts import (
+    PAPERS,
+    Findings,
+    Paper,
+    counts,
+    is_short,
+    verdict_of,
+)
 
 OVERVIEW = "replication.md"
 _TEMPLATE = Path(__file__).parents[1] / "templates" / "replication.md"
@@ -167,11 +174,7 @@ def _provenance(found: Findings) -> str:
     machines = sorted({machine for record in records for machine in record.machines})
     seeds = [seed for r in records for own in r.conditions.values() for seed in own.seeds]
     lines.append(f"Seeds {min(seeds)} to {max(seeds)}. Computed by: {'; '.join(machines)}.")
-    short = [
-        record.figure
-        for record in records
-        if any(len(own.seeds) < own.planned for own in record.conditions.values())
-    ]
+    short = [name for name, finding in found.items() if is_short(finding)]
     lines.append(
         f"Some runs of {', '.join(short)} have fewer trials than their commands ask for, as their "
         "departures say."

@@ -93,7 +93,16 @@ def verdict_of(paper: Paper, found: Findings, folder: str | None = None) -> str:
         sentences += [f"*{heading}:* {'; '.join(topics)}."] * bool(topics)
     if missing := [name for name in paper.figures() if name not in found]:
         sentences.append(f"This leaves out {len(missing)} of its figures, which are not yet run.")
+    if short := [name for name in paper.figures() if name in found and is_short(found[name])]:
+        sentences.append(
+            f"This is provisional: {len(short)} of its {len(paper.figures())} figures have runs "
+            "with fewer trials than planned."
+        )
     return " ".join(sentences)
+
+
+def is_short(finding: Finding) -> bool:
+    return any(len(own.seeds) < own.planned for own in finding.record.conditions.values())
 
 
 def counts(found: Findings) -> str:

@@ -3,6 +3,7 @@
 import ast
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -86,6 +87,14 @@ def test_a_departure_is_shared_only_with_all_of_its_values():
 def test_a_paper_s_verdict_follows_from_its_central_claims(central, words):
     verdicts = ["reproduced", "partly", "not reproduced", "inconclusive", "method only"]
     assert overall([verdicts["RPNIM".index(letter)] for letter in central]) == words
+
+
+def test_a_verdict_on_fewer_trials_than_planned_is_called_provisional():
+    whole = found(claim(central="chunks"))
+    record = replace(whole["mril-5"].record, conditions={"a, 1": condition(planned=5)})
+    short = {"mril-5": replace(whole["mril-5"], record=record)}
+    assert "provisional: 1 of its" in verdict_of(PAPERS[0], short)
+    assert "provisional" not in verdict_of(PAPERS[0], whole)
 
 
 def test_only_the_paper_s_own_claims_are_counted():
