@@ -284,4 +284,7 @@ def _core(template: Template, evidence: Values) -> NDArray[np.bool_]:
     firm = evidence / np.maximum(template.widths / width, 1) >= settings.firm_share * typical
     first = (template.lags - template.widths / 2)[firm].min()
     last = (template.lags + template.widths / 2)[firm].max()
-    return firm | ((template.lags > first) & (template.lags < last))
+    # Among very narrow windows, a wider one is not loose if it is still brief beside the pattern.
+    brief = (template.widths < (last - first) / 2) & (evidence >= settings.firm_share * typical)
+    near = np.abs(template.lags - (first + last) / 2) < last - first
+    return firm | (brief & near) | ((template.lags > first) & (template.lags < last))

@@ -9,6 +9,7 @@ from selfteach.analysis.detection import event_f1, event_hits
 from selfteach.analysis.fit_settings import FitSettings
 from selfteach.analysis.patterns.activation import activation
 from selfteach.analysis.patterns.explaining import contested, without
+from selfteach.analysis.patterns.members import _core
 from selfteach.analysis.patterns.raster import Raster
 from selfteach.analysis.patterns.refinement import refine
 from selfteach.analysis.patterns.replay import find_replays
@@ -141,6 +142,13 @@ def test_refinement_settles_on_one_of_several_patterns_that_share_most_cells():
     everything = np.sort(np.concatenate(data.midpoints))
     times = refined(raster, everything, 0.1).found.times
     assert max(event_f1([times], [true], 0.1) for true in data.midpoints) > 0.9
+
+
+@pytest.mark.parametrize(("width", "is_kept"), [(0.02, True), (0.2, False)])
+def test_a_last_member_with_a_wider_window_stays_unless_it_is_loose(width, is_kept):
+    windows = {"lags": 0.01 * np.arange(10), "widths": np.array([*[0.005] * 9, width])}
+    template = dataclasses.replace(sequence(np.arange(10)), **windows)
+    assert _core(template, np.array([*[300.0] * 9, 200])).tolist() == [*[True] * 9, is_kept]
 
 
 def test_refinement_dissolves_in_noise():
