@@ -77,6 +77,8 @@ class PatternFinder(TransformerMixin, BaseEstimator):
         60
         >>> finder.transform(trains).shape == (len(finder.sample_times(trains)), 1)
         True
+        >>> bool(finder.activations(trains).max() > 1)
+        True
     """
 
     def __init__(
