@@ -1,11 +1,19 @@
 """Tests and intervals for comparing trials."""
 
 import math
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+
+
+def _stats() -> ModuleType:
+    """SciPy is slow to import, and every command loads this module."""
+    from scipy import stats
+
+    return stats
+
 
 # Trials that are all alike give no spread to test by. Five are one-sided p < 0.05 by their signs.
 LEAST_ALIKE = 5
@@ -26,13 +34,13 @@ def paired_difference(first: ArrayLike, second: ArrayLike) -> PairedDifference:
     mean = float(differences.mean()) if n else math.nan
     if n < 2:
         return PairedDifference(n, mean, math.nan, math.nan)
-    half = float(stats.t.ppf(0.975, n - 1) * differences.std(ddof=1) / math.sqrt(n))
+    half = float(_stats().t.ppf(0.975, n - 1) * differences.std(ddof=1) / math.sqrt(n))
     return PairedDifference(n, mean, mean - half, mean + half)
 
 
 def wilson_interval(successes: int, trials: int, coverage: float = 0.95) -> tuple[float, float]:
     """The interval of a success rate."""
-    low, high = stats.binomtest(successes, trials).proportion_ci(coverage, method="wilson")
+    low, high = _stats().binomtest(successes, trials).proportion_ci(coverage, method="wilson")
     return float(low), float(high)
 
 
@@ -40,7 +48,7 @@ def exact_interval(successes: int, trials: int) -> tuple[float, float]:
     """Clopper and Pearson's 95% interval of a success rate."""
     if not trials:
         return 0.0, 1.0
-    low, high = stats.binomtest(successes, trials).proportion_ci(method="exact")
+    low, high = _stats().binomtest(successes, trials).proportion_ci(method="exact")
     return float(low), float(high)
 
 
@@ -53,7 +61,7 @@ class Estimate(NamedTuple):
     sizes: tuple[int, ...]
 
     def interval(self, coverage: float) -> tuple[float, float]:
-        half = self.error and self.error * float(stats.t.ppf((1 + coverage) / 2, self.freedom))
+        half = self.error and self.error * float(_stats().t.ppf((1 + coverage) / 2, self.freedom))
         return self.mean - half, self.mean + half
 
     @property
@@ -61,7 +69,7 @@ class Estimate(NamedTuple):
         """Two-sided, against a mean of 0."""
         if self.error == 0:
             return float(self.mean == 0)
-        return float(2 * stats.t.sf(abs(self.mean) / self.error, self.freedom))
+        return float(2 * _stats().t.sf(abs(self.mean) / self.error, self.freedom))
 
 
 def mean_of(values: NDArray[np.float64]) -> Estimate:
@@ -102,8 +110,10 @@ def rank_test(
         return 1.0, 0.0
     if paired:
         gaps = (first - second)[first != second]
-        return float(stats.wilcoxon(gaps).pvalue), float(np.sign(gaps) @ stats.rankdata(abs(gaps)))
-    result = stats.mannwhitneyu(first, second)
+        return float(_stats().wilcoxon(gaps).pvalue), float(
+            np.sign(gaps) @ _stats().rankdata(abs(gaps))
+        )
+    result = _stats().mannwhitneyu(first, second)
     return float(result.pvalue), float(result.statistic - len(first) * len(second) / 2)
 
 
@@ -111,9 +121,9 @@ def share_test(first: NDArray[np.float64], second: NDArray[np.float64], paired: 
     """The two-sided p of McNemar's exact test or of Fisher's, for outcomes of 0 and 1."""
     if paired:
         wins, unlike = int(np.sum(first > second)), int(np.sum(first != second))
-        return float(stats.binomtest(wins, unlike).pvalue) if unlike else 1.0
+        return float(_stats().binomtest(wins, unlike).pvalue) if unlike else 1.0
     table = [[int(own.sum()), len(own) - int(own.sum())] for own in (first, second)]
-    return float(stats.fisher_exact(table).pvalue)
+    return float(_stats().fisher_exact(table).pvalue)
 
 
 def difference_of_shares(

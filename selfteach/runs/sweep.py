@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from brian_models.errors import InputError
+from selfteach.analysis.statistics import paired_difference
 from selfteach.io.storage import results, unrecorded
 from selfteach.io.storage.ownership import OwnFiles, occupied
 from selfteach.io.storage.results import Run, controls_of
@@ -71,8 +72,6 @@ def paired_differences(points: Sequence[Point], runs: Sequence[Run]) -> tuple[di
     words = [name for name, (value, _) in points[0].items() if isinstance(value, str)]
     if not words:
         return ()
-    from selfteach.analysis.statistics import paired_difference  # SciPy is slow to import
-
     by_point = {tuple(point.values()): run for point, run in zip(points, runs, strict=True)}
     rows = []
     for score, name in itertools.product(scores_of(runs), words):
