@@ -66,9 +66,10 @@ def test_nothing_is_said_of_any_protocol_preset_or_figure():
         for preset in [None, *kind.presets]:
             assert said_by(configure, kind(), preset=preset) == []
     for name in published.titles():
-        for need in published.needs_of(name, True, None).values():
+        for key, need in published.needs_of(name, True, None).items():
             setup = prepare(find_protocol(need.protocol)(), need.settings, preset=need.preset)
-            assert said_by(warn_of_risks, [setup]) == []
+            is_coarse_on_purpose = name == "mril-s3" and key[0] == "STDP, 1 ms"
+            assert len(said_by(warn_of_risks, [setup])) == is_coarse_on_purpose, (name, key)
 
 
 @pytest.mark.parametrize(
