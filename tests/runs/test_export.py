@@ -304,7 +304,7 @@ def test_reuse_sees_a_change_in_the_users_file(project, tmp_path):
 
 def test_a_killed_run_on_a_table_goes_on_to_the_same_result(project, tmp_path):
     (tmp_path / "mine.csv").write_text(TABLE)
-    flags = ["--spikes", tmp_path / "mine.csv", "duration=300", "--record", "outputs.u@1s"]
+    flags = ["--spikes", tmp_path / "mine.csv", "duration=2000", "--record", "outputs.u@1s"]
     command = ["./main", *flags, "--output", tmp_path / "b"]
     with subprocess.Popen(command, cwd=project, stdout=subprocess.PIPE) as process:
         next(line for line in process.stdout if b"%" in line)
